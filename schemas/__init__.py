@@ -1,0 +1,1 @@
+"""What crossline accepts and stores: the scenario, the tables and the expectation suites."""

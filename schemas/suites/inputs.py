@@ -1,0 +1,55 @@
+"""What must hold of the ridership before it is planned for.
+
+The queries see `ingest_files`, `rejected_rows`, `od_counts` and `stations`.
+"""
+
+from schemas.scenario import Quality
+from schemas.suites.check import Check, Suite, between
+
+
+def input_suite(quality: Quality) -> Suite:
+    return Suite(
+        "inputs",
+        (
+            Check(
+                "rows_accounted_for",
+                "Each file's accepted, ignored and rejected rows add up to the rows read.",
+                """SELECT file AS subject,
+                          rows_read - rows_accepted - rows_ignored - rows_rejected AS value
+                   FROM ingest_files""",
+                between(0, 0),
+            ),
+            Check(
+                "rejected_share",
+                "The share of rows rejected is at most `quality.max_rejected_share`.",
+                """SELECT 'all files' AS subject,
+                          sum(rows_rejected) / greatest(sum(rows_read - rows_ignored), 1) AS value
+                   FROM ingest_files""",
+                between(0, quality.max_rejected_share),
+            ),
+            Check(
+                "counts_not_negative",
+                "Every count of trips is a finite number, 0 or more.",
+                """SELECT period AS subject,
+                          min(CASE WHEN isfinite(trips) THEN trips ELSE -1 END) AS value
+                   FROM od_counts GROUP BY period""",
+                between(0, None),
+            ),
+            Check(
+                "stations_known",
+                "Every origin and destination is in the stations file.",
+                """SELECT name AS subject, count(station) AS value
+                   FROM (SELECT origin AS name FROM od_counts
+                         UNION SELECT destination FROM od_counts)
+                   LEFT JOIN stations ON station = name GROUP BY name""",
+                between(1, None),
+            ),
+            Check(
+                "trips_go_somewhere",
+                "No counted trip ends where it began.",
+                """SELECT origin AS subject, count(*) FILTER (origin = destination) AS value
+                   FROM od_counts GROUP BY origin""",
+                between(0, 0),
+            ),
+        ),
+    )

@@ -1,0 +1,6 @@
+"""Every table and view of the warehouse, declared once."""
+
+from schemas.tables import ingest, planning, timetabling, views
+
+TABLES = {table.name: table for table in (*planning.TABLES, *timetabling.TABLES, *ingest.TABLES)}
+VIEWS = {view.name: view for view in views.VIEWS}

@@ -1,0 +1,79 @@
+"""The tables that an ingest writes."""
+
+from schemas.tables import columns as c
+from schemas.tables.table import Column, Table
+
+FILE = Column("file", "VARCHAR", "The ridership file, relative to the scenario.")
+
+INGESTS = Table(
+    "ingests",
+    "One row for each ingest whose files could be read, whether or not they passed validation.",
+    (
+        c.INGEST_ID,
+        c.SCENARIO,
+        c.STARTED_AT,
+        c.FINISHED_AT,
+        Column("passed", "BOOLEAN", "Whether the input suite passed, so that plans may use it."),
+        Column("warnings", "VARCHAR[]", "What looked odd but did not stop the ingest."),
+    ),
+)
+
+INGEST_FILES = Table(
+    "ingest_files",
+    "Each file of each scenario's latest ingest, with every row accounted for.",
+    (
+        c.INGEST_ID,
+        c.SCENARIO,
+        FILE,
+        Column("sha256", "VARCHAR", "The hash of the file's bytes."),
+        Column("rows_read", "BIGINT", "Rows of data: the sum of the next three."),
+        Column("rows_accepted", "BIGINT", "Rows that count toward demand."),
+        Column("rows_ignored", "BIGINT", "Sound rows that are not rail travel between stations."),
+        Column("rows_rejected", "BIGINT", "Faulty rows, each listed in `rejected_rows`."),
+    ),
+    latest_only=True,
+)
+
+REJECTED_ROWS = Table(
+    "rejected_rows",
+    "Each row that each scenario's latest ingest rejected.",
+    (
+        c.INGEST_ID,
+        c.SCENARIO,
+        FILE,
+        Column("row", "BIGINT", "Its place in the file, counted as an editor or spreadsheet does."),
+        Column("reason", "VARCHAR", "Why it was rejected."),
+    ),
+    latest_only=True,
+)
+
+OD_COUNTS = Table(
+    "od_counts",
+    "Trips by day, period and pair of stations, from each scenario's latest ingest.",
+    (
+        c.INGEST_ID,
+        c.SCENARIO,
+        Column("day", "DATE", "The service day. Null for a table without dates."),
+        c.PERIOD,
+        c.ORIGIN,
+        c.DESTINATION,
+        Column("trips", "DOUBLE", "Trips in the whole period of that day."),
+    ),
+    latest_only=True,
+)
+
+VALIDATION_RESULTS = Table(
+    "validation_results",
+    "One row for each expectation checked, on the inputs of an ingest or the results of a run.",
+    (
+        c.INGEST_ID,
+        c.RUN_ID,
+        Column("suite", "VARCHAR", "`inputs`, or `results` (which have a `run_id`)."),
+        Column("expectation", "VARCHAR", "The expectation's code."),
+        Column("description", "VARCHAR", "What was expected."),
+        Column("success", "BOOLEAN", "Whether it held."),
+        Column("observed", "VARCHAR", "What was seen, with examples of what failed."),
+    ),
+)
+
+TABLES = (INGESTS, INGEST_FILES, REJECTED_ROWS, OD_COUNTS, VALIDATION_RESULTS)

@@ -1,0 +1,51 @@
+"""How a table is declared. Files, comments and docs/tables.md all derive from this."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+SQL_TYPES: dict[str, pl.DataType] = {
+    "VARCHAR": pl.String(),
+    "VARCHAR[]": pl.List(pl.String),
+    "BOOLEAN": pl.Boolean(),
+    "INTEGER": pl.Int32(),
+    "BIGINT": pl.Int64(),
+    "DOUBLE": pl.Float64(),
+    "DATE": pl.Date(),
+    "TIMESTAMP": pl.Datetime("us"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    sql_type: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    latest_only: bool = False
+    """Whether analysts see each scenario's latest ingest alone, rather than all history."""
+
+    @property
+    def schema(self) -> pl.Schema:
+        return pl.Schema({column.name: SQL_TYPES[column.sql_type] for column in self.columns})
+
+    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame with exactly this table's columns, in their order and types."""
+        if frame.is_empty():
+            return pl.DataFrame(schema=self.schema)
+        return frame.select(pl.col(name).cast(dtype) for name, dtype in self.schema.items())
+
+
+@dataclass(frozen=True)
+class View:
+    """An analysts' view. Its query is warehouse/views/NAME.sql."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
