@@ -1,0 +1,53 @@
+"""The catalogue: the DuckDB file that analysts open, built afresh from the commits."""
+
+import glob
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+from schemas.tables import TABLES, VIEWS
+from schemas.tables.table import Table, View
+from warehouse.commits import Commit
+
+COPY_LIMIT_BYTES = 4_000_000
+"""A table up to this size is copied in, and so survives a move. A larger one is a view."""
+
+
+def build_catalogue(file: Path, runs: list[Commit], ingests: list[Commit]) -> None:
+    """Write a catalogue of these commits in a format that DuckDB 1.x clients read."""
+    latest_ingests = list({commit.scenario: commit for commit in ingests}.values())
+    statements = []
+    for table in TABLES.values():
+        commits = latest_ingests if table.latest_only else [*ingests, *runs]
+        statements += _table_statements(table, [c for c in commits if table.name in c.sizes])
+    for view in VIEWS.values():
+        query = (files("warehouse") / "views" / f"{view.name}.sql").read_text(encoding="utf-8")
+        statements += [f"CREATE VIEW {view.name} AS {query}", *_comments("VIEW", view)]
+    with duckdb.connect() as connection:
+        connection.execute(f"ATTACH {_literal(str(file))} AS built (STORAGE_VERSION 'v1.0.0')")
+        connection.execute(";\n".join(["USE built", "BEGIN", *statements, "COMMIT", "CHECKPOINT"]))
+
+
+def _table_statements(table: Table, commits: list[Commit]) -> list[str]:
+    paths = ", ".join(_literal(glob.escape(str(commit.file(table.name)))) for commit in commits)
+    rows = f"SELECT * FROM read_parquet([{paths}], hive_partitioning = false)"
+    if sum(commit.sizes[table.name] for commit in commits) > COPY_LIMIT_BYTES:
+        return [f"CREATE VIEW {table.name} AS {rows}", *_comments("VIEW", table)]
+    columns = ", ".join(f'"{column.name}" {column.sql_type}' for column in table.columns)
+    fill = [f"INSERT INTO {table.name} BY NAME {rows}"] if commits else []
+    return [f"CREATE TABLE {table.name} ({columns})", *fill, *_comments("TABLE", table)]
+
+
+def _comments(kind: str, relation: Table | View) -> list[str]:
+    return [
+        f"COMMENT ON {kind} {relation.name} IS {_literal(relation.description)}",
+        *(
+            f'COMMENT ON COLUMN {relation.name}."{column.name}" IS {_literal(column.description)}'
+            for column in relation.columns
+        ),
+    ]
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"

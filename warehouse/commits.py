@@ -1,0 +1,68 @@
+"""Commits: folders of Parquet files that appear whole or not at all, and never change."""
+
+import json
+import os
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from schemas.tables import TABLES
+
+Kind = Literal["runs", "ingests"]
+KINDS: tuple[Kind, ...] = ("runs", "ingests")
+MANIFEST = "manifest.json"
+
+
+def new_id() -> str:
+    """A unique name that sorts by time."""
+    return f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{secrets.token_hex(2)}"
+
+
+@dataclass(frozen=True)
+class Commit:
+    folder: Path
+    scenario: str
+    sizes: Mapping[str, int]
+    """Bytes of each table that it holds."""
+
+    def file(self, table: str) -> Path:
+        return self.folder / f"{table}.parquet"
+
+    @classmethod
+    def read(cls, folder: Path) -> "Commit":
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        return cls(folder, manifest["scenario"], manifest["sizes"])
+
+
+def list_commits(root: Path, kind: Kind) -> list[Commit]:
+    """The commits of one kind, oldest first."""
+    return [Commit.read(manifest.parent) for manifest in sorted(root.glob(f"{kind}/*/{MANIFEST}"))]
+
+
+def write_commit(folder: Path, scenario: str, tables: Mapping[str, pl.DataFrame]) -> None:
+    """Fill a staging folder and sync it, so that a rename is all that is left to do."""
+    sizes = {}
+    for name, frame in tables.items():
+        if not frame.is_empty():
+            file = folder / f"{name}.parquet"
+            TABLES[name].conform(frame).write_parquet(file)
+            sync(file)
+            sizes[name] = file.stat().st_size
+    manifest = json.dumps({"scenario": scenario, "sizes": sizes})
+    (folder / MANIFEST).write_text(manifest, encoding="utf-8")
+    sync(folder / MANIFEST)
+    sync(folder)
+
+
+def sync(path: Path) -> None:
+    """Push a file, or a folder's entries, to the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

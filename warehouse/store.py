@@ -1,0 +1,108 @@
+"""The data folder: committing to it, publishing its catalogue and reading from it."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+import polars as pl
+from filelock import FileLock
+
+from schemas.errors import StorageError
+from warehouse.catalogue import build_catalogue
+from warehouse.commits import KINDS, Kind, list_commits, new_id, sync, write_commit
+from warehouse.format import check_format, mark_format
+
+
+class Warehouse:
+    """A data folder. Any number of processes may read it and commit to it at once.
+
+    DuckDB lets no reader share a file with a writer, so no published file is ever written to.
+    Each commit is followed by a new catalogue, and `warehouse.duckdb` is a link to the newest.
+    """
+
+    def __init__(self, root: Path) -> None:
+        self.root = root.expanduser().resolve()
+        self.link = self.root / "warehouse.duckdb"
+        check_format(self.root)
+        if self.root.exists() and not self.root.is_dir():
+            raise StorageError(f"{self.root} is a file. Give --data-dir a folder.")
+
+    def commit(
+        self, kind: Kind, commit_id: str, scenario: str, tables: Mapping[str, pl.DataFrame]
+    ) -> None:
+        """Store the tables whole or not at all, and publish them. Repeating it is harmless."""
+        with self._writing() as staging:
+            target = self.root / kind / commit_id
+            if not target.exists():
+                draft = staging / commit_id
+                draft.mkdir()
+                write_commit(draft, scenario, tables)
+                target.parent.mkdir(exist_ok=True)
+                draft.rename(target)
+                sync(target.parent)
+            self._publish(staging)
+
+    def connect(self) -> duckdb.DuckDBPyConnection:
+        """A read-only connection to all that is committed."""
+        if not any((self.root / kind).is_dir() for kind in KINDS):
+            raise StorageError(
+                f"{self.root} holds no warehouse. Run 'crossline plan' first, or pass --data-dir."
+            )
+        if self.link.resolve().stem.endswith(self._fingerprint()):
+            try:
+                return duckdb.connect(self.link.resolve(), read_only=True)
+            except (duckdb.IOException, duckdb.ConnectionException):
+                pass  # Someone opened it for writing, or it is gone. A new one is free.
+        with self._writing() as staging:
+            return duckdb.connect(self._publish(staging), read_only=True)
+
+    @contextmanager
+    def _writing(self) -> Iterator[Path]:
+        """Hold the writers' lock and yield an empty staging folder."""
+        staging = self.root / "staging"
+        try:
+            self.root.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.root / "write.lock"):
+                check_format(self.root)
+                mark_format(self.root)
+                shutil.rmtree(staging, ignore_errors=True)  # What a killed writer left.
+                staging.mkdir()
+                try:
+                    yield staging
+                finally:
+                    shutil.rmtree(staging, ignore_errors=True)
+        except (OSError, duckdb.IOException) as error:
+            raise StorageError(
+                f"Cannot write to {self.root}: {error}. What was stored before is intact."
+            ) from error
+
+    def _publish(self, staging: Path) -> Path:
+        name = f"warehouse-{new_id()}-{self._fingerprint()}.duckdb"
+        draft = staging / name
+        build_catalogue(draft, list_commits(self.root, "runs"), list_commits(self.root, "ingests"))
+        sync(draft)
+        draft.chmod(0o444)
+        folder = self.root / "catalogues"
+        folder.mkdir(exist_ok=True)
+        catalogue = draft.rename(folder / name)
+        sync(folder)
+
+        previous = self.link.resolve()
+        new_link = staging / "link"
+        new_link.symlink_to(catalogue.relative_to(self.root))
+        self.link.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        new_link.replace(self.link)
+        sync(self.root)
+        # The previous one stays for a client that has just followed the link.
+        for old in set(folder.iterdir()) - {catalogue, previous}:
+            if old.is_file():
+                old.unlink()
+        return catalogue
+
+    def _fingerprint(self) -> str:
+        """Changes with the commits and the folder's place: a catalogue without it is stale."""
+        commits = sorted(str(path) for kind in KINDS for path in self.root.glob(f"{kind}/*"))
+        return hashlib.sha256("\n".join(commits).encode()).hexdigest()[:12]

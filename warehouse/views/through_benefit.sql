@@ -1,0 +1,14 @@
+SELECT
+    scenario, run_id, period,
+    min(sdcmi) FILTER (WHERE feasible AND variant = 'base') AS base_sdcmi,
+    min(sdcmi) FILTER (WHERE feasible AND variant = 'no_through') AS no_through_sdcmi,
+    base_sdcmi / nullif(no_through_sdcmi, 0) - 1 AS sdcmi_change,
+    min(total_cost) FILTER (WHERE feasible AND variant = 'base') AS base_cost,
+    min(total_cost) FILTER (WHERE feasible AND variant = 'no_through') AS no_through_cost,
+    base_cost / nullif(no_through_cost, 0) - 1 AS cost_change,
+    bool_or(list_contains(picks, 'recommended') AND through_trains_per_hour > 0)
+        AS through_recommended
+FROM latest_plans
+WHERE variant IN ('base', 'no_through')
+GROUP BY scenario, run_id, period
+ORDER BY scenario, period
