@@ -1,0 +1,1 @@
+"""From ridership files to trips an hour in each period."""

@@ -1,0 +1,1 @@
+"""Reading a scenario file, with overrides, into a checked `Scenario`."""

@@ -1,0 +1,80 @@
+"""From a YAML file to a `Scenario`, and from one scenario to a variant of it."""
+
+from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from crossline.readers.text import read_text
+from crossline.scenario.messages import explain
+from crossline.scenario.overrides import apply_overrides
+from crossline.scenario.yaml_text import parse_yaml
+from schemas.errors import InputError, suggest
+from schemas.scenario import Scenario
+
+VARIABLE_BLOCKS = ("lines", "services", "train", "costs", "limits", "choice", "search")
+"""What a sensitivity key may change. All the cases of a period share its stations and demand."""
+
+
+def load_scenario(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """The scenario in a file. Paths in it stay as written, relative to that file."""
+    raw = parse_yaml(read_text(path), str(path))
+    if not isinstance(raw, dict):
+        raise InputError(f"{path} is not a scenario: it should hold keys such as 'stations'.")
+    raw = apply_overrides({"name": path.stem, **raw}, overrides or {})
+    scenario = _validate(raw, str(path))
+    typed = {key: _typed_values(scenario, key, str(path)) for key in scenario.sensitivity}
+    return scenario.model_copy(update={"sensitivity": typed})
+
+
+def vary(scenario: Scenario, overrides: Mapping[str, Any], source: str = "scenario") -> Scenario:
+    """The scenario with some dotted keys changed."""
+    return _validate(apply_overrides(scenario.model_dump(), overrides), source)
+
+
+def _validate(raw: dict[str, Any], source: str) -> Scenario:
+    try:
+        # A block whose keys are all commented out is the same as no block.
+        scenario = Scenario.model_validate({k: v for k, v in raw.items() if v is not None})
+    except ValidationError as error:
+        faults = explain(error)
+    else:
+        faults = _unknown_names(scenario)
+    if faults:
+        raise InputError("\n".join(f"{source}: {fault}" for fault in faults))
+    return scenario
+
+
+def _unknown_names(scenario: Scenario) -> list[str]:
+    """Faults in the keys that refer to a name defined elsewhere in the scenario."""
+    references: list[tuple[str, str | None, str, Mapping[str, Any]]] = []
+    for name in scenario.current_plan or {}:
+        references.append(("current_plan", name, "services", scenario.services))
+    for name, service in scenario.services.items():
+        references.append((f"services.{name}.fare", service.fare, "lines", scenario.lines))
+    for index, source in enumerate(scenario.demand):
+        references.append((f"demand.{index}.period", source.period, "periods", scenario.periods))
+    return [
+        f"{key} names {name!r}, which is not in {block}. {suggest(name, known)}"
+        for key, name, block, known in references
+        if name is not None and name not in known
+    ]
+
+
+def _typed_values(scenario: Scenario, key: str, source: str) -> list[Any]:
+    """A sensitivity key's values, checked and typed by the key that they are for, once each."""
+    block = key.split(".")[0]
+    if block not in VARIABLE_BLOCKS:
+        raise InputError(
+            f"{source}: sensitivity cannot vary {key!r}. {suggest(block, VARIABLE_BLOCKS)}"
+        )
+    typed = []
+    for value in scenario.sensitivity[key]:
+        varied = vary(scenario, {key: value}, f"{source}, under sensitivity")
+        typed.append(reduce(getitem, key.split("."), varied.model_dump()))
+    if any(isinstance(value, list | dict) for value in typed):
+        raise InputError(f"{source}: sensitivity cannot vary {key!r}. Use a key with one value.")
+    return list(dict.fromkeys(typed))

@@ -1,0 +1,70 @@
+"""YAML in which every scalar stays text until the scenario model gives it a type.
+
+YAML's own guesses would turn station `01` into 1, `NO` into false and `18:00` into 1080.
+"""
+
+from typing import Any
+
+import yaml
+
+from schemas.errors import InputError
+
+MAX_CHARACTERS = 1_000_000
+MAX_DEPTH = 20
+MAX_VALUES = 100_000
+
+_MERGE = "tag:yaml.org,2002:merge"
+
+
+class _TextLoader(yaml.SafeLoader):
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        first: [(tag, rule) for tag, rule in rules if tag in (_MERGE, "tag:yaml.org,2002:null")]
+        for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.tag != _MERGE:
+                if key.value in seen:
+                    problem = f"the key {key.value!r} stands twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    """Nested dicts and lists of strings and None. `source` names the text in errors."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(
+            f"{source} is longer than {MAX_CHARACTERS:,} characters. Is it a scenario?"
+        )
+    try:
+        _check_size(text, source)
+        return yaml.load(text, _TextLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{source}{line}: {error.problem}. Check the indentation (spaces, not tabs), "
+            "brackets and quotes there."
+        ) from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{source} is not YAML: {error}") from None
+
+
+def _check_size(text: str, source: str) -> None:
+    """Refuse deep nesting, and aliases that would unfold into a huge document."""
+    values = 0
+    open_blocks: list[tuple[str | None, int]] = []
+    anchored: dict[str | None, int] = {}
+    for event in yaml.parse(text, _TextLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            open_blocks.append((event.anchor, values))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = open_blocks.pop()
+            anchored[anchor] = values - before
+        values += anchored.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(open_blocks) > MAX_DEPTH:
+            raise InputError(f"{source} is nested more than {MAX_DEPTH} levels deep. Flatten it.")
+        if values > MAX_VALUES:
+            raise InputError(f"{source} unfolds into more than {MAX_VALUES:,} values. Shorten it.")

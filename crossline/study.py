@@ -1,0 +1,46 @@
+"""A scenario together with the network that its files describe."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from crossline.network.railway import Railway
+from crossline.network.routes import Network, build_network
+from crossline.readers.stations import read_stations
+from crossline.scenario.loading import load_scenario, vary
+from schemas.errors import InputError, suggest
+from schemas.scenario import Scenario
+
+EXAMPLES = Path(__file__).parent / "examples"
+PAPER_CASE = EXAMPLES / "paper" / "scenario.yaml"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    scenario: Scenario
+    network: Network
+    folder: Path
+    """What the scenario's paths are relative to."""
+
+    def periods(self, names: Iterable[str] = ()) -> list[str]:
+        """The named periods in the scenario's order, or all of them."""
+        known, wanted = self.scenario.periods, list(names)
+        for name in wanted:
+            if name not in known:
+                raise InputError(f"The scenario has no period {name!r}. {suggest(name, known)}")
+        return [name for name in known if name in wanted or not wanted]
+
+
+def load_study(path: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a scenario and its stations. With no path, the bundled paper case."""
+    path = (path or PAPER_CASE).expanduser()
+    scenario = load_scenario(path, overrides)
+    stations = path.parent / scenario.stations
+    railway = Railway(read_stations(stations), str(stations))
+    network = build_network(railway, scenario, str(path))
+    for key, values in scenario.sensitivity.items():
+        if key.startswith(("services.", "lines.")):
+            for value in values:
+                build_network(railway, vary(scenario, {key: value}), f"{path}, under sensitivity")
+    return Study(scenario, network, path.parent)
