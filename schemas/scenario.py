@@ -305,10 +305,19 @@ class Search(Settings):
     """The share of the swarm that is perturbed."""
     perturb_strength: float = Field(0.5, ge=0)
     """The largest perturbation, as a share of each variable's range."""
+    local_share: float = Field(0.8, ge=0, le=1)
+    """The share of assignments that local search gets, once the swarm has had a first look."""
     patience: int | None = Field(None, ge=1)
     """Stop after so many iterations with no better plan. Default: never stop early."""
-    exact_budget: float = Field(2e9, ge=0)
+    exact_budget: float = Field(1e9, ge=0)
     """The work that `auto` may spend on certifying a case: plans left to assign x OD pairs."""
+
+
+class Timetabling(Settings):
+    """How a plan becomes a timetable."""
+
+    max_extra_dwell_s: int = Field(30, ge=0, le=600)
+    """How much longer than `dwell_s` a train may stand at one call."""
 
 
 class Scenario(Settings):
@@ -350,6 +359,8 @@ class Scenario(Settings):
     """The gate on input quality."""
     search: Search = Search()
     """The solver."""
+    timetable: Timetabling = Timetabling()
+    """Timetabling."""
     sensitivity: dict[
         Name, Annotated[list[bool | int | float | str], BeforeValidator(_as_list)]
     ] = {}

@@ -8,18 +8,20 @@ import duckdb
 
 from schemas.tables import TABLES, VIEWS
 from schemas.tables.table import Table, View
-from warehouse.commits import Commit
+from warehouse.commits import KINDS, Commit, list_commits
 
 COPY_LIMIT_BYTES = 4_000_000
 """A table up to this size is copied in, and so survives a move. A larger one is a view."""
 
 
-def build_catalogue(file: Path, runs: list[Commit], ingests: list[Commit]) -> None:
-    """Write a catalogue of these commits in a format that DuckDB 1.x clients read."""
-    latest_ingests = list({commit.scenario: commit for commit in ingests}.values())
+def build_catalogue(file: Path, root: Path) -> None:
+    """Write a catalogue of all commits in a format that DuckDB 1.x clients read."""
+    by_kind = {kind: list_commits(root, kind) for kind in KINDS}
+    everything = [commit for commits in by_kind.values() for commit in commits]
+    latest_ingests = list({commit.scenario: commit for commit in by_kind["ingests"]}.values())
     statements = []
     for table in TABLES.values():
-        commits = latest_ingests if table.latest_only else [*ingests, *runs]
+        commits = latest_ingests if table.latest_only else everything
         statements += _table_statements(table, [c for c in commits if table.name in c.sizes])
     for view in VIEWS.values():
         query = (files("warehouse") / "views" / f"{view.name}.sql").read_text(encoding="utf-8")

@@ -13,8 +13,9 @@ import polars as pl
 
 from schemas.tables import TABLES
 
-Kind = Literal["runs", "ingests"]
-KINDS: tuple[Kind, ...] = ("runs", "ingests")
+Kind = Literal["ingests", "runs", "timetables"]
+"""`timetables` are those asked for after their run. Their ids are the run's, a `+` and more."""
+KINDS: tuple[Kind, ...] = ("ingests", "runs", "timetables")
 MANIFEST = "manifest.json"
 
 
@@ -30,6 +31,10 @@ class Commit:
     sizes: Mapping[str, int]
     """Bytes of each table that it holds."""
 
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
     def file(self, table: str) -> Path:
         return self.folder / f"{table}.parquet"
 
@@ -39,9 +44,10 @@ class Commit:
         return cls(folder, manifest["scenario"], manifest["sizes"])
 
 
-def list_commits(root: Path, kind: Kind) -> list[Commit]:
-    """The commits of one kind, oldest first."""
-    return [Commit.read(manifest.parent) for manifest in sorted(root.glob(f"{kind}/*/{MANIFEST}"))]
+def list_commits(root: Path, kind: Kind, prefix: str = "") -> list[Commit]:
+    """The commits of one kind whose ids begin with `prefix`, oldest first."""
+    manifests = sorted(root.glob(f"{kind}/{prefix}*/{MANIFEST}"))
+    return [Commit.read(manifest.parent) for manifest in manifests]
 
 
 def write_commit(folder: Path, scenario: str, tables: Mapping[str, pl.DataFrame]) -> None:

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from schemas.errors import StorageError
 from warehouse.catalogue import build_catalogue
-from warehouse.commits import KINDS, Kind, list_commits, new_id, sync, write_commit
+from warehouse.commits import KINDS, Kind, new_id, sync, write_commit
 from warehouse.format import check_format, mark_format
 
 
@@ -82,7 +82,7 @@ class Warehouse:
     def _publish(self, staging: Path) -> Path:
         name = f"warehouse-{new_id()}-{self._fingerprint()}.duckdb"
         draft = staging / name
-        build_catalogue(draft, list_commits(self.root, "runs"), list_commits(self.root, "ingests"))
+        build_catalogue(draft, self.root)
         sync(draft)
         draft.chmod(0o444)
         folder = self.root / "catalogues"

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from great_expectations.expectations import ExpectColumnValuesToBeBetween
+from great_expectations.expectations.core.expect_column_values_to_be_between import (
+    ExpectColumnValuesToBeBetween,
+)
 from great_expectations.expectations.expectation import Expectation
 
 

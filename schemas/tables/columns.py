@@ -2,7 +2,7 @@
 
 from schemas.tables.table import Column
 
-RUN_ID = Column("run_id", "VARCHAR", "The planning run. Ids sort by the time the run began.")
+RUN_ID = Column("run_id", "VARCHAR", "The planning run. Ids sort by time.")
 INGEST_ID = Column("ingest_id", "VARCHAR", "The ingest that read the ridership files.")
 SCENARIO = Column("scenario", "VARCHAR", "The scenario's name.")
 STARTED_AT = Column("started_at", "TIMESTAMP", "When the work began, in UTC.")

@@ -1,5 +1,5 @@
 WITH latest AS (
-    SELECT scenario, arg_max(run_id, finished_at) AS run_id FROM runs GROUP BY scenario
+    SELECT scenario, max(run_id) AS run_id FROM runs GROUP BY scenario
 ),
 service_totals AS (
     SELECT
