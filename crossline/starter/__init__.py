@@ -1,0 +1,1 @@
+"""Commented starter scenarios, for `crossline init` and `crossline import-gtfs`."""

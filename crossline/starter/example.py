@@ -1,0 +1,38 @@
+"""The invented railway that `crossline init` writes."""
+
+import polars as pl
+
+from crossline.starter.draft import Draft, DraftService
+from schemas.scenario import Period
+
+_STATIONS = [
+    ("metro", "Harbour", 30, 1.2, True),
+    ("metro", "Junction", 45, 1.0, True),
+    ("metro", "Market", 30, 0.9, False),
+    ("metro", "Central", 45, 1.1, False),
+    ("metro", "University", 30, 1.6, True),
+    ("metro", "Stadium", 30, None, True),
+    ("suburban", "Hilltown", 45, 5.5, True),
+    ("suburban", "Millbrook", 45, 4.0, False),
+    ("suburban", "Northgate", 45, 3.2, False),
+    ("suburban", "Junction", 60, None, True),
+]
+
+
+def example_draft(name: str) -> Draft:
+    columns = ["line", "station", "dwell_s", "km_to_next", "turnback"]
+    return Draft(
+        name=name,
+        source=(
+            "An invented railway: a suburban line that could run through onto a metro line.",
+            "Put your own lines in stations.csv, then match lines and services below to it.",
+        ),
+        stations=pl.DataFrame(_STATIONS, columns, orient="row"),
+        period=Period(start="08:00", end="09:00"),
+        speeds_kmh={"metro": 60, "suburban": 100},
+        services=(
+            DraftService("metro", "Harbour", "Stadium", 12),
+            DraftService("suburban", "Hilltown", "Junction", 10),
+            DraftService("through", "Hilltown", "University", 0, skip_stops=True),
+        ),
+    )

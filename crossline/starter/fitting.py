@@ -1,0 +1,82 @@
+"""Assumed values, chosen so that today's plan fits them."""
+
+import math
+from collections import Counter
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import polars as pl
+
+from crossline.starter.draft import Draft, DraftService
+from schemas.scenario import Limits
+
+CAPACITY = 1000
+"""Passengers in a train, unless the ridership needs more."""
+
+
+def fit_limits(draft: Draft) -> Limits:
+    """Usual metro limits, widened wherever today's plan goes beyond them."""
+    floor = min(4, *(service.trains_per_hour for service in draft.running))
+    trains = max(24, *draft.section_trains)
+    turning: Counter[str] = Counter()
+    for service in draft.running:
+        turning.update(dict.fromkeys((service.start, service.end), service.trains_per_hour))
+    return Limits(
+        min_frequency=floor,
+        line_capacity=trains,
+        min_headway_min=_minutes_between(trains),
+        max_headway_min=60 / floor,
+        max_wait_min=30 / floor,
+        turnback_min=min(2.0, _minutes_between(max(turning.values()))),
+    )
+
+
+def fit_transfers(draft: Draft) -> int:
+    """The changes that the most awkward trip needs today, within 2 to 6."""
+    tracks = {s.name: set(draft.railway.track(s.start, s.end)) for s in draft.running}
+    meets = nx.Graph((a, b) for a, b in combinations(tracks, 2) if tracks[a] & tracks[b])
+    changes = [max(far.values()) for _, far in nx.all_pairs_shortest_path_length(meets)]
+    return min(6, max([2, *changes]))
+
+
+def fit_capacity(draft: Draft, demand: pl.DataFrame) -> int:
+    """A train big enough to carry the demand today with a fifth of its places to spare."""
+    return max(CAPACITY, 100 * math.ceil(fullest_train(draft, demand) / 0.8 / 100))
+
+
+def fullest_train(draft: Draft, demand: pl.DataFrame) -> float:
+    """Passengers a train on the fullest section today, if its trains shared them evenly."""
+    railway = draft.railway
+    trips = np.zeros((len(railway.stations),) * 2)
+    ends = (demand[end].replace_strict(railway.index) for end in ("origin", "destination"))
+    np.add.at(trips, tuple(end.to_numpy() for end in ends), demand["trips_per_hour"].to_numpy())
+    fullest = 0.0
+    for section, trains in zip(railway.sections, draft.section_trains, strict=True):
+        if trains:
+            cut = nx.restricted_view(railway.tree, [], [(section.start, section.end)])
+            side = np.isin(railway.stations, list(nx.node_connected_component(cut, section.start)))
+            busier = max(trips[side][:, ~side].sum(), trips[~side][:, side].sum())
+            fullest = max(fullest, busier / trains)
+    return fullest
+
+
+def through_candidates(draft: Draft) -> list[DraftService]:
+    """Through services worth a study: a line that ends at a junction, run on along the other."""
+    railway = draft.railway
+    known = {frozenset((service.start, service.end)) for service in draft.services}
+    found = []
+    for line, stations in railway.lines.items():
+        for junction, start in ((stations[0], stations[-1]), (stations[-1], stations[0])):
+            for other, onward in railway.lines.items():
+                if other == line or junction not in onward:
+                    continue
+                end = max(onward[0], onward[-1], key=lambda s: len(railway.track(junction, s)))
+                if (ends := frozenset((start, end))) not in known:
+                    known.add(ends)
+                    found.append(DraftService(f"{line}_{other}", start, end, 0, skip_stops=True))
+    return found
+
+
+def _minutes_between(trains: int) -> float:
+    return math.floor(600 / trains) / 10

@@ -1,0 +1,70 @@
+"""The text of a starter's files."""
+
+import json
+import re
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+import jinja2
+import polars as pl
+
+from crossline.starter.draft import Draft
+from crossline.starter.fitting import fit_limits, fit_transfers, through_candidates
+
+_NOT_TEXT_IN_YAML = {"null", "true", "false", "yes", "no", "on", "off"}
+
+
+def scenario_text(draft: Draft, demand: Sequence[str], capacity: int, *, synthetic: bool) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(scalar=_scalar, comment=_comment)
+    through = any(
+        len({section.line for section in draft.sections(service.start, service.end)}) > 1
+        for service in draft.services
+    )
+    return environment.get_template("scenario.yaml.jinja").render(
+        draft=draft,
+        demand=demand,
+        synthetic=synthetic,
+        capacity=capacity,
+        limits=fit_limits(draft),
+        max_transfers=fit_transfers(draft),
+        candidates=[] if through else through_candidates(draft),
+    )
+
+
+def stations_text(draft: Draft) -> str:
+    turnback = pl.when("turnback").then(pl.lit("yes")).otherwise(pl.lit("no"))
+    return draft.stations.with_columns(turnback=turnback).write_csv()
+
+
+def aliases_text(draft: Draft) -> str:
+    rows = sorted(draft.aliases.items(), key=lambda row: (row[1], row[0]))
+    return pl.DataFrame(rows, ["alias", "station"], orient="row").write_csv()
+
+
+def demand_text(draft: Draft, demand: pl.DataFrame) -> str:
+    trips = pl.col("trips_per_hour") * draft.period.minutes / 60
+    return demand.select(
+        pl.lit(draft.period_name).alias("period"), "origin", "destination", trips=trips
+    ).write_csv(float_precision=2)
+
+
+def _scalar(value: str | float) -> str:
+    """A value as YAML, quoted unless it is plainly a word or a number."""
+    if not isinstance(value, str):
+        return f"{value:g}"
+    plain = re.fullmatch(r"[^\W\d][\w ./()-]*(?<! )", value)
+    if plain and value.lower() not in _NOT_TEXT_IN_YAML:
+        return value
+    return json.dumps(value, ensure_ascii=not value.isprintable())
+
+
+def _comment(text: str, indent: str = "") -> str:
+    shown = "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.fill(shown, 100, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# ")
