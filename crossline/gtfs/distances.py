@@ -1,0 +1,99 @@
+"""How far it is from each call to the next: by the feed, its shapes, or a straight line."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median, median_low
+
+import polars as pl
+
+from crossline.gtfs.archive import Feed
+from crossline.gtfs.geometry import Point, locate, straight_km
+from crossline.gtfs.patterns import Pair, Pattern, pair
+from crossline.readers.table import refuse_rows
+
+STRAIGHT = "straight lines between stations"
+SHAPES = "shapes.txt"
+
+_KM_A_UNIT = {"feet": 0.0003048, "metres": 0.001, "kilometres": 1.0, "miles": 1.609344}
+_OFF_SHAPE_KM = 0.3
+_LEAST_KM = 0.01
+
+
+@dataclass(frozen=True)
+class Distance:
+    km: float
+    source: str
+
+
+def measure(
+    feed: Feed, hops: pl.DataFrame, patterns: list[Pattern], points: dict[str, Point]
+) -> dict[Pair, Distance]:
+    """The distance of every pair of stations that some train calls at in turn."""
+    pairs = sorted({pair(*hop) for pattern in patterns for hop in pairwise(pattern.stations)})
+    straight = {(a, b): straight_km(points[a], points[b]) for a, b in pairs}
+    found = _stated(hops, straight)
+    if lacking := {hop: km for hop, km in straight.items() if hop not in found}:
+        found |= _along_shapes(feed, patterns, points, lacking)
+    return {hop: found.get(hop, Distance(max(straight[hop], _LEAST_KM), STRAIGHT)) for hop in pairs}
+
+
+def _plausible(km: float, straight: float) -> bool:
+    """A station's coordinates may lie a platform's length from where its trains stop."""
+    return max(0.8 * straight - 0.2, _LEAST_KM) <= km <= 4 * straight + 1
+
+
+def _stated(hops: pl.DataFrame, straight: dict[Pair, float]) -> dict[Pair, Distance]:
+    """From shape_dist_traveled, whose unit GTFS leaves open and merged feeds mix."""
+    by_route: dict[str, dict[Pair, float]] = defaultdict(dict)
+    # The two directions seldom agree to the metre, and lines are listed outbound.
+    one_way = pl.col("distance").filter(pl.col("outbound") == pl.col("outbound").any())
+    stated = (
+        hops.filter(pl.col("distance") > 0, pl.col("distance").is_finite())
+        .group_by(
+            "route_id", a=pl.min_horizontal("start", "end"), b=pl.max_horizontal("start", "end")
+        )
+        .agg(one_way.quantile(0.5, "lower"))
+    )
+    for route, a, b, distance in stated.sort("route_id").iter_rows():
+        by_route[route][a, b] = distance
+    found: dict[Pair, Distance] = {}
+    for distances in by_route.values():
+        ratio = median(d / max(straight[hop], _LEAST_KM) for hop, d in distances.items())
+        # Track is never much shorter than a straight line, so the least unit that fits is right.
+        unit = next((u for u, km in _KM_A_UNIT.items() if 0.9 <= ratio * km <= 2.5), None)
+        for hop, distance in distances.items():
+            if unit and _plausible(km := distance * _KM_A_UNIT[unit], straight[hop]):
+                found.setdefault(hop, Distance(km, f"shape_dist_traveled in {unit}"))
+    return found
+
+
+def _along_shapes(
+    feed: Feed, patterns: list[Pattern], points: dict[str, Point], straight: dict[Pair, float]
+) -> dict[Pair, Distance]:
+    """Each station is placed on its own, since some feeds use one shape for both directions."""
+    wanted: dict[str, set[Pair]] = defaultdict(set)
+    for pattern in patterns:
+        for shape in pattern.shapes:
+            wanted[shape] |= {pair(*hop) for hop in pairwise(pattern.stations)} & straight.keys()
+    lengths = defaultdict(list)
+    for (shape,), rows in _read_shapes(feed, list(wanted)).group_by("shape_id"):
+        if rows.height < 2:
+            continue
+        line = rows.select("shape_pt_lat", "shape_pt_lon").to_numpy()
+        places = {s: locate(line, points[s]) for s in {s for hop in wanted[shape] for s in hop}}
+        for hop in wanted[shape]:
+            (start, start_off), (end, end_off) = places[hop[0]], places[hop[1]]
+            km = abs(end - start)
+            if max(start_off, end_off) <= _OFF_SHAPE_KM and _plausible(km, straight[hop]):
+                lengths[hop].append(km)
+    return {hop: Distance(median_low(kms), SHAPES) for hop, kms in lengths.items()}
+
+
+def _read_shapes(feed: Feed, shapes: list[str]) -> pl.DataFrame:
+    numbers = ("shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
+    table = feed.table(SHAPES, ("shape_id", *numbers)).filter(pl.col("shape_id").is_in(shapes))
+    for column in numbers:
+        bad = ~pl.col(column).cast(pl.Float64, strict=False).is_finite()
+        refuse_rows(feed.where(SHAPES), table, bad, column, "Use a number with a decimal point.")
+    return table.with_columns(pl.col(numbers).cast(pl.Float64)).sort("shape_pt_sequence")

@@ -1,0 +1,156 @@
+"""From a run's tables to a GTFS feed."""
+
+import datetime as dt
+import io
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from crossline.gtfs.calendar import WEEKDAYS
+from crossline.gtfs.day import recommended_day
+from crossline.network.railway import Railway
+from schemas.errors import InputError
+from schemas.scenario import Scenario
+
+_METRO = 1
+_CALENDAR = "recommended"
+_MOST_NAMED = 10
+
+
+def export_feed(
+    run: Mapping[str, pl.DataFrame], url: str, start: dt.date | None = None
+) -> tuple[dict[str, pl.DataFrame], list[str]]:
+    """The feed's files by name, and warnings. It is valid for a year from `start`, or the run."""
+    about = run["runs"].row(0, named=True)
+    scenario = Scenario.model_validate_json(about["settings"])
+    railway = Railway(run["stations"].sort("position"))
+    stops = _stops(railway, scenario)
+    day, warnings = recommended_day(run, scenario)
+    day = _with_distances(day, railway).join(
+        stops, left_on="station", right_on="stop_name", maintain_order="left"
+    )
+    if not scenario.timezone:
+        warnings.append("The scenario has no timezone, so the feed's times are marked as UTC.")
+
+    start = start or about["started_at"].date()
+    end = start + min(dt.timedelta(days=364), dt.date.max - start)
+    dates = {"start_date": f"{start:%Y%m%d}", "end_date": f"{end:%Y%m%d}"}
+    planned = scenario.days.weekdays
+    weekdays = {name: int(not planned or name[:3] in planned) for name in WEEKDAYS}
+    agency = {"id": "1", "name": scenario.name, "url": url, "timezone": scenario.timezone or "UTC"}
+    info = {"publisher_name": scenario.name, "publisher_url": url, "lang": "und", **dates}
+    info["version"] = about["run_id"]
+    files = {
+        "agency.txt": pl.DataFrame([agency]).select(pl.all().name.prefix("agency_")),
+        "feed_info.txt": pl.DataFrame([info]).select(pl.all().name.prefix("feed_")),
+        "calendar.txt": pl.DataFrame([{"service_id": _CALENDAR, **weekdays, **dates}]),
+        "stops.txt": stops.filter(
+            pl.col("stop_name").is_in(day.filter("calls")["station"].implode())
+        ),
+    }
+    return files | _train_files(day, scenario), warnings
+
+
+def write_feed(files: Mapping[str, pl.DataFrame], path: Path, *, force: bool = False) -> None:
+    """Zip the files. The same files always give the same bytes."""
+    if not force and os.path.lexists(path) and not path.is_dir():
+        raise InputError(f"{path} exists. Give another --out, or pass --force to overwrite it.")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, table in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, table.write_csv(float_scientific=False), zipfile.ZIP_DEFLATED)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(packed.getvalue())
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give --out a file.") from None
+
+
+def _stops(railway: Railway, scenario: Scenario) -> pl.DataFrame:
+    """A junction needs its coordinates on only one of its rows."""
+    placed = railway.table.drop_nulls(["lat", "lon"]).unique(
+        "station", maintain_order=True, keep="first"
+    )
+    if lacking := [name for name in railway.stations if name not in placed["station"]]:
+        more = f" and {len(lacking) - _MOST_NAMED} more" if len(lacking) > _MOST_NAMED else ""
+        raise InputError(
+            f"GTFS needs coordinates, and {scenario.stations} has none for "
+            f"{', '.join(map(repr, lacking[:_MOST_NAMED]))}{more}. "
+            "Fill in its lat and lon columns, in degrees, and run 'crossline plan' again."
+        )
+    return placed.select(
+        stop_id=pl.format("S{}", pl.col("station").replace_strict(railway.index) + 1),
+        stop_name="station",
+        stop_lat="lat",
+        stop_lon="lon",
+    )
+
+
+def _with_distances(day: pl.DataFrame, railway: Railway) -> pl.DataFrame:
+    sections = pl.DataFrame(
+        [(*way, s.km) for s in railway.sections for way in ((s.start, s.end), (s.end, s.start))],
+        {"before": pl.String, "station": pl.String, "km": pl.Float64},
+        orient="row",
+    )
+    return (
+        day.with_columns(before=pl.col("station").shift().over("trip_id"))
+        .join(sections, on=["before", "station"], how="left", maintain_order="left")
+        .with_columns(
+            shape_dist_traveled=pl.col("km").fill_null(0).cum_sum().over("trip_id").round(4)
+        )
+    )
+
+
+def _train_files(day: pl.DataFrame, scenario: Scenario) -> dict[str, pl.DataFrame]:
+    day = day.with_columns(shape_id=pl.format("{}-{}", "service", "direction"))
+    routes = [
+        {
+            "route_id": name,
+            "agency_id": "1",
+            "route_short_name": name,
+            "route_long_name": f"{service.start} - {service.end}",
+            "route_type": _METRO,
+        }
+        for name, service in scenario.services.items()
+        if name in day["service"]
+    ]
+    return {
+        "routes.txt": pl.DataFrame(routes),
+        "trips.txt": day.unique("trip_id", keep="last", maintain_order=True).select(
+            "trip_id",
+            "shape_id",
+            route_id="service",
+            service_id=pl.lit(_CALENDAR),
+            trip_headsign="station",
+            direction_id="direction",
+        ),
+        "stop_times.txt": day.filter("calls").select(
+            "trip_id",
+            "stop_id",
+            "shape_dist_traveled",
+            stop_sequence="sequence",
+            arrival_time=_clock("arrival_s"),
+            departure_time=_clock("departure_s"),
+            timepoint=1,
+        ),
+        "shapes.txt": day.unique(
+            ["shape_id", "sequence"], keep="first", maintain_order=True
+        ).select(
+            "shape_id",
+            "shape_dist_traveled",
+            shape_pt_sequence="sequence",
+            shape_pt_lat="stop_lat",
+            shape_pt_lon="stop_lon",
+        ),
+    }
+
+
+def _clock(column: str) -> pl.Expr:
+    seconds = pl.col(column)
+    parts = (seconds // 3600, seconds // 60 % 60, seconds % 60)
+    return pl.concat_str([part.cast(pl.String).str.zfill(2) for part in parts], separator=":")

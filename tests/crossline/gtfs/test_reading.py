@@ -1,0 +1,115 @@
+import zipfile
+
+import pytest
+
+from crossline.gtfs import archive
+from crossline.gtfs.importing import import_feed
+from schemas.errors import InputError
+from tests.crossline.gtfs.feeds import FeedFiles, lines, today, y_feed, zip_folder
+
+
+def facts(path):
+    draft, _ = import_feed(path)
+    return draft.stations.rows(), draft.services, draft.speeds_kmh, draft.day
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return y_feed().write(tmp_path / "unpacked" / "feed")
+
+
+def test_a_zip_a_subfolder_and_a_folder_are_the_same_feed(folder, tmp_path):
+    nested = zip_folder(folder, tmp_path / "nested.zip", "export/gtfs/")
+    with zipfile.ZipFile(nested, "a") as packed:
+        packed.writestr("__MACOSX/export/gtfs/._stop_times.txt", b"\0\5")
+    for path in (zip_folder(folder, tmp_path / "flat.zip"), nested, folder.parent):
+        assert facts(path) == facts(folder)
+
+
+def test_row_order_extra_columns_and_untimed_calls_change_nothing(folder, tmp_path):
+    feed = y_feed()
+    for rows in feed.values():
+        rows.reverse()
+        for row in rows:
+            row["remark"] = 'say "x", then y'
+    feed["stop_times"][7] |= {"arrival_time": "", "departure_time": ""}
+    assert facts(feed.write(tmp_path / "messy"))[:2] == facts(folder)[:2]
+
+
+def named_routes():
+    feed = FeedFiles().run("05", "ABCDE", kind=401).run("11", "STB", kind=109)
+    feed.run("bus", "AS", kind=3).run("coach", "AT", kind=200)
+    feed["routes"][0] |= {"route_short_name": "Red", "route_long_name": "East, West"}
+    feed["routes"][2] |= {"route_short_name": "Red"}
+    return feed
+
+
+@pytest.mark.parametrize("wanted", [[], ["05,11"], ["05", "11"], ["red, 11"], ["East, West", "11"]])
+def test_routes_are_chosen_by_id_or_name_and_by_default_all_rail(imported, wanted):
+    assert lines(imported(named_routes(), wanted)) == {"red": "ABCDE", "route_11": "STB"}
+
+
+def test_one_route_leaves_the_others_out(imported):
+    assert today(imported(named_routes(), ["11"])) == {"route_11": ("S", "B", 4)}
+
+
+def test_an_unknown_route_lists_the_choices(imported):
+    with pytest.raises(InputError, match=r"no route '5'(?s:.*)05 \(Red, East, West\)\n  11\n"):
+        imported(named_routes(), ["5"])
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "value"),
+    [
+        ("stop_times", "departure_time", "8h05"),
+        ("stop_times", "stop_id", "Nowhere"),
+        ("stop_times", "stop_sequence", "first"),
+        ("stop_times", "shape_dist_traveled", "far"),
+        ("stops", "stop_lat", "412000"),
+        ("trips", "trip_id", "t0"),
+        ("routes", "route_type", "metro"),
+    ],
+)
+def test_a_bad_value_is_named_with_its_file_and_row(imported, file, column, value):
+    feed = y_feed()
+    feed[file][1][column] = value
+    with pytest.raises(InputError, match=rf"{file}\.txt, row 3: {column} is '{value}'"):
+        imported(feed)
+
+
+def test_what_is_not_a_whole_feed_is_refused(folder, tmp_path):
+    cut = tmp_path / "cut.zip"
+    cut.write_bytes(zip_folder(folder, cut).read_bytes()[:500])
+    with pytest.raises(InputError, match="not a zip archive, or is cut short"):
+        import_feed(cut)
+    (folder / "calendar.txt").unlink()
+    with pytest.raises(InputError, match=r"neither calendar\.txt nor calendar_dates\.txt"):
+        import_feed(folder)
+    (folder / "trips.txt").unlink()
+    with pytest.raises(InputError, match=r"has no trips\.txt"):
+        import_feed(folder)
+
+
+def test_an_archive_past_its_limits_is_refused_before_anything_is_unpacked(
+    folder, tmp_path, monkeypatch
+):
+    path = zip_folder(folder, tmp_path / "feed.zip")
+    with zipfile.ZipFile(path, "a") as packed:
+        packed.writestr("shapes.txt", "")
+        packed.getinfo("shapes.txt").file_size = 3 * 1024**3
+    monkeypatch.delattr(zipfile.ZipFile, "read")
+    with pytest.raises(InputError, match=r"unpacks to 3\.0 GiB"):
+        import_feed(path)
+    with zipfile.ZipFile(path, "a") as packed:
+        for number in range(archive.MAX_ENTRIES):
+            packed.writestr(f"{number}.txt", "")
+    with pytest.raises(InputError, match="more than 1,000 files"):
+        import_feed(path)
+
+
+def test_frequencies_that_stand_for_millions_of_trains_are_refused(imported):
+    feed = y_feed()
+    rule = {"trip_id": "t0", "start_time": "0:00:00", "end_time": "999:00:00", "headway_secs": 1}
+    feed["frequencies"] = [rule]
+    with pytest.raises(InputError, match="more than 1,000,000 trains"):
+        imported(feed)

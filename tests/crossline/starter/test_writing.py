@@ -1,0 +1,115 @@
+import polars as pl
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from crossline.demand.hourly import hourly_demand
+from crossline.demand.ridership import read_ridership
+from crossline.gtfs.importing import import_feed
+from crossline.starter.example import example_draft
+from crossline.starter.writing import write_starter
+from crossline.study import load_study
+from flows.cli.import_gtfs import import_gtfs
+from flows.cli.init import init
+from schemas.errors import InputError
+from tests.crossline.gtfs.feeds import y_feed
+
+
+def invoke(command, *args):
+    app = typer.Typer()
+    app.command()(command)
+    return CliRunner().invoke(app, [str(arg) for arg in args], catch_exceptions=False)
+
+
+def demand_of(scenario):
+    study = load_study(scenario)
+    return hourly_demand(read_ridership(study), study.scenario)
+
+
+def starter_for(feed, tmp_path, demand=()):
+    draft, _ = import_feed(feed.write(tmp_path / "feed"))
+    return write_starter(draft, tmp_path / "out", demand)
+
+
+def test_init_writes_a_study_with_a_through_service_and_says_its_demand_is_synthetic(tmp_path):
+    result = invoke(init, tmp_path / "my study")
+    scenario = tmp_path / "my study" / "scenario.yaml"
+    assert load_study(scenario).network.routes["through"].through
+    assert demand_of(scenario).height == 9 * 8
+    assert "SYNTHETIC PLACEHOLDER" in result.stderr
+    assert "SYNTHETIC PLACEHOLDER" in scenario.read_text()
+
+
+def test_nothing_is_written_over_a_users_file_without_force(tmp_path):
+    (tmp_path / "stations.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"already holds stations\.csv.*--force"):
+        write_starter(example_draft("x"), tmp_path)
+    assert [(f.name, f.read_text()) for f in tmp_path.iterdir()] == [("stations.csv", "mine")]
+    write_starter(example_draft("x"), tmp_path, force=True)
+    assert "Harbour" in (tmp_path / "stations.csv").read_text()
+
+
+def test_import_takes_routes_with_spaces_between_and_names_its_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    y_feed().run("other", "AS").write(tmp_path / "city")
+    result = invoke(import_gtfs, "city", "--routes", "metro", "suburb", "--period", "8-10")
+    scenario = load_study(tmp_path / "city-scenario" / "scenario.yaml").scenario
+    assert scenario.current_plan == {"metro": 6, "suburb": 2}
+    assert "Monday 2025-01-06, 08:00 to 10:00" in result.stdout
+    with pytest.raises(InputError, match="--period is 'rush'"):
+        invoke(import_gtfs, "city", "--period", "rush")
+
+
+def test_every_commented_setting_works_once_its_mark_is_taken_off(tmp_path):
+    scenario = starter_for(y_feed(), tmp_path).scenario
+    text = scenario.read_text()
+    for key in ("currency:", "days:", "suburb_metro:", "sensitivity:", "  limits.", "  costs."):
+        assert f"# {key}" in text
+        text = text.replace(f"# {key}", key)
+    scenario.write_text(text)
+    assert load_study(scenario).network.routes["suburb_metro"].stations == tuple("STBCDE")
+
+
+def test_names_with_quotes_commas_yaml_or_sql_stay_text(tmp_path):
+    names = {
+        "A": "x'); DROP TABLE plans; --",
+        "B": 'The "Cross", #1: {{ 7 * 7 }}',
+        "C": "two\nlines: [a]",
+        "D": "罗湖 \\n 🚇",
+        "E": "null",
+        "S": "007",
+    }
+    feed = y_feed().run("metro", "ABcdE", 2)
+    for stop, name in names.items():
+        feed.stop(stop)["stop_name"] = name
+    feed["routes"][0]["route_short_name"] = "a.b=c, 'd'"
+    scenario = starter_for(feed, tmp_path).scenario
+    routes = load_study(scenario).network.routes
+    assert routes["a_b_c_d"].stations == tuple(names[s].replace("\n", " ") for s in "ABCDE")
+    assert routes["suburb"].stations == ("007", "T", names["B"])
+    assert demand_of(scenario).height == 7 * 6
+    assert "passes these stations today: two lines: [a]; 罗湖" in scenario.read_text()
+
+
+def test_real_ridership_replaces_the_placeholder_and_sizes_the_train(tmp_path):
+    od = tmp_path / "od.csv"
+    od.write_text("origin,destination,trips\nS,E,6400\n")
+    starter = starter_for(y_feed(), tmp_path, [od])
+    assert not starter.warnings
+    assert "synthetic" not in starter.scenario.read_text().lower() + str(starter.files)
+    assert demand_of(starter.scenario).select(pl.sum("trips_per_hour")).item() == 6400
+    assert load_study(starter.scenario).scenario.train.capacity == 6400 / 4 / 0.8
+
+
+def test_ridership_that_does_not_match_the_feed_is_a_warning(tmp_path):
+    od = tmp_path / "od.csv"
+    od.write_text("origin,destination,trips\nS,Elsewhere,10\n")
+    assert "Elsewhere" in starter_for(y_feed(), tmp_path, [od]).warnings[0]
+
+
+def test_limits_widen_to_fit_a_very_frequent_and_a_very_rare_service(tmp_path):
+    feed = y_feed().run("metro", "ABCDE", 30).run("suburb", "STBC", 1)
+    limits = load_study(starter_for(feed, tmp_path).scenario).scenario.limits
+    assert (limits.floor, limits.line_capacity) == (1, 43)
+    assert 43 * limits.min_headway_min <= 60
+    assert 42 * limits.turnback_min <= 60
