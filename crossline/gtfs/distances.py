@@ -18,6 +18,8 @@ SHAPES = "shapes.txt"
 _KM_A_UNIT = {"feet": 0.0003048, "metres": 0.001, "kilometres": 1.0, "miles": 1.609344}
 _OFF_SHAPE_KM = 0.3
 _LEAST_KM = 0.01
+_LEAST_BEND, _MOST_BEND = 0.9, 4
+"""Believable lengths of track, over the straight line between its ends."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def measure(
 
 def _plausible(km: float, straight: float) -> bool:
     """A station's coordinates may lie a platform's length from where its trains stop."""
-    return max(0.8 * straight - 0.2, _LEAST_KM) <= km <= 4 * straight + 1
+    return max(0.8 * straight - 0.2, _LEAST_KM) <= km <= _MOST_BEND * straight + 1
 
 
 def _stated(hops: pl.DataFrame, straight: dict[Pair, float]) -> dict[Pair, Distance]:
@@ -57,15 +59,25 @@ def _stated(hops: pl.DataFrame, straight: dict[Pair, float]) -> dict[Pair, Dista
     )
     for route, a, b, distance in stated.sort("route_id").iter_rows():
         by_route[route][a, b] = distance
+    ratios = {
+        route: [distance / max(straight[hop], _LEAST_KM) for hop, distance in distances.items()]
+        for route, distances in by_route.items()
+    }
+    usual = _unit([ratio for own in ratios.values() for ratio in own])
     found: dict[Pair, Distance] = {}
-    for distances in by_route.values():
-        ratio = median(d / max(straight[hop], _LEAST_KM) for hop, d in distances.items())
-        # Track is never much shorter than a straight line, so the least unit that fits is right.
-        unit = next((u for u, km in _KM_A_UNIT.items() if 0.9 <= ratio * km <= 2.5), None)
+    for route, distances in by_route.items():
+        fits = usual and _LEAST_BEND <= median(ratios[route]) * _KM_A_UNIT[usual] <= _MOST_BEND
+        unit = usual if fits else _unit(ratios[route])
         for hop, distance in distances.items():
             if unit and _plausible(km := distance * _KM_A_UNIT[unit], straight[hop]):
                 found.setdefault(hop, Distance(km, f"shape_dist_traveled in {unit}"))
     return found
+
+
+def _unit(ratios: list[float]) -> str | None:
+    """Track is never much shorter than a straight line, so the least unit that fits is right."""
+    ratio = median(ratios or [0])
+    return next((u for u, km in _KM_A_UNIT.items() if _LEAST_BEND <= ratio * km <= 2.5), None)
 
 
 def _along_shapes(

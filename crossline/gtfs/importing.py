@@ -46,7 +46,8 @@ def import_feed(
         raise InputError(f"{idle} Check the names and coordinates in stops.txt.")
 
     hops = find_hops(calls, trips)
-    track = find_track(patterns, measure(feed, hops, patterns, stations.points), stations.points)
+    distances = measure(feed, hops, patterns, stations.points)
+    track, guesses = find_track(patterns, distances, stations.points)
     require_tree(track, patterns, chosen, path)
     runs = lay_runs(track, patterns)
     lines = split_lines(runs, chosen)
@@ -64,7 +65,7 @@ def import_feed(
         )
 
     sources = Counter(track.edges[section]["source"] for section in track.edges)
-    assumed = [*stations.notes, *_assumptions(sources[STRAIGHT], timing, lines, runs)]
+    assumed = [*stations.notes, *guesses, *_assumptions(sources[STRAIGHT], timing, lines, runs)]
     draft = Draft(
         name=feed_name(path),
         source=(

@@ -12,7 +12,9 @@ import polars as pl
 
 from crossline.gtfs.archive import Feed
 from crossline.gtfs.geometry import Point, straight_km
+from crossline.network.railway import MAX_STATIONS
 from crossline.readers.table import refuse_rows
+from schemas.errors import InputError
 
 _NAMESAKES_KM = 0.5
 _INTERCHANGE_KM = 0.3
@@ -40,10 +42,8 @@ def merge_stops(feed: Feed, calls: pl.DataFrame) -> Stations:
     used = calls["stop_id"].unique().sort()
     parent = {stop: _top(stops, stop) for stop in used}
     tops = {top: stops[top] for top in sorted(set(parent.values()))}
-    where = feed.where("stops.txt")
-    points = _points(feed, list(tops.values()))
-    table = pl.DataFrame(list(tops.values()), infer_schema_length=None)
-    refuse_rows(where, table, pl.col("stop_name").is_null(), "stop_name", "Name the stop.")
+    _check_stops(feed, list(tops.values()))
+    points = {top: (float(s["stop_lat"]), float(s["stop_lon"])) for top, s in tops.items()}
     names = {top: _station_name(stop["stop_name"]) for top, stop in tops.items()}
 
     same: nx.Graph[str] = nx.empty_graph(tops)
@@ -93,13 +93,19 @@ def _top(stops: dict[str, Stop], stop: str) -> str:
     return stop
 
 
-def _points(feed: Feed, stops: list[Stop]) -> dict[str, Point]:
-    table = pl.DataFrame(stops, infer_schema_length=None)
+def _check_stops(feed: Feed, stops: list[Stop]) -> None:
+    # Two stops may yet be the platforms of one station.
+    if len(stops) > 2 * MAX_STATIONS:
+        raise InputError(
+            f"{feed.path}: these routes call at {len(stops):,} stops, and crossline plans up to "
+            f"{MAX_STATIONS:,} stations. Choose fewer --routes."
+        )
+    where, table = feed.where("stops.txt"), pl.DataFrame(stops, infer_schema_length=None)
+    refuse_rows(where, table, pl.col("stop_name").is_null(), "stop_name", "Name the stop.")
     for column, most in (("stop_lat", 90), ("stop_lon", 180)):
         bad = ~pl.col(column).cast(pl.Float64, strict=False).is_between(-most, most)
         mend = f"Use degrees from -{most} to {most}, with a decimal point."
-        refuse_rows(feed.where("stops.txt"), table, bad, column, mend)
-    return {s["stop_id"]: (float(s["stop_lat"]), float(s["stop_lon"])) for s in stops}
+        refuse_rows(where, table, bad, column, mend)
 
 
 def _station_name(stop_name: str) -> str:

@@ -1,7 +1,7 @@
 """The track under a feed's patterns. A feed lists calls, so a non-stop run looks like a section."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, combinations, pairwise
 from typing import TypeAlias
 
@@ -13,6 +13,7 @@ from crossline.gtfs.patterns import Pair, Pattern, pair
 
 Track: TypeAlias = "nx.Graph[str]"
 """Stations, joined by sections that have `km` and the `source` of that figure."""
+Sides = tuple[list[str], list[str]]
 
 _SAME_LENGTH = 1.05
 _SAME_LENGTH_BY_EYE = 1.25
@@ -21,15 +22,21 @@ _SAME_LENGTH_BY_EYE = 1.25
 
 def find_track(
     patterns: Sequence[Pattern], distances: Mapping[Pair, Distance], points: Mapping[str, Point]
-) -> Track:
-    """The sections. Any loop that is left among them is taken to be a real one."""
+) -> tuple[Track, list[str]]:
+    """The sections, and a note of each guess. A loop that is left is taken to be a real one."""
     track: Track = nx.Graph()
     for (one, other), distance in distances.items():
         track.add_edge(one, other, km=distance.km, source=distance.source)
     _drop_non_stop_runs(track, patterns)
-    while any(_fold(track, cycle, points) for cycle in _short_cycles(track)):
-        pass
-    return track
+    notes = []
+    while stretch := next(
+        filter(None, (_fold(track, s, points) for s in _sides(track, points))), None
+    ):
+        notes.append(
+            f"No train calls at all of {' - '.join(stretch)}. By their distances they are assumed "
+            "to lie on one track, in that order."
+        )
+    return track, notes
 
 
 def _drop_non_stop_runs(track: Track, patterns: Sequence[Pattern]) -> None:
@@ -57,27 +64,30 @@ def _drop_non_stop_runs(track: Track, patterns: Sequence[Pattern]) -> None:
                     break
 
 
-def _short_cycles(track: Track) -> list[list[str]]:
-    """For each section outside the shortest spanning tree, the shortest loop through it."""
+def _sides(track: Track, points: Mapping[str, Point]) -> Iterator[Sides]:
+    """Ways to see a loop as two runs between the same stations, likeliest first."""
     tree = nx.minimum_spanning_tree(track, weight="km")
-    return [
+    loops = [
         nx.shortest_path(nx.restricted_view(track, [], [hop]), *hop, weight="km")
-        for hop in track.edges
+        for hop in sorted(track.edges, key=lambda hop: track.edges[hop]["km"])
         if not tree.has_edge(*hop)
     ]
+    for loop in loops:
+        yield loop, [loop[0], loop[-1]]
+    for loop in loops:
+        first, last = max(
+            combinations(range(len(loop)), 2),
+            key=lambda ends: straight_km(points[loop[ends[0]]], points[loop[ends[1]]]),
+        )
+        yield loop[first : last + 1], [*loop[first::-1], *loop[: last - 1 : -1]]
 
 
-def _fold(track: Track, cycle: list[str], points: Mapping[str, Point]) -> bool:
-    """Make one stretch of a loop whose two sides are the same track, if they are.
+def _fold(track: Track, sides: Sides, points: Mapping[str, Point]) -> list[str]:
+    """If two sides of a loop are the same track, make them one stretch and give its stations.
 
     This finds a non-stop run that no single stopping train matches, and skip-stop patterns whose
     trains call at alternate stations.
     """
-    first, last = max(
-        combinations(range(len(cycle)), 2),
-        key=lambda ends: straight_km(points[cycle[ends[0]]], points[cycle[ends[1]]]),
-    )
-    sides = (cycle[first : last + 1], [*cycle[first::-1], *cycle[: last - 1 : -1]])
     hops = [hop for side in sides for hop in pairwise(side)]
     by_eye = any(track.edges[hop]["source"] == STRAIGHT for hop in hops)
     marks = [
@@ -88,17 +98,18 @@ def _fold(track: Track, cycle: list[str], points: Mapping[str, Point]) -> bool:
     # A triangle of junctions looks like a non-stop run until it is measured closely.
     forks = any(track.degree[station] > 2 for side in sides for station in side[1:-1])
     if length > shorter * (_SAME_LENGTH_BY_EYE if by_eye and not forks else _SAME_LENGTH):
-        return False
+        return []
     at = {
         station: km * length / kms[-1]
         for side, kms in zip(sides, marks, strict=True)
         for station, km in zip(side, kms, strict=True)
     }
-    merged = {(a, b): at[b] - at[a] for a, b in pairwise(sorted(at, key=at.__getitem__))}
+    stretch = sorted(at, key=at.__getitem__)
+    merged = {(a, b): at[b] - at[a] for a, b in pairwise(stretch)}
     new = {hop: km for hop, km in merged.items() if hop not in hops}
     if any(km < max(0.7 * straight_km(points[a], points[b]), 0.01) for (a, b), km in new.items()):
-        return False
+        return []
     source = STRAIGHT if by_eye else track.edges[hops[0]]["source"]
     track.remove_edges_from(hop for hop in hops if hop not in merged)
     track.add_edges_from((*hop, {"km": km, "source": source}) for hop, km in new.items())
-    return True
+    return stretch

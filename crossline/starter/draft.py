@@ -42,7 +42,7 @@ class Draft:
 
     @cached_property
     def railway(self) -> Railway:
-        return Railway(self.stations)
+        return Railway(self.stations, self.name)
 
     @property
     def running(self) -> list[DraftService]:

@@ -51,6 +51,12 @@ def test_a_non_stop_run_is_not_a_section(imported, patterns, unit):
     draft = imported(feed)
     assert lines(draft) == {"metro": "ABCDE"}
     assert kms(draft) == pytest.approx([2, 2, 2, 2], abs=0.002)
+    assert ("assumed to lie on one track" in imported.warnings) == ("ABCDE" not in patterns)
+
+
+def test_a_non_stop_run_round_a_sharp_corner_is_known_by_its_length(imported):
+    assert lines(imported(y_feed().run("through", "StbC"))) == {"metro": "ABCDE", "suburb": "STB"}
+    assert "Every plan calls at the junction B" in imported.warnings
 
 
 def test_a_train_that_reverses_on_its_way_is_two_services(imported):
