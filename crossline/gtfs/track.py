@@ -68,9 +68,9 @@ def _sides(track: Track, points: Mapping[str, Point]) -> Iterator[Sides]:
     """Ways to see a loop as two runs between the same stations, likeliest first."""
     tree = nx.minimum_spanning_tree(track, weight="km")
     loops = [
-        nx.shortest_path(nx.restricted_view(track, [], [hop]), *hop, weight="km")
-        for hop in sorted(track.edges, key=lambda hop: track.edges[hop]["km"])
-        if not tree.has_edge(*hop)
+        nx.shortest_path(nx.restricted_view(track, [], [(one, other)]), one, other, weight="km")
+        for one, other in sorted(track.edges(), key=lambda hop: track.edges[hop]["km"])
+        if not tree.has_edge(one, other)
     ]
     for loop in loops:
         yield loop, [loop[0], loop[-1]]
