@@ -3,6 +3,8 @@
 from schemas.tables import columns as c
 from schemas.tables.table import Column, Table
 
+TRAINS = Column("trains", "INTEGER", "Trains needed to work the timetable, with no spares.")
+
 TIMETABLE = Table(
     "timetable",
     "One hour's trips of a plan, passed stations included. The hour repeats.",
@@ -19,4 +21,38 @@ TIMETABLE = Table(
     ),
 )
 
-TABLES = (TIMETABLE,)
+TIMETABLE_STATUS = Table(
+    "timetable_status",
+    "One row for each plan that a timetable was sought for, found or not.",
+    (
+        *c.PLAN_KEYS,
+        Column(
+            "status",
+            "VARCHAR",
+            "`checked`, `impossible` (proved) or `not_found` (the solver reached its work limit).",
+        ),
+        TRAINS,
+        Column("reason", "VARCHAR", "Why there is no timetable. The section at fault follows."),
+        c.FROM_STATION,
+        c.TO_STATION,
+        Column("substitute_case_id", "VARCHAR", "The case of `substitute_plan_id`."),
+        Column(
+            "substitute_plan_id",
+            "INTEGER",
+            "The nearest plan on the front that has a timetable, if this one has none.",
+        ),
+    ),
+)
+
+TIMETABLE_TRAINS = Table(
+    "timetable_trains",
+    "What each service of a checked timetable takes to run.",
+    (
+        *c.PLAN_KEYS,
+        c.SERVICE,
+        TRAINS,
+        Column("extra_dwell_s", "INTEGER", "The most that one trip is held, over all its calls."),
+    ),
+)
+
+TABLES = (TIMETABLE, TIMETABLE_STATUS, TIMETABLE_TRAINS)
