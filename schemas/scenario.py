@@ -73,6 +73,7 @@ class Settings(BaseModel):
         coerce_numbers_to_str=True,
         serialize_by_alias=True,
         use_attribute_docstrings=True,
+        validate_default=True,
     )
 
 

@@ -9,7 +9,11 @@ STARTED_AT = Column("started_at", "TIMESTAMP", "When the work began, in UTC.")
 FINISHED_AT = Column("finished_at", "TIMESTAMP", "When the work ended, in UTC.")
 
 CASE_ID = Column("case_id", "VARCHAR", "The case within its run, such as `am_peak/base`.")
-PLAN_ID = Column("plan_id", "INTEGER", "The plan within its case, from 1, by rising SDCMI.")
+PLAN_ID = Column(
+    "plan_id",
+    "INTEGER",
+    "The plan within its case, from 1, by rising SDCMI or, if infeasible, violation.",
+)
 CASE_KEYS = (RUN_ID, CASE_ID)
 PLAN_KEYS = (RUN_ID, CASE_ID, PLAN_ID)
 

@@ -60,6 +60,7 @@ CASES = Table(
         Column("solver", "VARCHAR", "What gave the front: `cpso`, `exact`, or `none` for today."),
         Column("evaluations", "BIGINT", "Passenger assignments made, by all solvers together."),
         Column("seconds", "DOUBLE", "How long the search took."),
+        Column("reused", "BOOLEAN", "Whether an earlier run had solved it, from the same inputs."),
         c.CERTIFIED,
         Column(
             "cpso_hypervolume_ratio",
@@ -106,7 +107,7 @@ PLAN_SERVICES = Table(
 
 PLAN_CHECKS = Table(
     "plan_checks",
-    "Each picked plan, and today's, under both assignment models.",
+    "Each plan under both assignment models.",
     (
         *c.PLAN_KEYS,
         Column("model", "VARCHAR", "`mixed_logit` or `optimal_strategies`."),

@@ -1,6 +1,8 @@
 """How a table is declared. Files, comments and docs/tables.md all derive from this."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -34,6 +36,11 @@ class Table:
     @property
     def schema(self) -> pl.Schema:
         return pl.Schema({column.name: SQL_TYPES[column.sql_type] for column in self.columns})
+
+    def frame(self, records: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
+        """Rows from records. Keys that are not columns are left out, and missing ones are null."""
+        rows = [[record.get(column.name) for column in self.columns] for record in records]
+        return pl.DataFrame(rows, self.schema, orient="row")
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with exactly this table's columns, in their order and types."""

@@ -1,0 +1,1 @@
+"""Judging plans: passenger assignment, both objectives and every constraint."""

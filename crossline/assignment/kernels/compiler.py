@@ -1,0 +1,42 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _cache_folder() -> Path:
+    """Named after every kernel's source, since Numba misses a change to a callee's file."""
+    sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("crossline"))
+    return root / f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
+
+
+_CACHE_FOLDER = str(_cache_folder())
+
+
+def _compiler(**options: Any) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
+        # With nowhere to write, or with NUMBA_DISABLE_JIT, it runs without a cache.
+        with suppress(RuntimeError, AttributeError):
+            compiled.enable_caching()
+        config.CACHE_DIR = usual
+        return cast(Function, compiled)
+
+    return decorate
+
+
+kernel = _compiler()
+vector_kernel = _compiler(fastmath={"reassoc", "contract", "nsz"})
+"""For loops over draws: letting sums be reordered is what lets them be vectorised."""

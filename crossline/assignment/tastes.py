@@ -1,0 +1,27 @@
+"""The fixed draws of passengers' tastes."""
+
+from functools import cache
+
+import numpy as np
+
+from crossline.arrays import Floats
+from schemas.scenario import Choice
+
+# Not the search's seed: a plan has the same figures in every run.
+_SEED = 0
+
+
+def draw_tastes(choice: Choice, services: int) -> Floats:
+    """exp(scale x μ), by service and draw. Plain logit needs a single draw."""
+    if choice.taste_sd == 0:
+        return np.ones((services, 1))
+    return np.exp(choice.scale * choice.taste_sd * _standard_normals(services, choice.draws))
+
+
+@cache
+def _standard_normals(services: int, draws: int) -> Floats:
+    from scipy.stats import norm, qmc
+
+    sobol = qmc.Sobol(services, scramble=True, rng=np.random.default_rng(_SEED))
+    points = sobol.random_base2((draws - 1).bit_length())[:draws]
+    return np.ascontiguousarray(norm.ppf(points.clip(1e-6, 1 - 1e-6)).T)
