@@ -1,0 +1,93 @@
+"""The chaotic particle swarm, in the paper's plain form and in an improved one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crossline.arrays import Floats
+from crossline.assignment.evaluator import Evaluator
+from crossline.search.archive import Scored, best_of, score
+from crossline.search.front import positions_along
+from crossline.search.memory import Memory, repaired
+from crossline.search.neighbours import LocalSearch
+from crossline.search.space import PlanSpace
+from crossline.search.swarm import Swarm
+from schemas.scenario import Search
+
+_FIRST_LOOK = 0.2
+"""Over this share of the iterations, local search grows from nothing to its full share."""
+_PROPOSALS = 4
+"""Neighbours proposed for each that may be assigned. Most are known already, or cannot run."""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A search as it stands."""
+
+    archive: Scored
+    evaluations: int
+
+
+def run_cpso(evaluator: Evaluator, space: PlanSpace, settings: Search) -> list[Step]:
+    """The search after each iteration."""
+    rng = np.random.default_rng(settings.seed)
+    form = _plain if settings.form == "plain" else _improved
+    steps: list[Step] = []
+    for step in form(evaluator, space, Swarm(settings, space.dimensions, rng)):
+        steps.append(step)
+        if settings.patience and len(steps) > settings.patience:
+            earlier = steps[-1 - settings.patience]
+            if np.array_equal(earlier.archive.genes, step.archive.genes):
+                break
+    return steps
+
+
+def _plain(evaluator: Evaluator, space: PlanSpace, swarm: Swarm) -> Iterator[Step]:
+    everyone, archive = np.arange(swarm.settings.particles), Scored.none(space)
+    for iteration in range(1, swarm.settings.iterations + 1):
+        found = score(evaluator, space, space.decode(swarm.positions))
+        swarm.remember(everyone, found)
+        archive = best_of(archive + found)
+        yield Step(archive, iteration * len(everyone))
+        leaders = swarm.rng.integers(len(archive), size=len(everyone))
+        swarm.move(space.encode(archive.genes[leaders]), iteration)
+
+
+def _improved(evaluator: Evaluator, space: PlanSpace, swarm: Swarm) -> Iterator[Step]:
+    """Each iteration may assign as many new plans as there are particles."""
+    settings, rng = swarm.settings, swarm.rng
+    particles, budget = settings.particles, settings.particles * settings.iterations
+    memory, local = Memory(evaluator, space, budget), LocalSearch(space, budget, rng)
+    archive = Scored.none(space)
+    for iteration in range(1, settings.iterations + 1):
+        before = len(memory)
+        ramp = min(1, (iteration - 1) / (_FIRST_LOOK * settings.iterations))
+        allowance = round(particles * (1 - ramp * settings.local_share))
+
+        wanted = space.decode(swarm.positions)
+        genes, sound = repaired(evaluator, space, wanted, rng.random(particles))
+        swarm.positions = np.where(genes == wanted, swarm.positions, space.encode(genes))
+        turn = np.lexsort((rng.random(particles), ~sound))
+        rows = memory.recall(genes[turn], allowance)
+        swarm.remember(turn[rows >= 0], memory.plans[rows[rows >= 0]])
+        archive = best_of(archive + memory.plans[before:])
+
+        before, spare = len(memory), particles - (len(memory) - before)
+        if spare and settings.local_share:
+            wanted = local.propose(memory.plans, archive, _PROPOSALS * particles)
+            genes, sound = repaired(evaluator, space, wanted, rng.random(len(wanted)))
+            memory.recall(genes[sound] if len(archive.front) else genes, spare)
+            archive = best_of(archive + memory.plans[before:])
+        yield Step(archive, len(memory))
+        swarm.move(_spread_leaders(space, archive, particles), iteration)
+
+
+def _spread_leaders(space: PlanSpace, archive: Scored, particles: int) -> Floats:
+    """Each particle keeps to its own stretch of the front, so that none is left unsearched."""
+    if len(archive.front):
+        along = positions_along(archive.front)
+        leaders = np.abs(along - np.linspace(0, 1, particles)[:, None]).argmin(axis=1)
+    else:
+        leaders = np.arange(particles) % len(archive)
+    return space.encode(archive.genes[leaders])

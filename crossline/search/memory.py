@@ -1,0 +1,51 @@
+"""Every plan that a search has assigned, so that none is assigned twice."""
+
+import numpy as np
+
+from crossline.arrays import Flags, Floats, Ints
+from crossline.assignment.evaluator import Evaluator
+from crossline.assignment.kernels.repair import repair
+from crossline.search.archive import Scored, score
+from crossline.search.space import PlanSpace
+
+
+def repaired(
+    evaluator: Evaluator, space: PlanSpace, genes: Ints, luck: Floats
+) -> tuple[Ints, Flags]:
+    """The plans moved toward feasibility, and which now pass every test short of assignment."""
+    batch = space.batch(genes)
+    sound = repair(evaluator.supply, batch, space.lowest, space.highest, luck)
+    return space.genes(batch), sound
+
+
+class Memory:
+    def __init__(self, evaluator: Evaluator, space: PlanSpace, capacity: int) -> None:
+        self._evaluator, self._space = evaluator, space
+        self._rows: dict[bytes, int] = {}
+        genes = np.empty((capacity, space.dimensions), np.int64)
+        self._store = Scored(genes, np.empty((capacity, 2)), np.empty(capacity))
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def plans(self) -> Scored:
+        return self._store[: len(self)]
+
+    def recall(self, genes: Ints, allowance: int) -> Ints:
+        """Each plan's row in `plans`, or -1 for a new one past the first `allowance`."""
+        known = len(self)
+        keys = genes.astype(np.int8, order="C").view(f"V{genes.shape[1]}").ravel().tolist()
+        rows: list[int] = []
+        new: list[int] = []
+        for index, key in enumerate(keys):
+            if key not in self._rows and len(new) < allowance:
+                self._rows[key] = len(self._rows)
+                new.append(index)
+            rows.append(self._rows.get(key, -1))
+        if new:
+            scored, added = score(self._evaluator, self._space, genes[new]), slice(known, len(self))
+            self._store.genes[added] = scored.genes
+            self._store.points[added] = scored.points
+            self._store.violation[added] = scored.violation
+        return np.array(rows, np.int64)

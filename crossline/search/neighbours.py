@@ -1,0 +1,101 @@
+"""Local search: changes to the plans that are on the front, or nearly so."""
+
+import numpy as np
+
+from crossline.arrays import Floats, Ints
+from crossline.search.archive import Scored
+from crossline.search.front import cost_to_beat
+from crossline.search.space import PlanSpace
+
+# The shares of the moves: step, trade, leap, flip, swap, step and flip, borrow.
+_MOVES = (0.2, 0.15, 0.1, 0.15, 0.15, 0.1, 0.15)
+_PARENTS = 100
+_CONSIDERED = 1000
+
+# A plan's promise is how far it lies behind the front, as a share of the front's range of cost,
+# plus these penalties. They were chosen on `benchmarks.search.TUNING_SEEDS` and the paper case.
+_PER_VIOLATION = 0.25
+_PER_TRY = 0.02
+_PER_TWIN = 0.1
+"""For each more promising plan of the same SDCMI, so that one set of frequencies cannot crowd."""
+_LEAST_SPAN = 0.002
+
+
+class LocalSearch:
+    def __init__(self, space: PlanSpace, capacity: int, rng: np.random.Generator) -> None:
+        self._space, self._rng = space, rng
+        self._tries = np.zeros(capacity)
+
+    def propose(self, known: Scored, archive: Scored, count: int) -> Ints:
+        """Neighbours of the most promising known plans, in random order."""
+        genes = known.genes[self._parents(known, archive.front, count)]
+        frequencies, skips = np.hsplit(genes, [self._space.services])
+        moves = self._rng.choice(len(_MOVES), count, p=_MOVES)
+        if not skips.size:
+            moves %= 3
+        step, trade, leap, flip, swap, both, borrow = (np.flatnonzero(moves == n) for n in range(7))
+        self._step(frequencies, np.concatenate([step, both]))
+        self._trade(frequencies, trade)
+        self._leap(frequencies, leap)
+        if skips.size:
+            self._swap(skips, swap)
+            flipped = np.concatenate([flip, both])
+            skips[flipped, self._rng.integers(skips.shape[1], size=len(flipped))] ^= 1
+            lenders = self._rng.integers(len(archive), size=len(borrow))
+            skips[borrow] = archive.genes[lenders, self._space.services :]
+            skips[leap[::2]] = 0
+        return self._space.tidy(genes)
+
+    def _parents(self, known: Scored, front: Floats, count: int) -> Ints:
+        tries = self._tries[: len(known)] / self._space.dimensions
+        distance = _PER_VIOLATION * known.violation + _PER_TRY * tries
+        if len(front):
+            span = max(np.ptp(front[:, 1]), _LEAST_SPAN * front[-1, 1])
+            behind = known.points[:, 1] - cost_to_beat(front, known.points[:, 0])
+            distance += behind.clip(0) / span
+        best = distance.argsort(kind="stable")[:_CONSIDERED]
+        best = best[known.points[best, 0].argsort(kind="stable")]
+        sdcmi = known.points[best, 0]
+        twins_ahead = np.arange(len(best)) - sdcmi.searchsorted(sdcmi)
+        best = best[(distance[best] + _PER_TWIN * twins_ahead).argsort(kind="stable")[:_PARENTS]]
+        parents = self._rng.choice(best, count)
+        np.add.at(self._tries, parents, 1)
+        return parents
+
+    def _step(self, frequencies: Ints, rows: Ints) -> None:
+        """One train more or fewer on one service."""
+        change = np.eye(self._space.services, dtype=np.int64)[self._any_service(len(rows))]
+        self._shift(frequencies, rows, change * self._rng.choice([-1, 1], (len(rows), 1)))
+
+    def _trade(self, frequencies: Ints, rows: Ints) -> None:
+        """Some trains move between one service and a few others, as from two lines to a through."""
+        change = -self._rng.integers(2, size=(len(rows), self._space.services))
+        change[np.arange(len(rows)), self._any_service(len(rows))] = 1
+        size = self._rng.geometric(0.5, (len(rows), 1)) * self._rng.choice([-1, 1], (len(rows), 1))
+        self._shift(frequencies, rows, change * size)
+
+    def _leap(self, frequencies: Ints, rows: Ints) -> None:
+        """One service takes any frequency and some fall to their least, for repair to raise."""
+        space, service = self._space, self._any_service(len(rows))
+        cut = self._rng.random((len(rows), space.services)) < 0.7
+        change = cut * (space.lowest - frequencies[rows])
+        drawn = self._rng.integers(space.lowest[service], space.highest[service] + 1)
+        change[np.arange(len(rows)), service] = drawn - frequencies[rows, service]
+        self._shift(frequencies, rows, change)
+
+    def _swap(self, skips: Ints, rows: Ints) -> None:
+        """One stop is given up for another."""
+        weights = self._rng.random((len(rows), skips.shape[1]))
+        skipped, called = (weights * skips[rows]).argmax(1), (weights * (1 - skips[rows])).argmax(1)
+        skips[rows, skipped], skips[rows, called] = 0, 1
+
+    def _any_service(self, count: int) -> Ints:
+        return self._rng.choice(
+            np.flatnonzero(self._space.highest == self._space.highest.max()), count
+        )
+
+    def _shift(self, frequencies: Ints, rows: Ints, change: Ints) -> None:
+        """Between 0 and the floor there is no frequency: go on to whichever lies ahead."""
+        space, trains = self._space, frequencies[rows] + change
+        trains = np.where(trains < space.limits.floor, space.limits.floor * (change > 0), trains)
+        frequencies[rows] = trains.clip(space.lowest, space.highest)

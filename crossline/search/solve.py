@@ -1,0 +1,87 @@
+"""Solving one case with the solver that its scenario asks for."""
+
+import time
+from dataclasses import dataclass, field
+
+from crossline.arrays import Floats, Ints
+from crossline.assignment.evaluator import Evaluator
+from crossline.network.plan import Plan
+from crossline.problem import Problem
+from crossline.search import exact
+from crossline.search.archive import Scored
+from crossline.search.cpso import Step, run_cpso
+from crossline.search.front import hypervolume
+from crossline.search.space import PlanSpace
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A row of `convergence`."""
+
+    iteration: int
+    evaluations: int
+    best_sdcmi: float | None
+    best_total_cost: float | None
+    hypervolume: float
+
+
+@dataclass(frozen=True)
+class Solution:
+    plans: list[Plan]
+    """The front by rising SDCMI or, if nothing is feasible, the nearest plans, nearest first."""
+    solver: str
+    evaluations: int
+    seconds: float
+    certified: bool = False
+    cpso_hypervolume_ratio: float | None = None
+    convergence: list[Progress] = field(default_factory=list)
+    reused: bool = False
+
+
+def solve(problem: Problem, through: bool = True) -> Solution:
+    """The same problem always gives the same plans. With `through` false, no train runs through."""
+    started, settings = time.perf_counter(), problem.scenario.search
+    evaluator = Evaluator(problem)
+    space = PlanSpace(problem.network, problem.scenario.limits, through)
+    viable = _frequencies_to_certify(evaluator, space)
+
+    steps = [] if settings.solver == "exact" else run_cpso(evaluator, space, settings)
+    best, evaluations, ratio = steps[-1].archive if steps else Scored.none(space), 0, None
+    if viable is not None:
+        front, evaluations = exact.run_exact(evaluator, space, viable, best)
+        if len(front):
+            if steps:
+                ratio = hypervolume(best.front, front.points) / hypervolume(*[front.points] * 2)
+            best = front
+        elif not steps:
+            # Nothing is feasible, and only the swarm knows what comes nearest.
+            steps = run_cpso(evaluator, space, settings)
+            best = steps[-1].archive
+
+    return Solution(
+        plans=[space.plan(genes) for genes in best.genes],
+        solver="cpso" if viable is None else "exact",
+        evaluations=evaluations + (steps[-1].evaluations if steps else 0),
+        seconds=time.perf_counter() - started,
+        certified=viable is not None,
+        cpso_hypervolume_ratio=ratio,
+        convergence=[_progress(n, step, best.front) for n, step in enumerate(steps, 1)],
+    )
+
+
+def _frequencies_to_certify(evaluator: Evaluator, space: PlanSpace) -> Ints | None:
+    """What the exact search starts from, or None if it is not to run."""
+    settings = evaluator.problem.scenario.search
+    if settings.solver == "exact":
+        return exact.viable_frequencies(evaluator, space, exact.require_listable(space))
+    listed = exact.list_frequencies(space) if settings.solver == "auto" else None
+    if listed is None:
+        return None
+    viable = exact.viable_frequencies(evaluator, space, listed)
+    return viable if exact.exact_work(evaluator, space, viable) <= settings.exact_budget else None
+
+
+def _progress(iteration: int, step: Step, final: Floats) -> Progress:
+    front = step.archive.front
+    sdcmi, cost = front.min(axis=0).tolist() if len(front) else (None, None)
+    return Progress(iteration, step.evaluations, sdcmi, cost, hypervolume(front, final))
