@@ -7,15 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import polars as pl
 
 from schemas.tables import TABLES
 
-Kind = Literal["ingests", "runs", "timetables"]
-"""`timetables` are those asked for after their run. Their ids are the run's, a `+` and more."""
-KINDS: tuple[Kind, ...] = ("ingests", "runs", "timetables")
+Kind = Literal["ingests", "runs", "timetables", "failures"]
+"""`timetables` are those asked for after their run; their ids are the run's, a `+` and more.
+`failures` hold the validation results of runs that were not fit to publish."""
+KINDS: tuple[Kind, ...] = get_args(Kind)
 MANIFEST = "manifest.json"
 
 

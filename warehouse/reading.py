@@ -1,31 +1,35 @@
-"""Reading one run back."""
+"""Reading back: one run, one ingest, or the answer to a query."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import duckdb
 import polars as pl
 
 from schemas.errors import InputError
 from schemas.tables import TABLES
-from warehouse.commits import Commit, Kind, list_commits
+from warehouse.commits import Commit, list_commits
 from warehouse.store import Warehouse
 
 _SHOWN = 5
 
 
 def read_run(warehouse: Warehouse, run_id: str | None = None) -> dict[str, pl.DataFrame]:
-    """Every table's rows for one run, by default the latest, and for the ingest that fed it."""
+    """Every table's rows for one run, by default the latest, and for the ingest that fed it.
+
+    `od_counts` is left empty: it can be large, and the run has its own `od_demand`.
+    """
     run = find_run(warehouse, run_id)
-    ingest_id = pl.read_parquet(run.file("runs"), glob=False)["ingest_id"][0]
-    parts: list[tuple[Kind, str]] = [("ingests", ingest_id), ("timetables", f"{run.id}+")]
-    commits = [run] + [
-        commit for kind, prefix in parts for commit in list_commits(warehouse.root, kind, prefix)
-    ]
-    return {
-        name: pl.concat(
-            [pl.DataFrame(schema=table.schema)]
-            + [pl.read_parquet(c.file(name), glob=False) for c in commits if name in c.sizes],
-            how="diagonal",
-        )
-        for name, table in TABLES.items()
-    }
+    ingest = list_commits(warehouse.root, "ingests", ingest_of(run))
+    return _read([*ingest, run, *list_commits(warehouse.root, "timetables", f"{run.id}+")])
+
+
+def read_ingest(warehouse: Warehouse, ingest_id: str) -> dict[str, pl.DataFrame]:
+    return _read(list_commits(warehouse.root, "ingests", ingest_id))
+
+
+def ingest_of(run: Commit) -> str:
+    return str(pl.read_parquet(run.file("runs"), glob=False)["ingest_id"][0])
 
 
 def find_run(warehouse: Warehouse, run_id: str | None = None) -> Commit:
@@ -43,3 +47,40 @@ def find_run(warehouse: Warehouse, run_id: str | None = None) -> Commit:
         fault = f"{len(matches)} runs begin with" if matches else "There is no run"
         raise InputError(f"{fault} {run_id!r}. The latest are {latest}.")
     return matches[0]
+
+
+def previous_run_id(warehouse: Warehouse, scenario: str, run_id: str) -> str | None:
+    """The scenario's run before this one."""
+    runs = list_commits(warehouse.root, "runs")
+    return max(
+        (run.id for run in runs if run.scenario == scenario and run.id < run_id), default=None
+    )
+
+
+def query_rows(
+    warehouse: Warehouse, query: str, limit: int | None = None
+) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """The column names and the rows of a user's query."""
+    if not query.strip(" \t\r\n;"):
+        raise InputError("The query is empty. Try 'SHOW TABLES'.")
+    with warehouse.connect() as connection:
+        try:
+            connection.execute(
+                "SET autoinstall_known_extensions = false; SET enable_progress_bar = false"
+            )
+            result = connection.execute(query)
+            header = [column[0] for column in result.description or ()]
+            return header, result.fetchmany(limit) if limit else result.fetchall()
+        except duckdb.Error as error:
+            raise InputError(str(error)) from None
+
+
+def _read(commits: Sequence[Commit]) -> dict[str, pl.DataFrame]:
+    def parts(name: str) -> list[pl.DataFrame]:
+        holding = [commit for commit in commits if name in commit.sizes and name != "od_counts"]
+        return [pl.read_parquet(commit.file(name), glob=False) for commit in holding]
+
+    return {
+        name: pl.concat([pl.DataFrame(schema=table.schema), *parts(name)], how="diagonal")
+        for name, table in TABLES.items()
+    }

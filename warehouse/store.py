@@ -12,8 +12,11 @@ from filelock import FileLock
 
 from schemas.errors import StorageError
 from warehouse.catalogue import build_catalogue
-from warehouse.commits import KINDS, Kind, new_id, sync, write_commit
+from warehouse.commits import KINDS, Kind, list_commits, new_id, sync, write_commit
 from warehouse.format import check_format, mark_format
+from warehouse.solved import SolvedCases
+
+_LOCK_WAIT_S = 600
 
 
 class Warehouse:
@@ -26,6 +29,8 @@ class Warehouse:
     def __init__(self, root: Path) -> None:
         self.root = root.expanduser().resolve()
         self.link = self.root / "warehouse.duckdb"
+        self.sources = self.root / "sources"
+        self.solved = SolvedCases(self.root / "solved")
         check_format(self.root)
         if self.root.exists() and not self.root.is_dir():
             raise StorageError(f"{self.root} is a file. Give --data-dir a folder.")
@@ -43,7 +48,13 @@ class Warehouse:
                 target.parent.mkdir(exist_ok=True)
                 draft.rename(target)
                 sync(target.parent)
-            self._publish(staging)
+            if not self._is_current():
+                self._publish(staging)
+
+    def ingest_id(self, scenario: str, digest: str) -> str:
+        """A new id, unless the scenario's latest ingest has this very content."""
+        earlier = [c.id for c in list_commits(self.root, "ingests") if c.scenario == scenario]
+        return earlier[-1] if earlier and earlier[-1].endswith(digest) else f"{new_id()}-{digest}"
 
     def connect(self) -> duckdb.DuckDBPyConnection:
         """A read-only connection to all that is committed."""
@@ -51,7 +62,7 @@ class Warehouse:
             raise StorageError(
                 f"{self.root} holds no warehouse. Run 'crossline plan' first, or pass --data-dir."
             )
-        if self.link.resolve().stem.endswith(self._fingerprint()):
+        if self._is_current():
             try:
                 return duckdb.connect(self.link.resolve(), read_only=True)
             except (duckdb.IOException, duckdb.ConnectionException):
@@ -65,7 +76,7 @@ class Warehouse:
         staging = self.root / "staging"
         try:
             self.root.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.root / "write.lock"):
+            with FileLock(self.root / "write.lock", _LOCK_WAIT_S):
                 check_format(self.root)
                 mark_format(self.root)
                 shutil.rmtree(staging, ignore_errors=True)  # What a killed writer left.
@@ -101,6 +112,9 @@ class Warehouse:
             if old.is_file():
                 old.unlink()
         return catalogue
+
+    def _is_current(self) -> bool:
+        return self.link.exists() and self.link.resolve().stem.endswith(self._fingerprint())
 
     def _fingerprint(self) -> str:
         """Changes with the commits and the folder's place: a catalogue without it is stale."""

@@ -1,23 +1,41 @@
 """The `crossline` command."""
 
 import sys
+from typing import Annotated
 
 import typer
 
+from crossline import __version__
 from flows.cli.console import err
+from flows.cli.evaluate import evaluate
+from flows.cli.ingest import ingest
+from flows.cli.plan import plan
+from flows.cli.sql import sql
 from schemas.errors import CrosslineError
 
-app = typer.Typer(
-    help="Plan train frequencies and stop patterns for through running.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (plan, ingest, evaluate, sql):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"crossline {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def crossline(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan train frequencies and stop patterns for railways that run through onto metro lines."""
 
 
 def main() -> None:
     try:
-        app()
-    except CrosslineError as error:
+        app(prog_name="crossline")
+    except (CrosslineError, OSError) as error:
         err.print(f"Error: {error}", style="red", soft_wrap=True)
         sys.exit(1)

@@ -17,3 +17,10 @@ Overrides = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted scenario key. Repeatable."),
 ]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show Prefect's logs.")]
+OptionalScenario = Annotated[
+    Path | None,
+    typer.Argument(metavar="[SCENARIO]", help="The scenario's YAML file. Default: the paper case."),
+]
+Dask = Annotated[
+    str, typer.Option(metavar="local|ADDRESS", help="Solve the cases on Dask instead of threads.")
+]

@@ -1,0 +1,75 @@
+"""The questions that a run answers for each period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from crossline.network.plan import make_plan
+from crossline.network.routes import build_network
+from crossline.problem import Problem
+from crossline.scenario.loading import vary
+from crossline.search.exact import require_listable
+from crossline.search.solve import Solution, solve
+from crossline.search.space import PlanSpace
+from crossline.study import Study
+from schemas.scenario import Scenario
+
+Variant = Literal["base", "no_through", "balanced_headway", "sensitivity", "current"]
+Value = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class Case:
+    period: str
+    variant: Variant
+    parameter: str | None = None
+    value: Value | None = None
+
+    @property
+    def id(self) -> str:
+        question = f"{self.parameter}={self.value_text}" if self.parameter else self.variant
+        return f"{self.period}/{question}"
+
+    @property
+    def value_text(self) -> str | None:
+        if isinstance(self.value, bool):
+            return str(self.value).lower()
+        return None if self.value is None else str(self.value)
+
+    @property
+    def overrides(self) -> dict[str, Value | None]:
+        if self.variant == "balanced_headway":
+            return {"limits.headway_policy": "balanced"}
+        return {self.parameter: self.value} if self.parameter else {}
+
+
+def list_cases(scenario: Scenario, periods: Sequence[str], base_only: bool = False) -> list[Case]:
+    """With `base_only`, the base case and today's plan alone."""
+    cases = []
+    for period in periods:
+        cases.append(Case(period, "base"))
+        if not base_only:
+            cases += [Case(period, "no_through"), Case(period, "balanced_headway")]
+            for key, values in scenario.sensitivity.items():
+                cases += [Case(period, "sensitivity", key, value) for value in values]
+        if scenario.current_plan:
+            cases.append(Case(period, "current"))
+    return cases
+
+
+def check_cases(study: Study, cases: Sequence[Case]) -> None:
+    """Refuse, before any work is done, a case that is too large for the exact solver."""
+    for case in cases:
+        if case.period == cases[0].period and case.variant != "current":
+            scenario = vary(study.scenario, case.overrides)
+            if scenario.search.solver == "exact":
+                network = build_network(study.network.railway, scenario)
+                require_listable(PlanSpace(network, scenario.limits, case.variant != "no_through"))
+
+
+def solve_case(problem: Problem, case: Case) -> Solution:
+    """`problem` is the period's, before the case's own changes."""
+    if case.variant == "current":
+        today = make_plan(problem.network, problem.scenario.current_plan or {})
+        return Solution([today], solver="none", evaluations=1, seconds=0.0)
+    return solve(problem.varied(case.overrides), through=case.variant != "no_through")

@@ -1,0 +1,49 @@
+"""Solved cases as bytes, under a hash of everything that could change them."""
+
+import hashlib
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+import schemas.scenario
+from crossline.cases import Case
+from crossline.problem import Problem
+from crossline.scenario.loading import VARIABLE_BLOCKS, vary
+from crossline.search.solve import Solution
+
+_SOLUTION = TypeAdapter(Solution)
+
+
+def case_key(problem: Problem, case: Case) -> str:
+    """`problem` is the period's. Names of files, periods and scenarios play no part."""
+    scenario = vary(problem.scenario, case.overrides)
+    today = {"current_plan"} if case.variant == "current" else set()
+    parts = (
+        _code_version(),
+        scenario.model_dump_json(include={*VARIABLE_BLOCKS, *today}),
+        problem.network.railway.table.drop("lat", "lon", strict=False).write_json(),
+        str(case.variant == "no_through"),
+    )
+    return hashlib.sha256("\n".join(parts).encode() + problem.demand.tobytes()).hexdigest()
+
+
+def dump_solution(solution: Solution) -> bytes:
+    return _SOLUTION.dump_json(solution)
+
+
+def load_solution(data: bytes) -> Solution | None:
+    """None for a missing or damaged record, which is then solved again."""
+    try:
+        return replace(_SOLUTION.validate_json(data), reused=True)
+    except ValidationError:
+        return None
+
+
+@cache
+def _code_version() -> str:
+    """The source itself, since a version number does not change between releases."""
+    files = [*sorted(Path(__file__).parent.rglob("*.py")), Path(schemas.scenario.__file__)]
+    return np.__version__ + hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()

@@ -1,0 +1,6 @@
+"""Solutions as the warehouse's tables, and what those tables say."""
+
+import polars as pl
+
+Tables = dict[str, pl.DataFrame]
+"""Frames by table name."""

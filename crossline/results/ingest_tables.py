@@ -1,0 +1,37 @@
+"""An ingest as rows."""
+
+import datetime as dt
+import hashlib
+
+import polars as pl
+
+from crossline.demand.ridership import Ridership
+from crossline.results import Tables
+from crossline.results.run_tables import now
+from schemas.tables import TABLES
+
+
+def ingest_tables(ridership: Ridership, checks: pl.DataFrame, started_at: dt.datetime) -> Tables:
+    row = {
+        "started_at": started_at,
+        "finished_at": now(),
+        "passed": checks["success"].all(),
+        "warnings": list(ridership.warnings),
+    }
+    return {
+        "ingests": TABLES["ingests"].frame([row]),
+        "ingest_files": ridership.files,
+        "rejected_rows": ridership.rejected,
+        "od_counts": ridership.counts,
+        "validation_results": checks.with_columns(run_id=None),
+    }
+
+
+def content_digest(tables: Tables) -> str:
+    """The same for two ingests that differ only in when they ran."""
+    digest = hashlib.sha256()
+    for frame in tables.values():
+        rows = frame.drop("started_at", "finished_at", "warnings", strict=False).hash_rows()
+        digest.update(rows.to_numpy().tobytes())
+    digest.update(repr(tables["ingests"]["warnings"].to_list()).encode())
+    return digest.hexdigest()[:12]

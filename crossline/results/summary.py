@@ -1,0 +1,52 @@
+"""The short tables that the terminal and the Prefect UI both show."""
+
+import polars as pl
+
+from crossline.results import Tables
+from crossline.results.stored import StoredRun
+from crossline.results.verdict import headline_plans
+
+Grid = tuple[list[str], list[list[str]]]
+"""A header and rows."""
+
+_NAMED_SKIPS = 36
+"""A longer list of skipped stations than this many characters is only counted."""
+
+
+def plans_grid(run: StoredRun, period: str) -> Grid:
+    routes, cost = run.network.routes, f"Cost {run.scenario.currency}".strip() + "/h"
+    rows = []
+    for label, row in headline_plans(run, period).items():
+        plan = run.plan(row)
+        skips = [_skips(name, passed, len(plan.skips) > 1) for name, passed in plan.skips.items()]
+        rows.append(
+            [
+                label + ("" if row["feasible"] else " (infeasible)"),
+                *(str(plan.frequencies.get(name, "-")) for name in routes),
+                "; ".join(skips) or "all",
+                f"{row['sdcmi']:.4f}",
+                f"{row['total_cost']:,.0f}",
+                str(run.rows("plan_services", row)["fleet"].sum()),
+            ]
+        )
+    return ["Plan", *routes, "Stops", "SDCMI", cost, "Fleet"], rows
+
+
+def files_grid(tables: Tables) -> Grid:
+    counts = ("rows_read", "rows_accepted", "rows_ignored", "rows_rejected")
+    files = tables["ingest_files"].select("file", *counts)
+    rows = [[file, *(f"{number:,}" for number in numbers)] for file, *numbers in files.rows()]
+    return ["File", "Rows", "Accepted", "Ignored", "Rejected"], rows
+
+
+def rejections_grid(tables: Tables) -> Grid:
+    reasons = (
+        tables["rejected_rows"].group_by("reason").len().sort(-pl.col("len").cast(int), "reason")
+    )
+    return ["Rejected as", "Rows"], [[reason, f"{count:,}"] for reason, count in reasons.rows()]
+
+
+def _skips(service: str, passed: tuple[str, ...], name_service: bool) -> str:
+    names = ", ".join(passed)
+    stations = names if len(names) <= _NAMED_SKIPS else str(len(passed))
+    return f"{service + ' ' if name_service else ''}skips {stations}"

@@ -1,0 +1,122 @@
+"""`crossline evaluate`."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flows.cli import options as o
+from flows.cli.console import say, show_table, warn
+from schemas.errors import InputError
+from schemas.violations import VIOLATIONS
+
+if TYPE_CHECKING:
+    from crossline.assignment.outcome import Outcome
+
+_MOST_TRAINS = 1000
+
+
+def evaluate(
+    scenario: o.ScenarioFile,
+    plan: Annotated[
+        str,
+        typer.Option(metavar="SERVICE=TRAINS,...", help="A service not named does not run."),
+    ],
+    skip: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SERVICE=STATION", help="A station that it passes. Repeatable."),
+    ] = None,
+    period: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the first.")] = None,
+    settings: o.Overrides = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Judge one plan. Nothing is stored."""
+    from crossline.assignment.outcome import assess
+    from crossline.demand.hourly import hourly_demand
+    from crossline.demand.ridership import read_ridership
+    from crossline.network.plan import make_plan
+    from crossline.problem import Problem
+    from crossline.scenario.overrides import parse_overrides
+    from crossline.study import load_study
+
+    study = load_study(scenario, parse_overrides(settings or []))
+    period = study.periods([period] if period else [])[0]
+    skips = parse_skips(skip or [], study.network.railway.stations)
+    wanted = make_plan(study.network, parse_frequencies(plan), skips)
+    ridership = read_ridership(study)
+    demand = hourly_demand(ridership, study.scenario).filter(period=period)
+    for warning in ridership.warnings:
+        warn(warning)
+    if demand.is_empty():
+        warn(f"The ridership has no trips in {period!r} on the selected days.")
+    (outcome,) = assess(Problem.build(study.scenario, study.network, demand), [wanted])
+    if as_json:
+        print(json.dumps({"period": period, **asdict(outcome)}, indent=2, ensure_ascii=False))
+    else:
+        _show(outcome, period, study.scenario.currency)
+
+
+def parse_frequencies(text: str) -> dict[str, int]:
+    frequencies: dict[str, int] = {}
+    for part in filter(str.strip, text.split(",")):
+        name, _, trains = (piece.strip() for piece in part.rpartition("="))
+        if not (name and trains.isdecimal() and int(trains) <= _MOST_TRAINS):
+            raise InputError(
+                f"--plan has {part.strip()!r}. Give each service a whole number of trains an hour, "
+                f"from 0 to {_MOST_TRAINS}, like urt=16,sr=12."
+            )
+        if name in frequencies:
+            raise InputError(f"--plan names {name!r} twice. Keep one.")
+        frequencies[name] = int(trains)
+    return frequencies
+
+
+def parse_skips(options: list[str], stations: Collection[str]) -> dict[str, list[str]]:
+    """A list such as E,G is split only if every part is a station: names may hold commas."""
+    skips: dict[str, list[str]] = {}
+    for option in options:
+        name, _, station = (piece.strip() for piece in option.partition("="))
+        if not (name and station):
+            raise InputError(f"--skip has {option!r}. Write it like through=E.")
+        parts = [part.strip() for part in station.split(",")]
+        listed = station not in stations and all(part in stations for part in parts)
+        skips.setdefault(name, []).extend(parts if listed else [station])
+    return skips
+
+
+def _show(outcome: "Outcome", period: str, currency: str) -> None:
+    show_table(
+        ["Service", "Trains/h", "Stops", "Boardings/h", "Peak load", "Fleet"],
+        [
+            [
+                name,
+                str(service.trains_per_hour),
+                f"{len(service.stops)} of {len(service.stops) + len(service.skips)}",
+                f"{service.boardings:,.0f}",
+                f"{service.peak_load_factor:.3f}",
+                str(service.fleet),
+            ]
+            for name, service in outcome.services.items()
+        ],
+    )
+    say("")
+    show_table(
+        [period, ""],
+        [
+            ["SDCMI", f"{outcome.sdcmi:.4f}"],
+            [
+                f"Total cost, {currency}/h" if currency else "Total cost",
+                f"{outcome.total_cost:,.0f}",
+            ],
+            ["  passengers", f"{outcome.passenger_cost:,.0f}"],
+            ["    of which fares", f"{outcome.fares:,.0f}"],
+            ["  operating", f"{outcome.operating_cost:,.0f}"],
+            ["  stops", f"{outcome.stop_cost:,.0f}"],
+            ["Changes an hour", f"{outcome.transfers:,.0f}"],
+        ],
+    )
+    say("\nThe plan is feasible." if outcome.feasible else "\nThe plan is infeasible:")
+    for code in outcome.violations:
+        say(f"  {code}: {VIOLATIONS[code]}")

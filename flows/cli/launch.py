@@ -1,0 +1,62 @@
+"""Running a flow from a terminal."""
+
+import logging
+import os
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flows.cli.console import err, warn
+from flows.progress import terminal
+
+if TYPE_CHECKING:
+    from crossline.study import Study
+
+_QUICK_READ_BYTES = 20_000_000
+
+
+class _ProgressLines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            warn(record.getMessage())
+        else:
+            err.print(record.getMessage(), style="dim", soft_wrap=True)
+
+
+def run_flow(name: str, study: "Study", data_dir: Path, verbose: bool, **parameters: Any) -> str:
+    """Run `flows.NAME.NAME`, with progress on standard error, and return the id that it stored."""
+    from flows.service.one_off import prefect_server
+    from warehouse import Warehouse
+
+    root = Warehouse(data_dir).root
+    if not verbose:
+        for handler in ("CONSOLE", "DEBUG"):
+            os.environ[f"PREFECT_LOGGING_HANDLERS_{handler}_LEVEL"] = "CRITICAL"
+    terminal.addHandler(_ProgressLines())
+    with err.status("Starting Prefect") as status, prefect_server(root) as wait_for_server:
+        _try_small_files(study)
+        flow: Callable[..., str] = getattr(import_module(f"flows.{name}"), name)
+        wait_for_server()
+        status.update("Working")
+        try:
+            return flow(**parameters, data_dir=str(root))
+        finally:
+            _flush_prefect()
+
+
+def _try_small_files(study: "Study") -> None:
+    """Report a fault in the files now, rather than after Prefect has started."""
+    from crossline.demand.ridership import demand_files, read_ridership
+
+    if sum(path.stat().st_size for path, _ in demand_files(study)) <= _QUICK_READ_BYTES:
+        read_ridership(study)
+
+
+def _flush_prefect() -> None:
+    """Send the last logs and events while a temporary server is still there to take them."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all()
+    EventsWorker.drain_all()

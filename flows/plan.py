@@ -1,0 +1,74 @@
+"""The `plan` flow: ingest, search every case, timetable the picks, validate and publish."""
+
+from prefect import flow
+
+from crossline.cases import check_cases, list_cases
+from crossline.problem import require_demand
+from crossline.results import Tables
+from crossline.results.recommendation import recommend
+from crossline.results.run_tables import combine, input_tables, now, run_row, with_keys
+from crossline.validation import require_success
+from flows import parameters as p
+from flows.ingest import ingest_study
+from flows.progress import tell
+from flows.runners import case_runner
+from flows.solving import solve_cases
+from tasks.ingest import read_scenario
+from tasks.network import build_period
+from tasks.publish import publish
+from tasks.validate import validate_results
+from warehouse import Warehouse
+from warehouse.commits import new_id
+
+
+@flow(persist_result=False)
+def plan(
+    scenario: p.ScenarioPath = "",
+    periods: p.Periods = [],  # noqa: B006
+    solver: p.SolverChoice = p.UNCHANGED,
+    value_of_time: p.ValueOfTime = None,
+    max_load_factor: p.LoadFactor = None,
+    headway_policy: p.PolicyChoice = p.UNCHANGED,
+    base_only: p.BaseOnly = False,
+    overrides: p.Overrides = [],  # noqa: B006
+    dask: p.Dask = "",
+    data_dir: p.DataDir = "",
+) -> str:
+    """Find the train frequencies and stops that best trade capacity mismatch against cost."""
+    started_at, warehouse = now(), p.open_warehouse(data_dir)
+    fields = {
+        "search.solver": solver,
+        "costs.value_of_time": value_of_time,
+        "limits.max_load_factor": max_load_factor,
+        "limits.headway_policy": headway_policy,
+    }
+    study = read_scenario(p.scenario_path(scenario), p.all_overrides(overrides, fields))
+    periods = study.periods(name.strip() for name in periods if name.strip())
+    cases = list_cases(study.scenario, periods, base_only)
+    check_cases(study, cases)
+
+    ingested = ingest_study(study, warehouse)
+    require_demand(ingested.demand, periods)
+    with case_runner(dask) as runner:
+        inputs = {"study": study, "demand": ingested.demand}
+        building = {
+            name: runner.submit(build_period, inputs | {"period": name}) for name in periods
+        }
+        problems = {name: future.result() for name, future in building.items()}
+        tables = recommend(combine(solve_cases(runner, problems, cases, warehouse.solved)))
+
+    tables |= input_tables(study, ingested.demand, problems)
+    tables["runs"] = run_row(study, ingested.ridership.files, started_at)
+    return _commit(warehouse, study.scenario.name, ingested.id, tables)
+
+
+def _commit(warehouse: Warehouse, scenario: str, ingest_id: str, tables: Tables) -> str:
+    """Publish the run if its results pass their suite, and else the suite's findings alone."""
+    checks = validate_results(tables)
+    run_id, passed = new_id(), checks["success"].all()
+    tables = (tables if passed else {}) | {"validation_results": checks}
+    tables = with_keys(tables, run_id=run_id, ingest_id=ingest_id)
+    publish(warehouse, "runs" if passed else "failures", run_id, scenario, tables)
+    require_success(checks, "This is a fault in crossline, not in your files. Please report it.")
+    tell(f"The results are valid, and stored as run {run_id}.")
+    return run_id

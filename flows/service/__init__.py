@@ -1,0 +1,1 @@
+"""Starting, finding and stopping Prefect's server and worker."""

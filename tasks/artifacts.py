@@ -1,0 +1,16 @@
+"""What a run leaves in the Prefect UI."""
+
+from prefect.artifacts import create_markdown_artifact
+
+from crossline.results import Tables
+from crossline.results.notes import changes_note, quality_note, recommendation_note
+from crossline.results.stored import StoredRun
+
+
+def show_quality(tables: Tables) -> None:
+    create_markdown_artifact(quality_note(tables), "data-quality", "Rows read and checks made")
+
+
+def show_run(run: StoredRun, previous: StoredRun | None) -> None:
+    create_markdown_artifact(changes_note(run, previous), "changes", "Since the last run")
+    create_markdown_artifact(recommendation_note(run), "recommendation", "What to run")

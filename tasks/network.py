@@ -1,0 +1,12 @@
+"""Building each period's network."""
+
+import polars as pl
+
+from crossline.problem import Problem
+from crossline.study import Study
+from tasks.options import computing
+
+
+@computing(task_run_name="network {period}")
+def build_period(study: Study, demand: pl.DataFrame, period: str) -> Problem:
+    return Problem.build(study.scenario, study.network, demand.filter(period=period))

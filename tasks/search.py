@@ -1,0 +1,11 @@
+"""Searching for each case's front."""
+
+from crossline.cases import Case, solve_case
+from crossline.problem import Problem
+from crossline.search.solve import Solution
+from tasks.options import computing
+
+
+@computing(task_run_name="search {case.id}")
+def search_case(problem: Problem, case: Case) -> Solution:
+    return solve_case(problem, case)
