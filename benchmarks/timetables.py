@@ -1,0 +1,79 @@
+"""The share of front plans that have a timetable, and its time against the search's."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import mean
+
+from crossline.cases import Case, Variant, solve_case
+from crossline.demand.hourly import hourly_demand
+from crossline.demand.ridership import read_ridership
+from crossline.problem import Problem
+from crossline.study import PAPER_CASE, load_study
+from crossline.timetable.solve import make_timetable
+
+BENGALURU = Path(__file__).parents[2] / "shared" / "cases" / "bengaluru" / "scenario.yaml"
+VARIANTS: tuple[Variant, ...] = ("base", "no_through", "balanced_headway")
+PLANS_A_PERIOD = 4
+"""A run times the three picks of the base case and the recommended plan."""
+
+HEADER = (
+    "scenario",
+    "case",
+    "front plans",
+    "with a timetable",
+    "of these, with extra dwell",
+    "impossible",
+    "not found",
+    "mean CPU s",
+    "longest CPU s",
+    f"{PLANS_A_PERIOD} timetables / one search",
+)
+
+
+def run() -> str:
+    rows = [row for path in (PAPER_CASE, BENGALURU) if path.exists() for row in _measure(path)]
+    table = [HEADER, ["---"] * len(HEADER), *rows]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in table)
+
+
+def _measure(path: Path) -> Iterator[tuple[object, ...]]:
+    """One row for each kind of case, over all periods."""
+    study = load_study(path)
+    demand = hourly_demand(read_ridership(study), study.scenario)
+    problems = {
+        period: Problem.build(study.scenario, study.network, demand.filter(period=period))
+        for period in study.periods()
+    }
+    # The first search compiles the kernels, which would flatter the ratio.
+    period = study.periods()[0]
+    solve_case(problems[period], Case(period, "no_through"))
+    for variant in VARIANTS:
+        searches, seconds, timetables = [], [], []
+        for period, problem in problems.items():
+            case, started = Case(period, variant), time.process_time()
+            plans = solve_case(problem, case).plans
+            searches.append(time.process_time() - started)
+            varied = problem.varied(case.overrides)
+            for plan in plans:
+                started = time.process_time()
+                timetables.append(make_timetable(varied.network, varied.scenario, plan))
+                seconds.append(time.process_time() - started)
+        status = Counter(timetable.status for timetable in timetables)
+        yield (
+            study.scenario.name,
+            variant,
+            len(timetables),
+            f"{status['checked']} ({status['checked'] / len(timetables):.0%})",
+            sum(any(timetable.extra_dwell_s.values()) for timetable in timetables),
+            status["impossible"],
+            status["not_found"],
+            f"{mean(seconds):.2f}",
+            f"{max(seconds):.2f}",
+            f"{PLANS_A_PERIOD * mean(seconds) / mean(searches):.2f}",
+        )
+
+
+if __name__ == "__main__":
+    print(run())
