@@ -5,10 +5,12 @@ from collections import Counter
 from itertools import combinations
 
 import networkx as nx
-import numpy as np
 import polars as pl
 
+from crossline.network.plan import make_plan
+from crossline.problem import Problem
 from crossline.starter.draft import Draft, DraftService
+from crossline.study import Study
 from schemas.scenario import Limits
 
 CAPACITY = 1000
@@ -40,25 +42,15 @@ def fit_transfers(draft: Draft) -> int:
     return min(6, max([2, *changes]))
 
 
-def fit_capacity(draft: Draft, demand: pl.DataFrame) -> int:
-    """A train big enough to carry the demand today with a fifth of its places to spare."""
-    return max(CAPACITY, 100 * math.ceil(fullest_train(draft, demand) / 0.8 / 100))
+def fit_capacity(study: Study, demand: pl.DataFrame) -> int:
+    """A train big enough that today's fullest one has a fifth of its places to spare."""
+    from crossline.assignment.outcome import assess  # Loads Numba, which only this needs.
 
-
-def fullest_train(draft: Draft, demand: pl.DataFrame) -> float:
-    """Passengers a train on the fullest section today, if its trains shared them evenly."""
-    railway = draft.railway
-    trips = np.zeros((len(railway.stations),) * 2)
-    ends = (demand[end].replace_strict(railway.index) for end in ("origin", "destination"))
-    np.add.at(trips, tuple(end.to_numpy() for end in ends), demand["trips_per_hour"].to_numpy())
-    fullest = 0.0
-    for section, trains in zip(railway.sections, draft.section_trains, strict=True):
-        if trains:
-            cut = nx.restricted_view(railway.tree, [], [(section.start, section.end)])
-            side = np.isin(railway.stations, list(nx.node_connected_component(cut, section.start)))
-            busier = max(trips[side][:, ~side].sum(), trips[~side][:, side].sum())
-            fullest = max(fullest, busier / trains)
-    return fullest
+    scenario = study.scenario
+    today = make_plan(study.network, scenario.current_plan or {})
+    (outcome,) = assess(Problem.build(scenario, study.network, demand), [today])
+    load = max(service.peak_load_factor for service in outcome.services.values())
+    return max(CAPACITY, 100 * math.ceil(round(load * scenario.train.capacity) / 80))
 
 
 def through_candidates(draft: Draft) -> list[DraftService]:

@@ -63,7 +63,7 @@ def write_starter(
         else:
             if hourly.is_empty():
                 warnings.append(f"The ridership has no trips in {draft.period_name}.")
-            elif (capacity := fit_capacity(draft, hourly)) != CAPACITY:
+            elif (capacity := fit_capacity(study, hourly)) != CAPACITY:
                 _write(folder, {SCENARIO: scenario_text(draft, paths, capacity, synthetic=False)})
     return Starter(folder / SCENARIO, tuple(files), tuple(warnings))
 

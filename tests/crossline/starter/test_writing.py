@@ -3,16 +3,19 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from crossline.assignment.outcome import assess
+from crossline.cases import Case, solve_case
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.gtfs.importing import import_feed
+from crossline.problem import Problem
 from crossline.starter.example import example_draft
 from crossline.starter.writing import write_starter
 from crossline.study import load_study
 from flows.cli.import_gtfs import import_gtfs
 from flows.cli.init import init
 from schemas.errors import InputError
-from tests.crossline.gtfs.feeds import y_feed
+from tests.crossline.gtfs.feeds import FeedFiles, y_feed
 
 
 def invoke(command, *args):
@@ -24,6 +27,14 @@ def invoke(command, *args):
 def demand_of(scenario):
     study = load_study(scenario)
     return hourly_demand(read_ridership(study), study.scenario)
+
+
+def violations(scenario, variant):
+    """Those of the first plan that this case of a run would store."""
+    study = load_study(scenario, {"search": {"particles": 10, "iterations": 5}})
+    problem = Problem.build(study.scenario, study.network, demand_of(scenario))
+    plans = solve_case(problem, Case(study.periods()[0], variant)).plans
+    return list(assess(problem, plans[:1])[0].violations)
 
 
 def starter_for(feed, tmp_path, demand=()):
@@ -107,9 +118,19 @@ def test_ridership_that_does_not_match_the_feed_is_a_warning(tmp_path):
     assert "Elsewhere" in starter_for(y_feed(), tmp_path, [od]).warnings[0]
 
 
+@pytest.mark.parametrize("variant", ["current", "base", "no_through"])
+def test_the_example_has_a_feasible_plan_in_every_case(tmp_path, variant):
+    assert violations(write_starter(example_draft("x"), tmp_path).scenario, variant) == []
+
+
+@pytest.mark.parametrize("variant", ["current", "base", "no_through"])
+def test_a_branch_served_only_by_through_trains_has_a_plan_without_them(tmp_path, variant):
+    feed = FeedFiles().run("east", "ABCDE").run("south", "ABTS")
+    assert violations(starter_for(feed, tmp_path).scenario, variant) == []
+
+
 def test_limits_widen_to_fit_a_very_frequent_and_a_very_rare_service(tmp_path):
     feed = y_feed().run("metro", "ABCDE", 30).run("suburb", "STBC", 1)
-    limits = load_study(starter_for(feed, tmp_path).scenario).scenario.limits
-    assert (limits.floor, limits.line_capacity) == (1, 43)
-    assert 43 * limits.min_headway_min <= 60
-    assert 42 * limits.turnback_min <= 60
+    scenario = starter_for(feed, tmp_path).scenario
+    assert load_study(scenario).scenario.current_plan["metro"] == 42
+    assert violations(scenario, "current") == []
