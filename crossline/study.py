@@ -1,5 +1,6 @@
 """A scenario together with the network that its files describe."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,8 @@ from typing import Any
 
 from crossline.network.railway import Railway
 from crossline.network.routes import Network, build_network
-from crossline.readers.stations import read_stations
+from crossline.readers.stations import read_stations_and_warnings
+from crossline.readers.text import encoding_warnings
 from crossline.scenario.loading import load_scenario, vary
 from schemas.errors import InputError, suggest
 from schemas.scenario import Scenario
@@ -22,6 +24,8 @@ class Study:
     network: Network
     folder: Path
     """What the scenario's paths are relative to."""
+    warnings: tuple[str, ...] = ()
+    """Doubts about how the scenario and its stations were read."""
 
     def periods(self, names: Iterable[str] = ()) -> list[str]:
         """The named periods in the scenario's order, or all of them."""
@@ -36,11 +40,13 @@ def load_study(path: Path | None = None, overrides: Mapping[str, Any] | None = N
     """Read and check a scenario and its stations. With no path, the bundled paper case."""
     path = (path or PAPER_CASE).expanduser()
     scenario = load_scenario(path, overrides)
-    stations = path.parent / scenario.stations
-    railway = Railway(read_stations(stations), str(stations))
+    stations = path.parent / os.path.expanduser(scenario.stations)
+    ends = [end for service in scenario.services.values() for end in (service.start, service.end)]
+    table, warnings = read_stations_and_warnings(stations, [*scenario.lines, *ends])
+    railway = Railway(table, str(stations))
     network = build_network(railway, scenario, str(path))
     for key, values in scenario.sensitivity.items():
         if key.startswith(("services.", "lines.")):
             for value in values:
                 build_network(railway, vary(scenario, {key: value}), f"{path}, under sensitivity")
-    return Study(scenario, network, path.parent)
+    return Study(scenario, network, path.parent, (*encoding_warnings(path), *warnings))

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from crossline.demand.gate import explain_no_trips, explain_rejections
 from crossline.demand.ridership import Ridership
 from crossline.study import Study
 from crossline.validation import require_success, validate
@@ -21,4 +22,10 @@ def validate_ridership(study: Study, ridership: Ridership) -> pl.DataFrame:
 
 def require_quality(ridership: Ridership, results: pl.DataFrame) -> None:
     """Stop if the input suite failed."""
-    require_success(results, f"Mend the {ridership.files.height} ridership files and run again.")
+    failed = results.filter(~pl.col("success"))["expectation"]
+    advice = "Mend the ridership files and run again."
+    if "rejected_share" in failed:
+        advice = explain_rejections(ridership)
+    elif "some_trips" in failed:
+        advice = explain_no_trips(ridership)
+    require_success(results, advice)

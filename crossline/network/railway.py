@@ -7,6 +7,7 @@ from itertools import pairwise
 import networkx as nx
 import polars as pl
 
+from crossline.readers.names import StationNames
 from schemas.errors import InputError, suggest
 
 MAX_STATIONS = 1000
@@ -36,6 +37,7 @@ class Railway:
                 f"{MAX_STATIONS:,}. Fold outer branches onto their junction with aliases."
             )
         self.index = {station: index for index, station in enumerate(self.stations)}
+        self._names = StationNames(self.stations)
         self.lines: dict[str, list[str]] = {}
         for row in rows:
             self.lines.setdefault(row["line"], []).append(row["station"])
@@ -63,11 +65,12 @@ class Railway:
 
     def station(self, name: str, where: str) -> str:
         """The station of this name. `where` says in an error who asked."""
-        if name not in self.index:
+        station = self._names.find(name)
+        if station is None:
             raise InputError(
                 f"{where}: {name!r} is not in the stations file. {suggest(name, self.stations)}"
             )
-        return name
+        return station
 
     def track(self, origin: str, destination: str) -> list[str]:
         """The stations from one to the other, both included."""

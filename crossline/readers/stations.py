@@ -1,41 +1,99 @@
 """The stations file."""
 
+import re
+import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
 
-from crossline.readers.table import read_table, refuse_rows
+from crossline.readers.names import StationNames, fold, word, words
+from crossline.readers.numbers import measures
+from crossline.readers.table import TOTALS, by_distinct, open_table
 
-_YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_NEEDED = ("line", "station", "dwell_s", "km_to_next", "turnback")
+_VOCABULARY = {
+    "line": words("line line_name line_id route 线路 线路名称"),
+    "station": words("station station_name stop_name stop name station_id 车站 站点 站名 车站名称"),
+    "dwell_s": words("dwell_s dwell_sec dwell_seconds dwell_time_s dwell dwell_time 停站时间"),
+    "km_to_next": words("km_to_next distance_to_next_km to_next_km next_km 站间距km"),
+    "turnback": words("turnback turnaround can_turn 折返 折返站"),
+    "lat": words("lat latitude stop_lat 纬度"),
+    "lon": words("lon lng longitude stop_lon 经度"),
+}
+_YES = words("yes y true t 1 x ja oui si sí 是")
+_NO = words("no n false f 0 nein non 否")
 
 
 def read_stations(path: Path) -> pl.DataFrame:
     """The columns of the `stations` table, less `run_id`, in the file's order."""
-    frame = read_table(path, ("line", "station", "dwell_s", "km_to_next", "turnback"))
+    return read_stations_and_warnings(path)[0]
+
+
+def read_stations_and_warnings(
+    path: Path, expected: Iterable[str] = ()
+) -> tuple[pl.DataFrame, list[str]]:
+    """`expected` are names that the file should hold, which tell its code page."""
+    table = open_table(path, _VOCABULARY, _NEEDED, StationNames(expected))
+    frame = table.texts()
     frame = frame.with_columns(
         pl.lit(None, pl.String).alias(name) for name in ("lat", "lon") if name not in frame
     )
-    dwell, km, lat, lon = (
-        pl.col(name).cast(pl.Float64, strict=False)
-        for name in ("dwell_s", "km_to_next", "lat", "lon")
+    total = by_distinct(frame["line"].fill_null(frame["station"]), word, pl.String).is_in(TOTALS)
+    unnamed = pl.col("line").is_null() | pl.col("station").is_null()
+    frame = frame.filter(~(total.fill_null(value=False) & unnamed))
+    for column in ("line", "station"):
+        table.refuse(frame, pl.col(column).is_null(), column, f"Name the {column}.")
+        mend = "It has a character in another encoding. Save the file as UTF-8."
+        table.refuse(frame, pl.col(column).str.contains("\ufffd"), column, mend)
+
+    read = _one_spelling(frame).with_columns(
+        measures(frame["dwell_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
+        measures(frame["km_to_next"].str.replace(r"(?i)\s*km$", "")),
+        measures(frame["lat"]),
+        measures(frame["lon"]),
+        by_distinct(frame["turnback"].fill_null(""), _yes_or_no, pl.Boolean),
     )
-    turnback = pl.col("turnback").fill_null("no").str.to_lowercase()
-    last = pl.col("line").is_last_distinct()
-    for column, bad, mend in (
-        ("line", pl.col("line").is_null(), "Name the line."),
-        ("station", pl.col("station").is_null(), "Name the station."),
-        ("dwell_s", ~dwell.is_between(0, 3600), "Use seconds, from 0 to 3600."),
-        ("km_to_next", ~last & ~(km.is_finite() & (km > 0)), "Use kilometres, above 0."),
-        ("turnback", ~turnback.is_in(list(_YES_NO)), "Use yes or no."),
+    last = read["line"].is_last_distinct()
+    for column, sound, mend in (
+        ("dwell_s", read["dwell_s"].is_between(0, 3600), "Use seconds, from 0 to 3600."),
+        (
+            "km_to_next",
+            last | read["km_to_next"].is_between(0, 500, closed="right"),
+            "Use kilometres, above 0 and at most 500.",
+        ),
+        ("turnback", read["turnback"].is_not_null(), "Use yes or no."),
+        ("lat", frame["lat"].is_null() | (read["lat"].abs() <= 90), "Use decimal degrees."),
+        ("lon", frame["lon"].is_null() | (read["lon"].abs() <= 180), "Use decimal degrees."),
     ):
-        refuse_rows(path, frame, bad, column, mend)
-    return frame.select(
+        table.refuse(frame, ~sound, column, mend)
+    stations = read.select(
         "line",
         pl.int_range(1, pl.len() + 1).alias("position"),
         "station",
-        dwell,
-        pl.when(~last).then(km).alias("km_to_next"),
-        turnback.replace_strict(_YES_NO, return_dtype=pl.Boolean),
-        lat,
-        lon,
+        "dwell_s",
+        pl.when(~last).then("km_to_next").alias("km_to_next"),
+        "turnback",
+        "lat",
+        "lon",
     )
+    return stations, table.grid.warnings
+
+
+def _yes_or_no(text: str) -> bool | None:
+    if word(text) in _YES or text in ("✓", "✔", "√"):
+        return True
+    return False if word(text) in _NO or text in ("", "-") else None
+
+
+def _one_spelling(frame: pl.DataFrame) -> pl.DataFrame:
+    """Each line, and each junction, spelt throughout as where it first stands."""
+    lines: dict[str, str] = {}
+    first: dict[str, tuple[str, str]] = {}
+    rows = []
+    for names in frame.select("line", "station").rows():
+        line, station = (re.sub(r"\s+", " ", unicodedata.normalize("NFC", n)) for n in names)
+        line = lines.setdefault(fold(line), line)
+        first_line, spelling = first.setdefault(fold(station), (line, station))
+        rows.append((line, station if first_line == line else spelling))
+    return pl.DataFrame(rows, {"line": pl.String, "station": pl.String}, orient="row")

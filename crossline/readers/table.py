@@ -1,48 +1,174 @@
-"""A CSV or Parquet file as a frame of text, with its row numbers."""
+"""The rows below a header, under the names that crossline knows its columns by."""
 
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
+from polars.datatypes import DataTypeClass
 
-from crossline.readers.text import read_text, require_file
+from crossline.readers.formats import open_grids
+from crossline.readers.grid import Grid
+from crossline.readers.names import StationNames, word, words
 from schemas.errors import InputError
 
-_SYNONYMS = {
-    "origin station": "origin",
-    "destination station": "destination",
-    "ridership": "trips",
-}
+Vocabulary = Mapping[str, Sequence[str]]
+"""Each known column with the headers that stand for it, as `word`s, the surest first."""
+
+TOTALS = words(
+    "total totals grand_total subtotal sum all 合计 总计 小计 合計 summe gesamt totaal totale итого"
+)
 
 
-def read_table(path: Path, required: tuple[str, ...]) -> pl.DataFrame:
-    """Every column as trimmed text under a lower-case header, and `row` as an editor counts."""
-    require_file(path)
-    try:
-        if path.suffix.lower() == ".parquet":
-            frame, first_row = pl.read_parquet(path), 1
-        else:
-            frame, first_row = pl.read_csv(read_text(path).encode(), infer_schema=False), 2
-    except pl.exceptions.PolarsError as error:
-        raise InputError(f"{path} cannot be read: {str(error).splitlines()[0]}") from None
-    frame = frame.select(
-        pl.col(name).cast(pl.String).str.strip_chars().replace("", None).alias(_header(name))
-        for name in frame.columns
-    )
-    if missing := [name for name in required if name not in frame.columns]:
-        raise InputError(f"{path} has no column {missing[0]!r}. It needs {', '.join(required)}.")
-    return frame.with_row_index("row", first_row)
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    header_row: int
+    header: list[str]
+    columns: dict[str, int]
+    """The place in the header of each known column."""
+
+    @property
+    def source(self) -> str:
+        return self.grid.source
+
+    def blocks(self) -> Iterator[pl.DataFrame]:
+        """The rows that are not blank: `row`, each known column trimmed, and `spills`.
+
+        A row spills if it has more cells than the header, so that its columns cannot be trusted.
+        """
+        for block in self.grid.blocks():
+            if block.height and block["row"][0] <= self.header_row:
+                block = block.filter(pl.col("row") > self.header_row)
+            cells = block.columns[1:]
+            filled = [_trimmed(block, name).is_not_null() for name in cells]
+            table = block.select(
+                "row",
+                *(_trimmed(block, cells[i]).alias(name) for name, i in self.columns.items()),
+                spills=pl.any_horizontal(pl.lit(value=False), *filled[len(self.header) :]),
+            )
+            if table[next(iter(self.columns))].has_nulls():
+                table = table.filter(block.select(pl.any_horizontal(filled)).to_series())
+            if table.height:
+                yield table
+
+    def rows(self) -> Iterator[pl.DataFrame]:
+        """The blocks of a table in which every row must be sound."""
+        for block in self.blocks():
+            if block["spills"].any():
+                raise InputError(
+                    f"{self.source}, row {block.filter('spills')['row'][0]} is broken, or has "
+                    "more cells than the header. Put quotes round a value with a separator in it."
+                )
+            yield block.drop("spills")
+
+    def texts(self) -> pl.DataFrame:
+        """All the rows of a small table, with every cell as text."""
+        return self.whole().with_columns(pl.exclude("row").cast(pl.String))
+
+    def whole(self) -> pl.DataFrame:
+        """All the rows as one frame."""
+        if blocks := list(self.rows()):
+            return pl.concat(blocks)
+        raise InputError(f"{self.source} has a header and no rows. Export it again.")
+
+    def is_header(self) -> pl.Expr:
+        """Whether a row repeats the header, as in files that were joined end to end."""
+        return pl.all_horizontal(
+            pl.col(name).cast(pl.String).eq_missing(self.header[index])
+            for name, index in list(self.columns.items())[:2]
+        )
+
+    def refuse(self, frame: pl.DataFrame, bad: pl.Expr | pl.Series, column: str, mend: str) -> None:
+        refuse_rows(self.source, frame, bad, column, mend)
 
 
-def refuse_rows(path: Path, frame: pl.DataFrame, bad: pl.Expr, column: str, mend: str) -> None:
-    """Raise for the first row where `bad` holds or is unknown, showing its value of `column`."""
+def refuse_rows(
+    source: Path | str, frame: pl.DataFrame, bad: pl.Expr | pl.Series, column: str, mend: str
+) -> None:
+    """Raise for the first row where `bad` holds or is unknown, showing its `column`."""
     faulty = frame.filter(bad.fill_null(value=True))
-    if not faulty.is_empty():
-        value = faulty[column][0]
-        more = f" ({faulty.height - 1:,} more rows like it)" if faulty.height > 1 else ""
-        shown = "empty" if value is None else repr(value)
-        raise InputError(f"{path}, row {faulty['row'][0]}: {column} is {shown}{more}. {mend}")
+    if faulty.is_empty():
+        return
+    value = faulty[column][0]
+    more = f" ({faulty.height - 1:,} more like it)" if faulty.height > 1 else ""
+    shown = "empty" if value is None else repr(str(value)[:80])
+    raise InputError(f"{source}, row {faulty['row'][0]}: {column} is {shown}{more}. {mend}")
 
 
-def _header(name: str) -> str:
-    folded = name.strip().lower()
-    return _SYNONYMS.get(folded, folded)
+def _trimmed(block: pl.DataFrame, name: str) -> pl.Expr:
+    if block.schema[name] != pl.String:
+        return pl.col(name)
+    return pl.col(name).str.strip_chars().replace("", None)
+
+
+def by_distinct(
+    values: pl.Series, convert: Callable[[str], object], dtype: pl.DataType | DataTypeClass
+) -> pl.Series:
+    """Convert each value of a column in which few differ."""
+    distinct, places = factorise(values)
+    return pl.Series(values.name, [convert(text) for text in distinct], dtype).gather(places)
+
+
+def factorise(values: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """The distinct values as text, and the place of each value among them."""
+    distinct = values.unique().drop_nulls().sort()
+    if values.dtype == pl.String:
+        return distinct, values.cast(pl.Enum(distinct)).to_physical()
+    places = distinct.search_sorted(values).set(values.is_null(), None)
+    return distinct.cast(pl.String), places
+
+
+def candidates(grid: Grid, vocabulary: Vocabulary) -> Iterator[Table]:
+    """The table that would follow from each of the first rows, if it were the header."""
+    for row, cells in grid.head:
+        headers = [word(cell) for cell in cells]
+        columns: dict[str, int] = {}
+        for name, synonyms in vocabulary.items():
+            places = (headers.index(synonym) for synonym in synonyms if synonym in headers)
+            place = next((i for i in places if i not in columns.values()), None)
+            if place is not None:
+                columns[name] = place
+        yield Table(grid, row, cells, columns)
+
+
+def require_distinct(table: Table) -> Table:
+    headers = [word(cell) for cell in table.header]
+    for index in table.columns.values():
+        if headers.count(headers[index]) > 1:
+            raise InputError(
+                f"{table.source} has two columns headed {table.header[index]!r}. Remove one."
+            )
+    return table
+
+
+def missing_column(table: Table, needed: Sequence[str], mend: str) -> InputError:
+    """The error for the best candidate, which still lacks a column."""
+    missing = next(name for name in needed if name not in table.columns)
+    # A row of data is never shown, since it may hold a card number.
+    if not table.columns or any(re.search(r"\d\d", cell) for cell in table.header):
+        return InputError(f"{table.source} has no header row with {', '.join(needed)}. {mend}")
+    headers = ", ".join(cell[:30] for cell in table.header[:20] if cell)
+    return InputError(
+        f"{table.source} has no column {missing!r}. It needs {', '.join(needed)}, and has "
+        f"{headers}. {mend}"
+    )
+
+
+def open_table(
+    path: Path, vocabulary: Vocabulary, needed: Sequence[str], names: StationNames
+) -> Table:
+    """The one table in a file that has the needed columns."""
+    headers = [synonym for synonyms in vocabulary.values() for synonym in synonyms]
+    best = [
+        max(candidates(grid, vocabulary), key=lambda table: len(table.columns.keys() & needed))
+        for grid in open_grids(path, names, headers)
+    ]
+    found = [table for table in best if table.columns.keys() >= set(needed)]
+    if not found:
+        raise missing_column(best[0], needed, "Add or rename its headers.")
+    if len(found) > 1:
+        sheets = " and ".join(repr(table.grid.sheet) for table in found)
+        raise InputError(f"{path} has such a table on the sheets {sheets}. Keep one of them.")
+    return require_distinct(found[0])

@@ -3,6 +3,7 @@
 YAML's own guesses would turn station `01` into 1, `NO` into false and `18:00` into 1080.
 """
 
+import unicodedata
 from typing import Any
 
 import yaml
@@ -39,6 +40,8 @@ def parse_yaml(text: str, source: str) -> Any:
         raise InputError(
             f"{source} is longer than {MAX_CHARACTERS:,} characters. Is it a scenario?"
         )
+    # Text copied from a web page has no-break spaces, and macOS stores accents apart.
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u202f", " ")
     try:
         _check_size(text, source)
         return yaml.load(text, _TextLoader)

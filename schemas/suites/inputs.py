@@ -3,6 +3,7 @@
 The queries see `ingest_files`, `rejected_rows`, `od_counts` and `stations`.
 """
 
+from schemas.rejections import REJECTIONS
 from schemas.scenario import Quality
 from schemas.suites.check import Check, Suite, between
 
@@ -26,6 +27,21 @@ def input_suite(quality: Quality) -> Suite:
                           sum(rows_rejected) / greatest(sum(rows_read - rows_ignored), 1) AS value
                    FROM ingest_files""",
                 between(0, quality.max_rejected_share),
+            ),
+            Check(
+                "rejections_listed",
+                "Each rejected row is listed once, with a documented reason.",
+                f"""SELECT file AS subject, coalesce(counted, 0) - coalesce(listed, 0) AS value
+                    FROM (SELECT file, sum(rows_rejected) AS counted FROM ingest_files GROUP BY 1)
+                    FULL JOIN (SELECT file, count(*) AS listed FROM rejected_rows
+                               WHERE reason IN {tuple(REJECTIONS)} GROUP BY 1) USING (file)""",
+                between(0, 0),
+            ),
+            Check(
+                "some_trips",
+                "Some pair of stations has trips in a period.",
+                "SELECT 'all files' AS subject, count(*) AS value FROM od_counts WHERE trips > 0",
+                between(1, None),
             ),
             Check(
                 "counts_not_negative",

@@ -27,8 +27,10 @@ INGEST_FILES = Table(
         FILE,
         Column("sha256", "VARCHAR", "The hash of the file's bytes."),
         Column("rows_read", "BIGINT", "Rows of data: the sum of the next three."),
-        Column("rows_accepted", "BIGINT", "Rows that count toward demand."),
-        Column("rows_ignored", "BIGINT", "Sound rows that are not rail travel between stations."),
+        Column("rows_accepted", "BIGINT", "Sound rows of rail travel between two stations."),
+        Column(
+            "rows_ignored", "BIGINT", "Sound rows that add no trip, such as top-ups and totals."
+        ),
         Column("rows_rejected", "BIGINT", "Faulty rows, each listed in `rejected_rows`."),
     ),
     latest_only=True,
@@ -42,7 +44,7 @@ REJECTED_ROWS = Table(
         c.SCENARIO,
         FILE,
         Column("row", "BIGINT", "Its place in the file, counted as an editor or spreadsheet does."),
-        Column("reason", "VARCHAR", "Why it was rejected."),
+        Column("reason", "VARCHAR", "The code of the reason why it was rejected."),
     ),
     latest_only=True,
 )

@@ -1,0 +1,116 @@
+"""One ridership file, parsed once and then recalled by the hash of its bytes."""
+
+import glob
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from crossline.demand.counting import KEYS, add_up, coded, hour_shares
+from crossline.demand.workspace import Workspace, store
+from crossline.readers.layouts import Layout, find_layouts
+from crossline.readers.names import StationNames
+from crossline.readers.od import read_od
+from crossline.readers.text import require_file
+from crossline.study import Study
+from schemas.errors import InputError
+from schemas.scenario import DemandSource, Scenario
+
+
+@dataclass(frozen=True)
+class ParsedFile:
+    path: Path
+    entry: Path
+    """Its rows in the workspace: taps, or an OD table's counts."""
+    facts: dict[str, Any]
+    """`taps`, `rows_read`, `rows_ignored`, `warnings`, and what only one kind of file has."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Under the name that the file has now."""
+        return [text.replace(self.facts["path"], str(self.path)) for text in self.facts["warnings"]]
+
+
+def demand_files(study: Study) -> list[tuple[Path, DemandSource]]:
+    """Each file that the scenario's `demand` names, with its entry."""
+    found: dict[tuple[str, str], tuple[Path, DemandSource]] = {}
+    for source in study.scenario.demand:
+        pattern = os.path.expanduser(source.path)
+        paths = [study.folder / pattern]
+        if not os.path.isfile(paths[0]) and glob.escape(pattern) != pattern:
+            matches = sorted(glob.glob(pattern, root_dir=study.folder, recursive=True))
+            paths = [study.folder / name for name in matches]
+            # Excel keeps a ~$ file beside a workbook that is open.
+            paths = [path for path in paths if path.is_file() and not path.name.startswith("~$")]
+            if not paths:
+                raise InputError(f"No file matches {study.folder / pattern}. Check the pattern.")
+        for path in paths:
+            require_file(path)
+            found.setdefault((os.path.abspath(path), reading_settings(source)), (path, source))
+    return list(found.values())
+
+
+def reading_settings(source: DemandSource) -> str:
+    return source.model_dump_json(exclude={"path"})
+
+
+def parse_file(
+    path: Path,
+    digest: str,
+    source: DemandSource,
+    scenario: Scenario,
+    names: StationNames,
+    workspace: Workspace,
+) -> ParsedFile:
+    """Taps are kept as they were read, so new periods or aliases do not parse them again."""
+    reading = (digest, reading_settings(source), scenario.timezone)
+    as_taps = workspace.entry(*reading, workspace.key.hex())
+    as_code_page_taps = workspace.entry(*reading, workspace.key.hex(), names.spellings)
+    as_table = workspace.entry(*reading, names.spellings, scenario.periods)
+    for entry in (as_taps, as_code_page_taps, as_table):
+        if facts := workspace.recall(entry):
+            return ParsedFile(path, entry, facts)
+
+    layouts = find_layouts(path, source, list(scenario.periods), names)
+    if layouts[0].kind in ("long", "matrix"):
+        counts, facts = _count_tables(layouts, source, scenario, names)
+        facts["path"] = str(path)
+        store(as_table, counts, facts)
+        return ParsedFile(path, as_table, facts)
+
+    from crossline.demand.tap_store import store_taps
+    from crossline.readers.taps import TapReader
+
+    if source.period:
+        raise InputError(f"{path} holds taps, whose times give the period. Remove its period.")
+    reader = TapReader(layouts[0], source, scenario.timezone, workspace.key, digest)
+    facts = store_taps(as_taps, reader, str(path))
+    text = layouts[0].table.grid.text
+    if text and text.encoding not in (None, "utf-8"):
+        # The station names decided its code page.
+        return ParsedFile(path, as_taps.rename(as_code_page_taps), facts)
+    return ParsedFile(path, as_taps, facts)
+
+
+def _count_tables(
+    layouts: list[Layout], source: DemandSource, scenario: Scenario, names: StationNames
+) -> tuple[pl.DataFrame, dict[str, Any]]:
+    counts, warnings, read, accepted = [], [], 0, 0
+    for layout in layouts:
+        table = read_od(layout, source, scenario, names)
+        trips = table.cells.filter(pl.col("origin") != pl.col("destination"))
+        read, accepted = read + table.rows_read, accepted + trips["row"].n_unique()
+        warnings += table.warnings
+        if "hour" in trips:
+            trips = trips.join(hour_shares(scenario), on="hour")
+            trips = trips.with_columns(pl.col("trips") * pl.col("share"))
+        counts.append(coded(trips.select(*KEYS, "trips"), scenario, names.stations))
+    return add_up(pl.concat(counts), KEYS), {
+        "taps": False,
+        "rows_read": read,
+        "rows_accepted": accepted,
+        "rows_ignored": read - accepted,
+        "warnings": list(dict.fromkeys(warnings)),
+    }

@@ -1,0 +1,97 @@
+"""Pairing one card's entries with its exits, in DuckDB.
+
+The taps are sorted once. Each later step compares neighbours with an empty OVER (), which
+DuckDB streams in the order of its input.
+"""
+
+from enum import IntEnum
+
+import duckdb
+import polars as pl
+
+from crossline.readers.directions import Tap
+from crossline.readers.times import DAY_MS
+
+
+class Verdict(IntEnum):
+    """What becomes of a tap. All but the first two are reasons in `REJECTIONS`."""
+
+    ACCEPTED = 0
+    IGNORED = 1
+    DUPLICATE = 2
+    UNPAIRED_ENTRY = 3
+    UNPAIRED_EXIT = 4
+    TOO_LONG = 5
+    UNKNOWN_STATION = 6
+    SAME_STATION = 7
+
+
+_SORTED = """
+SELECT *, coalesce(card = lag(card) OVER () AND time = lag(time) OVER ()
+                   AND tap = lag(tap) OVER () AND place = lag(place) OVER (), false) AS aside
+FROM (SELECT * FROM taps ORDER BY card, time, tap, place, file, row)
+"""
+
+_TRANSFERS = f"""
+SELECT * EXCLUDE (leaves), leaves OR lag(leaves, 1, false) OVER () AS aside
+FROM (SELECT *, coalesce(tap = {Tap.TRANSFER_EXIT} AND lead(tap) OVER () = {Tap.TRANSFER_ENTRY}
+                         AND lead(card) OVER () = card
+                         AND lead(time) OVER () - time <= $longest, false) AS leaves
+      FROM taps)
+"""
+
+_PAIRS = f"""
+WITH neighbours AS (
+    SELECT *, tap >= {Tap.TRANSFER_ENTRY} AS enters,
+           lead(card) OVER () = card AND lead(tap) OVER () < {Tap.TRANSFER_ENTRY} AS exit_follows,
+           lead(time) OVER () - time AS journey,
+           lead(place) OVER () AS exit_place,
+           lead(station) OVER () AS exit_station
+    FROM taps
+), journeys AS (
+    SELECT *, CASE WHEN enters AND exit_follows AND journey <= $reach THEN CASE
+                  WHEN journey > $longest THEN {Verdict.TOO_LONG}
+                  WHEN station < 0 OR exit_station < 0 THEN {Verdict.UNKNOWN_STATION}
+                  WHEN place = exit_place THEN {Verdict.SAME_STATION}
+                  WHEN station = exit_station THEN {Verdict.IGNORED}
+                  ELSE {Verdict.ACCEPTED} END END AS outcome
+    FROM neighbours
+)
+SELECT coalesce(outcome, lag(outcome) OVER (),
+                if(enters, {Verdict.UNPAIRED_ENTRY}, {Verdict.UNPAIRED_EXIT}))::TINYINT AS verdict,
+       if(outcome = {Verdict.ACCEPTED}, exit_station, NULL) AS destination
+FROM journeys
+"""
+
+
+def reach_ms(longest_ms: int) -> int:
+    """An exit within this time of an entry is its exit, even if the journey is too long."""
+    return max(DAY_MS, longest_ms)
+
+
+def pair(taps: pl.DataFrame, longest_ms: int) -> pl.DataFrame:
+    """The taps with their `verdict`, and a `destination` on the entry of each accepted trip.
+
+    `place` numbers the names as written, and `station` what they map to, or -1 if unknown.
+    """
+    # Without a folder to spill to, nothing is ever left on disk.
+    with duckdb.connect(config={"temp_directory": ""}) as connection:
+        connection.execute("SET enable_progress_bar = false")
+
+        def step(query: str, rows: pl.DataFrame, **parameters: int) -> pl.DataFrame:
+            connection.register("taps", rows.to_arrow())
+            return pl.DataFrame(connection.sql(query, params=parameters).to_arrow_table())
+
+        def set_aside(marked: pl.DataFrame, verdict: Verdict) -> pl.DataFrame:
+            rows = marked.filter("aside").drop("aside")
+            done.append(rows.with_columns(verdict=pl.lit(verdict.value, pl.Int8)))
+            return marked.filter(~pl.col("aside")).drop("aside")
+
+        done: list[pl.DataFrame] = []
+        by_bus = pl.col("on_board") & (pl.col("station") < 0)
+        taps = set_aside(taps.with_columns(aside=by_bus).drop("on_board"), Verdict.IGNORED)
+        taps = set_aside(step(_SORTED, taps), Verdict.DUPLICATE)
+        if (taps["tap"] == Tap.TRANSFER_EXIT.value).any():
+            taps = set_aside(step(_TRANSFERS, taps, longest=longest_ms), Verdict.IGNORED)
+        paired = step(_PAIRS, taps, longest=longest_ms, reach=reach_ms(longest_ms))
+    return pl.concat([taps.hstack(paired), *done], how="diagonal")

@@ -1,0 +1,59 @@
+"""Telling a file's format from its content."""
+
+import re
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from crossline.readers.delimited import delimited_grid
+from crossline.readers.grid import Grid
+from crossline.readers.limits import MB
+from crossline.readers.names import StationNames
+from crossline.readers.records import json_lines_grid, parquet_grid
+from crossline.readers.text import TextFile, require_file
+from crossline.readers.unpack import DAMAGE, unreadable
+from schemas.errors import InputError
+
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+def open_grids(path: Path, names: StationNames, headers: Iterable[str]) -> list[Grid]:
+    """Each sheet that is not empty. The names and headers that it may hold help to decode it."""
+    require_file(path)
+    try:
+        with path.open("rb") as file:
+            magic = file.read(4)
+        workbook = magic == b"\xd0\xcf\x11\xe0"
+        if magic == b"PK\x03\x04":
+            with zipfile.ZipFile(path) as archive:
+                workbook = not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
+    except DAMAGE as error:
+        raise unreadable(path, error) from None
+
+    if workbook:
+        from crossline.readers.workbook import workbook_grids
+
+        grids = workbook_grids(path)
+    elif magic == b"\x89HDF":
+        from crossline.readers.omx import omx_grids
+
+        grids = omx_grids(path, names)
+    elif magic == b"PAR1":
+        grids = [parquet_grid(path)]
+    else:
+        grids = [_text_grid(TextFile(path, [*names.spellings, *headers]))]
+    if filled := [grid for grid in grids if grid.head]:
+        return filled
+    raise InputError(f"{path} is empty. Export it again.")
+
+
+def _text_grid(file: TextFile) -> Grid:
+    start = next(file.blocks(MB), b"")
+    if re.match(rb"\s*(\[\s*\{|\{\s*\n|<[?!a-zA-Z]|%PDF)", start):
+        raise InputError(
+            f"{file.path} is a JSON, XML, HTML or PDF document, not a table. "
+            "Save it as CSV, or as JSON Lines with one object a line."
+        )
+    if re.match(rb'\s*\{\s*"', start):
+        return json_lines_grid(file, start)
+    return delimited_grid(file, start)

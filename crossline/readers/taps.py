@@ -1,0 +1,195 @@
+"""Files of gate taps, or of one row a trip, read block by block."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from crossline.readers.cards import card_numbers, conceal, keyed_hash
+from crossline.readers.directions import OTHER_MODES, Directions, Tap
+from crossline.readers.layouts import Layout
+from crossline.readers.limits import MAX_STATION_NAMES
+from crossline.readers.names import word
+from crossline.readers.table import by_distinct
+from crossline.readers.times import DAY_MS, Calendar
+from schemas.errors import InputError
+from schemas.scenario import DemandSource
+
+TAPS = pl.Schema(
+    {
+        "row": pl.Int64(),  # Negative for the exit of a trip whose one row its entry stands for.
+        "card": pl.UInt64(),
+        "time": pl.Int64(),  # In milliseconds: UTC if the scenario has a zone, else as written.
+        "tap": pl.Int8(),
+        "name": pl.Int16(),  # A place in `TapReader.names`.
+        "riders": pl.Int16(),
+        "on_board": pl.Boolean(),
+    }
+)
+_TIMES = ("time", "entry_time", "exit_time", "date")
+_EXAMPLES = 3
+
+
+class TapReader:
+    """Gives a file's taps as frames of `TAPS`. Its attributes are complete after the last."""
+
+    def __init__(
+        self, layout: Layout, source: DemandSource, zone: str | None, key: bytes, identity: str
+    ) -> None:
+        """`identity` tells this file's rows from other files', should they have no card."""
+        self._table, self._one_row_a_trip = layout.table, layout.kind == "trips"
+        self._zone, self._key, self._identity = zone, key, identity
+        self._directions = Directions(layout.table, source.columns)
+        self._calendar = Calendar(
+            self._table.source,
+            lambda: (
+                rows[name] for rows in self._table.blocks() for name in _TIMES if name in rows
+            ),
+        )
+        self._zone_unknown = False
+        self.names: dict[str, int] = {}
+        self.rows_read = 0
+        self.rows_ignored = 0
+        self.faults: dict[str, str] = {}
+        """What is wrong with the first few unreadable rows, by row."""
+
+    @property
+    def warnings(self) -> list[str]:
+        source, found = self._table.source, list(self._table.grid.warnings)
+        if self._zone_unknown:
+            found.append(
+                f"{source} has times in UTC or with an offset, which were taken as the local "
+                "clock. Set timezone in the scenario to have them converted."
+            )
+        if "card_id" not in self._table.columns:
+            found.append(f"{source} has no card_id or trips column, so each row is one trip.")
+        if not self.rows_read:
+            found.append(f"{source} has a header and no rows.")
+        return found
+
+    def blocks(self) -> Iterator[pl.DataFrame]:
+        for rows in self._table.blocks():
+            self.rows_read += rows.height
+            aside = self._table.is_header()
+            if "direction" in rows:
+                tap = by_distinct(rows["direction"], self._directions.read, pl.Int8)
+                rows = rows.with_columns(tap=tap.fill_null(Tap.UNREADABLE.value))
+                aside |= pl.col("tap") == Tap.NOT_RAIL.value
+            if "mode" in rows:
+                aside |= by_distinct(rows["mode"], word, pl.String).is_in(OTHER_MODES)
+            if "vehicle" in rows:
+                aside |= pl.col("vehicle").is_not_null() & pl.col("station").is_null()
+            travel = rows.filter(~aside.fill_null(value=False) | pl.col("spills"))
+            self.rows_ignored += rows.height - travel.height
+            if travel.height:
+                yield self._trips(travel) if self._one_row_a_trip else self._taps(travel)
+
+    def _taps(self, rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.with_columns(
+            card_id=card_numbers(rows["card_id"]),
+            time=self._times(rows, "time" if "time" in rows else "date"),
+        )
+        faults = {
+            "it has no card number, or a rounded one": pl.col("card_id").is_null(),
+            "its time is not a date with a time of day": pl.col("time").is_null(),
+            "it has no station": pl.col("station").is_null(),
+            self._direction_fault(rows): pl.col("tap") == Tap.UNREADABLE.value,
+        }
+        sound, unreadable = self._split(rows, faults)
+        return pl.concat([self._encode(sound), unreadable])
+
+    def _trips(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Each trip as the two taps of a card of its own, which pair like any others."""
+        start = self._times(rows, next(n for n in ("entry_time", "time", "date") if n in rows))
+        end = self._times(rows, "exit_time", start) if "exit_time" in rows else start
+        unnamed = pl.format("{} {}", pl.lit(self._identity), "row")
+        card = pl.coalesce(card_numbers(rows["card_id"]), unnamed) if "card_id" in rows else unnamed
+        rows = rows.with_columns(start=start, end=end).with_columns(
+            card_id=pl.concat_str(card, pl.coalesce("start", "end"), separator=" ")
+        )
+        began, ended = pl.col("origin").is_not_null(), pl.col("destination").is_not_null()
+        timed = pl.col("exit_time").is_not_null() if "exit_time" in rows else pl.lit(value=False)
+        faults = {
+            "it has no station": ~began & ~ended,
+            "its time is not a date with a time of day": (began & pl.col("start").is_null())
+            | ((timed | ~began) & ended & pl.col("end").is_null()),
+            "it ends before it begins": pl.col("end") < pl.col("start"),
+        }
+        sound, unreadable = self._split(rows, faults)
+        entries = sound.filter(began).with_columns(
+            time="start", station="origin", tap=Tap.ENTRY.value
+        )
+        exits = sound.filter(ended).with_columns(
+            row=pl.when(began).then(-pl.col("row")).otherwise("row"),
+            time=pl.max_horizontal("end", pl.col("start") + 1),
+            station="destination",
+            tap=Tap.EXIT.value,
+        )
+        return pl.concat([self._encode(entries), self._encode(exits), unreadable])
+
+    def _times(self, rows: pl.DataFrame, column: str, after: pl.Series | None = None) -> pl.Series:
+        """A time of day takes its day from the `date` column, and an exit's follows its entry."""
+        read = self._calendar.read(rows[column])
+        day = read["day"]
+        if day.has_nulls() and "date" in rows:
+            day = day.fill_null(self._calendar.read(rows["date"])["day"])
+        times, offset = day + read["clock"], read["offset"]
+        if self._zone:
+            local = times.cast(pl.Datetime("ms")).dt.replace_time_zone(
+                self._zone, ambiguous="earliest", non_existent="null"
+            )
+            times = (times - offset).fill_null(local.dt.epoch("ms"))
+        elif offset.null_count() < len(offset):
+            self._zone_unknown = True
+        if after is not None:
+            overnight = read["day"].is_null() & (after - times > DAY_MS // 2)
+            times += overnight.fill_null(value=False).cast(pl.Int64) * DAY_MS
+        return times
+
+    def _direction_fault(self, rows: pl.DataFrame) -> str:
+        """Quotes the values only if they look like codes, and so not like card numbers."""
+        unknown = rows["direction"].filter(rows["tap"] == Tap.UNREADABLE.value).drop_nulls()
+        values = unknown.cast(pl.String).value_counts().rows()
+        codes = [t for t, n in values if len(t) <= 3 or (n > 2 and word(t).isalpha())]
+        shown = f" (such as {', '.join(map(repr, sorted(codes)[:4]))})" if codes else ""
+        return (
+            f"its direction is not a known word{shown if len(values) <= 20 else ''}; give the "
+            "codes in columns, as in {entry: '21', exit: '22', ignore: '31, 32'}"
+        )
+
+    def _split(
+        self, rows: pl.DataFrame, faults: dict[str, pl.Expr]
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The sound rows, and of the others nothing but their numbers."""
+        riders = pl.lit(1)
+        if "trips" in rows:
+            riders = pl.col("trips").cast(pl.String).fill_null("1").cast(pl.Float64, strict=False)
+            whole = riders.is_between(0, 1000) & (riders % 1 == 0)
+            faults["its number of riders is not from 0 to 1000"] = ~whole.fill_null(value=False)
+        faults = {"it is broken, or has more cells than the header": pl.col("spills"), **faults}
+        bad = rows.select(pl.any_horizontal(faults.values()).fill_null(value=False)).to_series()
+        unreadable = rows.filter(bad)
+        first = pl.coalesce(pl.when(test).then(pl.lit(text)) for text, test in faults.items())
+        examples = unreadable.head(_EXAMPLES - len(self.faults))
+        self.faults |= dict(examples.select(pl.col("row").cast(pl.String), first).rows())
+        marked = unreadable.select("row", tap=pl.lit(Tap.UNREADABLE.value, pl.Int8))
+        blank = pl.concat([pl.DataFrame(schema=TAPS), marked], how="diagonal")
+        return rows.filter(~bad).with_columns(riders=riders), blank
+
+    def _encode(self, taps: pl.DataFrame) -> pl.DataFrame:
+        return taps.select(
+            "row",
+            keyed_hash(taps["card_id"], self._key),
+            "time",
+            "tap",
+            by_distinct(taps["station"], self._number, pl.Int16).alias("name"),
+            "riders",
+            on_board=pl.col("vehicle").is_not_null() if "vehicle" in taps else False,
+        ).cast(TAPS)
+
+    def _number(self, name: str) -> int:
+        if len(self.names) > MAX_STATION_NAMES:
+            raise InputError(
+                f"{self._table.source} names more than {MAX_STATION_NAMES:,} stations. "
+                "Check which column is the station, and name it in columns."
+            )
+        return self.names.setdefault(conceal(name, self._key), len(self.names))

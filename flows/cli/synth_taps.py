@@ -1,0 +1,62 @@
+"""`crossline synth-taps`."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.cli.console import say, warn
+from schemas.errors import InputError
+
+
+def synth_taps(
+    output: Annotated[
+        Path, typer.Argument(help="The file to write: .csv, .jsonl, either with .gz, or .parquet.")
+    ],
+    scenario: Annotated[
+        Path | None, typer.Option(help="Whose demand to turn into taps. Default: the paper case.")
+    ] = None,
+    days: Annotated[int, typer.Option(min=1, max=3660, help="How many days in a row.")] = 1,
+    start: Annotated[
+        dt.datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            help="The first day. Default: the first that the scenario selects, or 2025-03-03.",
+        ),
+    ] = None,
+    scale: Annotated[float, typer.Option(min=0, help="Multiply the number of trips.")] = 1.0,
+    faults: Annotated[
+        float, typer.Option(min=0, max=0.5, help="The share of rows that are faulty.")
+    ] = 0.02,
+    whole_day: Annotated[
+        bool, typer.Option("--whole-day", help="Also fill the hours outside the periods.")
+    ] = False,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same file.")] = 0,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
+) -> None:
+    """Write synthetic gate taps, faults included, that give back a scenario's demand."""
+    from crossline.demand.days import select_days
+    from crossline.demand.gate import require_usable
+    from crossline.demand.hourly import hourly_demand
+    from crossline.demand.ridership import read_ridership
+    from crossline.demand.synthetic import synthetic_taps
+    from crossline.demand.tap_writer import write_taps
+    from crossline.study import load_study
+
+    if output.exists() and not force:
+        raise InputError(f"{output} exists. Name another file, or replace it with --force.")
+    study = load_study(scenario)
+    ridership = read_ridership(study)
+    for warning in ridership.warnings:
+        warn(warning)
+    require_usable(ridership, study.scenario.quality)
+    rule = study.scenario.days
+    usual = next(iter(select_days(ridership.days, rule)), rule.first or dt.date(2025, 3, 3))
+    dates = [(start.date() if start else usual) + dt.timedelta(day) for day in range(days)]
+    demand = hourly_demand(ridership, study.scenario)
+    taps = synthetic_taps(
+        study, demand, dates, scale=scale, faults=faults, whole_day=whole_day, seed=seed
+    )
+    span = f"{dates[0]} to {dates[-1]}" if days > 1 else dates[0]
+    say(f"Wrote {write_taps(taps, output):,} synthetic taps for {span} to {output}.")
