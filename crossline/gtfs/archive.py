@@ -1,12 +1,21 @@
 """The files of a feed, in a zip archive or a folder."""
 
+import shutil
 import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from crossline.readers.text import require_file
+from crossline.readers.delimited import delimited_grid
+from crossline.readers.grid import Grid
+from crossline.readers.limits import ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO, MB
+from crossline.readers.names import word
+from crossline.readers.table import Table, candidates, missing_column, require_distinct
+from crossline.readers.text import TextFile, require_file
+from crossline.readers.unpack import DAMAGE, unreadable
 from schemas.errors import InputError
 
 MAX_UNPACKED_BYTES = 2 * 1024**3
@@ -20,6 +29,7 @@ class Feed:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.warnings: list[str] = []
         sizes = _folder_sizes(path) if path.is_dir() else _archive_sizes(path)
         if len(sizes) > MAX_ENTRIES:
             raise InputError(
@@ -47,33 +57,63 @@ class Feed:
                 f"{path} unpacks to {size / 1024**3:.1f} GiB, and the limit is "
                 f"{MAX_UNPACKED_BYTES / 1024**3:g} GiB. Cut it down to the routes that you study."
             )
+        packed = size if path.is_dir() else path.stat().st_size
+        if size > max(ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO * packed):
+            raise InputError(
+                f"{path} unpacks to more than {MAX_UNPACKING_RATIO} times its size. "
+                "If it is sound, unpack it and name the folder."
+            )
 
     def where(self, name: str) -> Path:
         """What errors call one of the feed's files."""
         return self.path / self._members.get(name, name)
 
     def table(
-        self, name: str, required: tuple[str, ...], optional: tuple[str, ...] = ()
+        self,
+        name: str,
+        required: tuple[str, ...],
+        optional: tuple[str, ...] = (),
+        keep: pl.Expr | bool = True,
     ) -> pl.DataFrame:
-        """These columns as text, and `row`. A file that is absent or empty has no rows."""
-        data = self._bytes(name) if name in self._members else b""
-        if data.strip():
-            frame = pl.read_csv(data, infer_schema=False).with_row_index("row", 2)
-        else:
-            frame = pl.DataFrame(schema={"row": pl.UInt32} | dict.fromkeys(required, pl.String))
-        absent = [pl.lit(None, pl.String).alias(c) for c in optional if c not in frame]
-        return frame.with_columns(absent).select("row", *required, *optional)
+        """`row` and these columns as text, of the rows to `keep`. An absent file has no rows."""
+        columns = (*required, *optional)
+        parts = [pl.DataFrame(schema={"row": pl.Int64} | dict.fromkeys(columns, pl.String))]
+        if name in self._members:
+            with self._unpacked(name) as path:
+                file = TextFile(path)
+                grid = delimited_grid(file, next(file.blocks(MB), b""))
+                if grid.head and (table := _under_header(grid, required, columns)).columns:
+                    parts += [block.filter(keep) for block in table.rows()]
+                self.warnings += [
+                    w.replace(str(path), str(self.where(name))) for w in file.warnings
+                ]
+        return pl.concat(parts, how="diagonal")
 
-    def _bytes(self, name: str) -> bytes:
-        try:
-            if self.path.is_dir():
-                return self.where(name).read_bytes()
-            with zipfile.ZipFile(self.path) as archive:
-                return archive.read(self._members[name])
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
-            raise InputError(
-                f"{self.where(name)} cannot be read: {error}. Fetch or zip the feed again."
-            ) from None
+    @contextmanager
+    def _unpacked(self, name: str) -> Iterator[Path]:
+        """The file on disk, where the readers want it. Their errors get its name in the feed."""
+        if self.path.is_dir():
+            yield self.where(name)
+            return
+        with TemporaryDirectory() as folder:
+            path = Path(folder) / name
+            try:
+                with zipfile.ZipFile(self.path) as archive, path.open("wb") as file:
+                    shutil.copyfileobj(archive.open(self._members[name]), file)
+            except (*DAMAGE, RuntimeError) as error:
+                raise unreadable(self.where(name), error) from None
+            try:
+                yield path
+            except InputError as error:
+                raise InputError(str(error).replace(str(path), str(self.where(name)))) from None
+
+
+def _under_header(grid: Grid, required: tuple[str, ...], columns: tuple[str, ...]) -> Table:
+    vocabulary = {column: [word(column)] for column in columns}
+    table = max(candidates(grid, vocabulary), key=lambda table: len(table.columns))
+    if not table.columns.keys() >= set(required):
+        raise missing_column(table, required, "Export the feed again.")
+    return require_distinct(table)
 
 
 def _folder_sizes(folder: Path) -> dict[str, int]:
@@ -89,7 +129,7 @@ def _archive_sizes(path: Path) -> dict[str, int]:
     try:
         with zipfile.ZipFile(path) as archive:
             return {entry.filename: entry.file_size for entry in archive.infolist()}
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+    except (*DAMAGE, ValueError):
         raise InputError(
             f"{path} is not a zip archive, or is cut short. Name a GTFS feed's zip or its folder."
         ) from None

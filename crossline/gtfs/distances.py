@@ -104,7 +104,7 @@ def _along_shapes(
 
 def _read_shapes(feed: Feed, shapes: list[str]) -> pl.DataFrame:
     numbers = ("shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
-    table = feed.table(SHAPES, ("shape_id", *numbers)).filter(pl.col("shape_id").is_in(shapes))
+    table = feed.table(SHAPES, ("shape_id", *numbers), keep=pl.col("shape_id").is_in(shapes))
     for column in numbers:
         bad = ~pl.col(column).cast(pl.Float64, strict=False).is_finite()
         refuse_rows(feed.where(SHAPES), table, bad, column, "Use a number with a decimal point.")

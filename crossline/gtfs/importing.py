@@ -89,7 +89,7 @@ def import_feed(
         )
     unused = [r.label for key, r in chosen.items() if all(p.route != key for p in patterns)]
     left_out = [f"Route {label} has no trips, and is left out." for label in unused]
-    return draft, [*left_out, *assumed, *_gaps(draft)]
+    return draft, [*feed.warnings, *left_out, *assumed, *_gaps(draft)]
 
 
 def feed_name(path: Path) -> str:

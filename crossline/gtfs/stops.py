@@ -13,6 +13,7 @@ import polars as pl
 from crossline.gtfs.archive import Feed
 from crossline.gtfs.geometry import Point, straight_km
 from crossline.network.railway import MAX_STATIONS
+from crossline.readers.names import fold
 from crossline.readers.table import refuse_rows
 from schemas.errors import InputError
 
@@ -49,7 +50,7 @@ def merge_stops(feed: Feed, calls: pl.DataFrame) -> Stations:
     same: nx.Graph[str] = nx.empty_graph(tops)
     namesakes = defaultdict(list)
     for top, name in names.items():
-        namesakes[name.casefold()].append(top)
+        namesakes[fold(name)].append(top)
     for alike in namesakes.values():
         for one, other in combinations(alike, 2):
             if straight_km(points[one], points[other]) <= _NAMESAKES_KM:
@@ -59,10 +60,10 @@ def merge_stops(feed: Feed, calls: pl.DataFrame) -> Stations:
 
     busy = Counter(calls["stop_id"].replace_strict(parent))
     groups = {max(sorted(g), key=busy.__getitem__): g for g in nx.connected_components(same)}
-    shared = Counter(names[head].casefold() for head in groups)
+    shared = Counter(fold(names[head]) for head in groups)
     station, places = {}, {}
     for head, group in groups.items():
-        name = names[head] if shared[names[head].casefold()] == 1 else f"{names[head]} ({head})"
+        name = names[head] if shared[fold(names[head])] == 1 else f"{names[head]} ({head})"
         station.update(dict.fromkeys(group, name))
         places[name] = (fmean(points[t][0] for t in group), fmean(points[t][1] for t in group))
     notes = tuple(
@@ -156,7 +157,7 @@ def _aliases(tops: dict[str, Stop], station: dict[str, str]) -> dict[str, str]:
     meanings: dict[str, dict[str, str]] = defaultdict(dict)
     for top, stop in tops.items():
         for text in (station[top], stop["stop_name"], top, stop["stop_code"] or ""):
-            meanings["".join(text.casefold().split())].setdefault(station[top], text)
+            meanings[fold(text)].setdefault(station[top], text)
     return {
         text: name
         for key, meaning in meanings.items()

@@ -15,10 +15,12 @@ _CLOCK_MEND = "Write it as HH:MM:SS, such as 08:05:00 or 25:10:00."
 
 def read_trips(feed: Feed, routes: Collection[str]) -> pl.DataFrame:
     """trip_id, route_id, service_id, shape_id, and `outbound` unless direction_id is 1."""
-    table = feed.table(
-        "trips.txt", ("trip_id", "route_id", "service_id"), ("direction_id", "shape_id")
+    trips = feed.table(
+        "trips.txt",
+        ("trip_id", "route_id", "service_id"),
+        ("direction_id", "shape_id"),
+        keep=pl.col("route_id").is_in(list(routes)),
     )
-    trips = table.filter(pl.col("route_id").is_in(list(routes)))
     trip = pl.col("trip_id")
     for column, bad, mend in (
         ("trip_id", trip.is_null() | ~trip.is_first_distinct(), "Give each trip an id of its own."),
@@ -35,7 +37,8 @@ def read_calls(feed: Feed, trips: pl.DataFrame) -> pl.DataFrame:
         "stop_times.txt",
         ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),
         ("shape_dist_traveled", "pickup_type", "drop_off_type"),
-    ).join(trips, on="trip_id", how="semi", maintain_order="left")
+        keep=pl.col("trip_id").is_in(trips["trip_id"].implode()),
+    )
     sequence, distance = (
         pl.col(name).cast(pl.Float64, strict=False)
         for name in ("stop_sequence", "shape_dist_traveled")

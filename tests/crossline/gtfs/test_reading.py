@@ -36,6 +36,39 @@ def test_row_order_extra_columns_and_untimed_calls_change_nothing(folder, tmp_pa
     assert facts(feed.write(tmp_path / "messy"))[:2] == facts(folder)[:2]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_feed_that_went_through_a_spreadsheet_is_the_same_feed(tmp_path, encoding):
+    feed = y_feed()
+    feed.stop("C")["stop_name"] = "Südkreuz"
+    folder = feed.write(tmp_path / "feed")
+    expected = facts(folder)
+    for file in folder.iterdir():
+        text = file.read_text("utf-8").replace(",", "; ").replace("stop_id", "Stop_ID")
+        file.write_text(text + "\n", encoding, newline="\r\n")
+    path = zip_folder(folder, tmp_path / "feed.zip")
+    assert facts(path) == expected
+    guesses = [
+        w for w in import_feed(path)[1] if w.startswith(f"{path / 'stops.txt'} is not UTF-8")
+    ]
+    assert len(guesses) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("stop_id,stop_name\nA,A\n", r"feed\.zip/stops\.txt has no column 'stop_lat'"),
+        ("stop_id," * 3000, r"feed\.zip/stops\.txt has 3,001 columns"),
+        ("x" * 2_000_000, r"feed\.zip/stops\.txt, line 1 is longer"),
+        ("A,A,0,0\n" * 2_000_000, r"feed\.zip unpacks to more than 200 times"),
+    ],
+    ids=["missing column", "columns", "line length", "ratio"],
+)
+def test_a_file_in_a_zip_is_refused_under_its_own_name(folder, tmp_path, text, fault):
+    (folder / "stops.txt").write_text(text)
+    with pytest.raises(InputError, match=fault):
+        import_feed(zip_folder(folder, tmp_path / "feed.zip"))
+
+
 def named_routes():
     feed = FeedFiles().run("05", "ABCDE", kind=401).run("11", "STB", kind=109)
     feed.run("bus", "AS", kind=3).run("coach", "AT", kind=200)
@@ -97,7 +130,7 @@ def test_an_archive_past_its_limits_is_refused_before_anything_is_unpacked(
     with zipfile.ZipFile(path, "a") as packed:
         packed.writestr("shapes.txt", "")
         packed.getinfo("shapes.txt").file_size = 3 * 1024**3
-    monkeypatch.delattr(zipfile.ZipFile, "read")
+    monkeypatch.delattr(archive, "TemporaryDirectory")
     with pytest.raises(InputError, match=r"unpacks to 3\.0 GiB"):
         import_feed(path)
     with zipfile.ZipFile(path, "a") as packed:
