@@ -1,5 +1,7 @@
 """The `plan` flow: ingest, search every case, timetable the picks, validate and publish."""
 
+from typing import Any
+
 from prefect import flow
 
 from crossline.cases import check_cases, list_cases
@@ -7,15 +9,18 @@ from crossline.problem import require_demand
 from crossline.results import Tables
 from crossline.results.recommendation import recommend
 from crossline.results.run_tables import combine, input_tables, now, run_row, with_keys
+from crossline.results.stored import StoredRun
 from crossline.validation import require_success
 from flows import parameters as p
 from flows.ingest import ingest_study
 from flows.progress import tell
 from flows.runners import case_runner
 from flows.solving import solve_cases
+from tasks.artifacts import show_run
 from tasks.ingest import read_scenario
 from tasks.network import build_period
 from tasks.publish import publish
+from tasks.timetable import timetable_period
 from tasks.validate import validate_results
 from warehouse import Warehouse
 from warehouse.commits import new_id
@@ -55,11 +60,19 @@ def plan(
             name: runner.submit(build_period, inputs | {"period": name}) for name in periods
         }
         problems = {name: future.result() for name, future in building.items()}
-        tables = recommend(combine(solve_cases(runner, problems, cases, warehouse.solved)))
+        parts = [
+            run_row(study, ingested.ridership.files, started_at),
+            input_tables(study, ingested.demand, problems),
+            *solve_cases(runner, problems, cases, warehouse.solved),
+        ]
+        tell("Timetabling the picks.")
+        draft: dict[str, Any] = {"run": StoredRun(combine(parts))}
+        timing = [runner.submit(timetable_period, draft | {"period": name}) for name in periods]
+        tables = recommend(combine([*parts, *(future.result() for future in timing)]))
 
-    tables |= input_tables(study, ingested.demand, problems)
-    tables["runs"] = run_row(study, ingested.ridership.files, started_at)
-    return _commit(warehouse, study.scenario.name, ingested.id, tables)
+    run_id = _commit(warehouse, study.scenario.name, ingested.id, tables)
+    show_run(warehouse, run_id)
+    return run_id
 
 
 def _commit(warehouse: Warehouse, scenario: str, ingest_id: str, tables: Tables) -> str:
@@ -67,7 +80,7 @@ def _commit(warehouse: Warehouse, scenario: str, ingest_id: str, tables: Tables)
     checks = validate_results(tables)
     run_id, passed = new_id(), checks["success"].all()
     tables = (tables if passed else {}) | {"validation_results": checks}
-    tables = with_keys(tables, run_id=run_id, ingest_id=ingest_id)
+    tables = with_keys(tables, run_id=run_id, ingest_id=ingest_id, finished_at=now())
     publish(warehouse, "runs" if passed else "failures", run_id, scenario, tables)
     require_success(checks, "This is a fault in crossline, not in your files. Please report it.")
     tell(f"The results are valid, and stored as run {run_id}.")

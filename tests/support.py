@@ -9,6 +9,17 @@ A --2km-- B --2km-- C --2km-- D      metro, 72 km/h: 100 s a section, 10 s to st
 
 from pathlib import Path
 
+from crossline.cases import list_cases, solve_case
+from crossline.demand.hourly import hourly_demand
+from crossline.demand.ridership import read_ridership
+from crossline.problem import Problem
+from crossline.results.case_tables import case_tables
+from crossline.results.recommendation import recommend
+from crossline.results.run_tables import combine, input_tables, now, run_row, with_keys
+from crossline.results.stored import StoredRun
+from crossline.results.timetabling import timetable_picks
+from crossline.study import load_study
+
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 
@@ -65,3 +76,34 @@ def replace_in(file, old, new):
     text = file.read_text(encoding="utf-8")
     assert old in text
     file.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def problem_of(scenario_file, overrides=None, period=None):
+    """One period's problem, by default the first's."""
+    study = load_study(scenario_file, overrides)
+    demand = hourly_demand(read_ridership(study), study.scenario)
+    demand = demand.filter(period=period or study.periods()[0])
+    return Problem.build(study.scenario, study.network, demand)
+
+
+def plan_without_prefect(scenario_file, overrides=None, base_only=False, run_id="run"):
+    """The tables that `read_run` gives for a run, less `validation_results`."""
+    study = load_study(scenario_file, overrides)
+    ridership = read_ridership(study)
+    demand = hourly_demand(ridership, study.scenario)
+    problems = {
+        period: Problem.build(study.scenario, study.network, demand.filter(period=period))
+        for period in study.periods()
+    }
+    parts = [
+        run_row(study, ridership.files, now()),
+        input_tables(study, demand, problems),
+        {"ingest_files": ridership.files, "rejected_rows": ridership.rejected},
+    ]
+    for case in list_cases(study.scenario, study.periods(), base_only):
+        problem = problems[case.period]
+        parts.append(case_tables(problem, case, solve_case(problem, case)))
+    draft = StoredRun(combine(parts))
+    tables = recommend(combine([*parts, *(timetable_picks(draft, name) for name in problems)]))
+    keys = {"run_id": run_id, "ingest_id": "ingest", "scenario": study.scenario.name}
+    return with_keys(tables, **keys, finished_at=now())

@@ -25,6 +25,10 @@ def new_id() -> str:
     return f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{secrets.token_hex(2)}"
 
 
+def made_at(commit_id: str) -> datetime:
+    return datetime.strptime(commit_id[:22], "%Y%m%d-%H%M%S-%f").replace(tzinfo=UTC)
+
+
 @dataclass(frozen=True)
 class Commit:
     folder: Path

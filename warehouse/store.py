@@ -2,7 +2,7 @@
 
 import hashlib
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,9 +12,11 @@ from filelock import FileLock
 
 from schemas.errors import StorageError
 from warehouse.catalogue import build_catalogue
-from warehouse.commits import KINDS, Kind, list_commits, new_id, sync, write_commit
+from warehouse.commits import KINDS, Commit, Kind, list_commits, new_id, sync, write_commit
 from warehouse.format import check_format, mark_format
 from warehouse.solved import SolvedCases
+
+Tables = Mapping[str, pl.DataFrame]
 
 _LOCK_WAIT_S = 600
 
@@ -30,14 +32,13 @@ class Warehouse:
         self.root = root.expanduser().resolve()
         self.link = self.root / "warehouse.duckdb"
         self.sources = self.root / "sources"
+        self.reports = self.root / "reports"
         self.solved = SolvedCases(self.root / "solved")
         check_format(self.root)
         if self.root.exists() and not self.root.is_dir():
             raise StorageError(f"{self.root} is a file. Give --data-dir a folder.")
 
-    def commit(
-        self, kind: Kind, commit_id: str, scenario: str, tables: Mapping[str, pl.DataFrame]
-    ) -> None:
+    def commit(self, kind: Kind, commit_id: str, scenario: str, tables: Tables) -> None:
         """Store the tables whole or not at all, and publish them. Repeating it is harmless."""
         with self._writing() as staging:
             target = self.root / kind / commit_id
@@ -51,17 +52,34 @@ class Warehouse:
             if not self._is_current():
                 self._publish(staging)
 
+    def commit_timetable(
+        self, run_id: str, case_id: str, plan_id: int, scenario: str, tables: Tables
+    ) -> None:
+        """Named after its plan, so that asking twice stores it once."""
+        case = hashlib.sha256(case_id.encode()).hexdigest()[:12]
+        self.commit("timetables", f"{run_id}+{case}-{plan_id}", scenario, tables)
+
     def ingest_id(self, scenario: str, digest: str) -> str:
         """A new id, unless the scenario's latest ingest has this very content."""
         earlier = [c.id for c in list_commits(self.root, "ingests") if c.scenario == scenario]
         return earlier[-1] if earlier and earlier[-1].endswith(digest) else f"{new_id()}-{digest}"
 
-    def connect(self) -> duckdb.DuckDBPyConnection:
-        """A read-only connection to all that is committed."""
+    def drop(self, commits: Sequence[Commit]) -> None:
+        """Delete commits for good. Each leaves whole, by a rename."""
+        with self._writing() as staging:
+            for commit in commits:
+                commit.folder.rename(staging / f"{commit.folder.parent.name}-{commit.id}")
+            self._publish(staging)
+
+    def require_content(self) -> None:
         if not any((self.root / kind).is_dir() for kind in KINDS):
             raise StorageError(
                 f"{self.root} holds no warehouse. Run 'crossline plan' first, or pass --data-dir."
             )
+
+    def connect(self) -> duckdb.DuckDBPyConnection:
+        """A read-only connection to all that is committed."""
+        self.require_content()
         if self._is_current():
             try:
                 return duckdb.connect(self.link.resolve(), read_only=True)

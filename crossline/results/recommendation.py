@@ -6,6 +6,7 @@ from crossline.results import Tables
 from crossline.search.front import balanced, non_dominated
 
 PLAN_KEY = ("case_id", "plan_id")
+PlanKey = tuple[str, int]
 OBJECTIVES = ("sdcmi", "total_cost")
 
 
@@ -25,18 +26,22 @@ def merged_front(tables: Tables, period: str) -> pl.DataFrame:
     return plans[non_dominated(plans.select(OBJECTIVES).to_numpy())]
 
 
-def balanced_plan(front: pl.DataFrame) -> tuple[str, int]:
+def balanced_plan(front: pl.DataFrame) -> PlanKey:
     return front.select(PLAN_KEY).row(balanced(front.select(OBJECTIVES).to_numpy()))
 
 
-def mark_recommended(plans: pl.DataFrame, keys: list[tuple[str, int]]) -> pl.DataFrame:
-    chosen = pl.Series([key in keys for key in plans.select(PLAN_KEY).rows()])
-    marked = pl.concat_list("picks", pl.lit("recommended"))
-    return plans.with_columns(picks=pl.when(chosen).then(marked).otherwise("picks"))
-
-
 def recommend(tables: Tables) -> Tables:
-    """Mark the balanced pick of each period's merged front."""
+    """Mark each period's balanced pick of the merged front or, if it has one, its substitute."""
+    failed = tables["timetable_status"].drop_nulls("substitute_plan_id")
+    substitutes = {
+        (row["case_id"], row["plan_id"]): (row["substitute_case_id"], row["substitute_plan_id"])
+        for row in failed.iter_rows(named=True)
+    }
     fronts = [merged_front(tables, period) for period in tables["cases"]["period"].unique()]
-    keys = [balanced_plan(front) for front in fronts if not front.is_empty()]
-    return tables | {"plans": mark_recommended(tables["plans"], keys)}
+    first_choices = [balanced_plan(front) for front in fronts if not front.is_empty()]
+    keys = {substitutes.get(key, key) for key in first_choices}
+
+    plans = tables["plans"]
+    chosen = pl.Series([key in keys for key in plans.select(PLAN_KEY).rows()])
+    picks = pl.when(chosen).then(pl.concat_list("picks", pl.lit("recommended"))).otherwise("picks")
+    return tables | {"plans": plans.with_columns(picks=picks)}

@@ -20,16 +20,18 @@ def now() -> dt.datetime:
 
 
 def combine(parts: Sequence[Tables]) -> Tables:
-    """Several sets of tables as one, each table's rows in the order given."""
-    names = dict.fromkeys(name for part in parts for name in part)
+    """Every table, with the rows of these parts in order."""
     return {
-        name: pl.concat([part[name] for part in parts if name in part], how="diagonal_relaxed")
-        for name in names
+        name: pl.concat(
+            [table.frame([]), *(part[name] for part in parts if name in part)],
+            how="diagonal_relaxed",
+        )
+        for name, table in TABLES.items()
     }
 
 
-def with_keys(tables: Tables, **keys: str) -> Tables:
-    """The tables in their declared form, with the same keys on every row that has them."""
+def with_keys(tables: Tables, **keys: object) -> Tables:
+    """The tables in their declared form, with these values in every table that has the column."""
     columns = [pl.lit(value).alias(key) for key, value in keys.items()]
     return {
         name: TABLES[name].conform(frame.with_columns(columns)) for name, frame in tables.items()
@@ -53,8 +55,8 @@ def input_tables(study: Study, demand: pl.DataFrame, problems: Mapping[str, Prob
     }
 
 
-def run_row(study: Study, files: pl.DataFrame, started_at: dt.datetime) -> pl.DataFrame:
-    """`files` are the ridership files, as in `ingest_files`."""
+def run_row(study: Study, files: pl.DataFrame, started_at: dt.datetime) -> Tables:
+    """`files` are as in `ingest_files`. The run gets its id and its end when it is committed."""
     scenario = study.scenario
     hashes = {
         str(path): sha256(study.folder / path)
@@ -64,10 +66,9 @@ def run_row(study: Study, files: pl.DataFrame, started_at: dt.datetime) -> pl.Da
     row = {
         "scenario": scenario.name,
         "started_at": started_at,
-        "finished_at": now(),
         "seed": scenario.search.seed,
         "version": __version__,
         "settings": scenario.model_dump_json(),
         "input_hashes": json.dumps(hashes | dict(files["file", "sha256"].rows())),
     }
-    return TABLES["runs"].frame([row])
+    return {"runs": TABLES["runs"].frame([row])}

@@ -53,6 +53,14 @@ class StoredRun:
         rows = self.plans.filter(pl.col("picks").list.contains(pick), period=period)
         return _first(rows.filter(variant=variant) if variant else rows)
 
+    def find(self, case_id: str, plan_id: int) -> dict[str, Any]:
+        """A row of `plans`."""
+        self.case(case_id)
+        rows = self.plans.filter(case_id=case_id)
+        if not 1 <= plan_id <= rows.height:
+            raise InputError(f"{case_id} has no plan {plan_id}. Use 1 to {rows.height}.")
+        return rows.filter(plan_id=plan_id).row(0, named=True)
+
     def today(self, period: str) -> dict[str, Any] | None:
         return _first(self.plans.filter(period=period, variant="current"))
 

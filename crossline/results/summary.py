@@ -4,7 +4,7 @@ import polars as pl
 
 from crossline.results import Tables
 from crossline.results.stored import StoredRun
-from crossline.results.verdict import headline_plans
+from crossline.results.verdict import Row, headline_plans
 
 Grid = tuple[list[str], list[list[str]]]
 """A header and rows."""
@@ -30,6 +30,17 @@ def plans_grid(run: StoredRun, period: str) -> Grid:
             ]
         )
     return ["Plan", *routes, "Stops", "SDCMI", cost, "Fleet"], rows
+
+
+def departures_grid(run: StoredRun, plan: Row) -> Grid:
+    """When each service leaves each of its ends, in minutes and seconds past the hour."""
+    starts = run.rows("timetable", plan).filter(sequence=1).sort("departure_s")
+    ends = starts.group_by("service", "direction", "station").agg("departure_s")
+    rows = [
+        [service, station, " ".join(f"{s // 60:02}:{s % 60:02}" for s in seconds)]
+        for service, _, station, seconds in ends.sort("service", "direction").rows()
+    ]
+    return ["Service", "From", "Departures (mm:ss)"], rows
 
 
 def files_grid(tables: Tables) -> Grid:

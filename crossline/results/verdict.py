@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from crossline.results.recommendation import OBJECTIVES, merged_front
+from crossline.results.recommendation import OBJECTIVES, balanced_plan, merged_front
 from crossline.results.stored import StoredRun
 
 Row = dict[str, Any]
@@ -54,21 +54,54 @@ def verdict(run: StoredRun, period: str) -> list[str]:
     if today:
         broken = "" if today["feasible"] else f", which breaks {_listed(today['violations'])}"
         sentences.append(f"Against today's plan{broken}: {compare(chosen, today)}.")
-    return [*sentences, _through_running(run, period, chosen), _certainty(run, period)]
+    return [
+        *sentences,
+        _through_running(run, period, chosen),
+        _certainty(run, period),
+        *_timetable(run, period, chosen),
+    ]
 
 
 def cautions(run: StoredRun, period: str) -> list[str]:
-    """The picks that are infeasible under the other assignment model."""
+    """The picks that have no timetable, or are infeasible under the other assignment model."""
+    sentences = [
+        f"'{label}' has no timetable. {without_timetable(run, status)}"
+        for pick, label in PICK_LABELS.items()
+        if (plan := run.pick(period, pick, "base"))
+        for status in run.rows("timetable_status", plan).iter_rows(named=True)
+        if status["status"] != "checked"
+    ]
     broken: dict[tuple[str, str], list[str]] = {}
     for label, plan in headline_plans(run, period).items():
         if plan["picks"]:
             failed = run.rows("plan_checks", plan).filter(~pl.col("feasible"))
             for model, codes in failed["model", "violations"].rows():
                 broken.setdefault((model, _listed(codes)), []).append(f"'{label}'")
-    return [
+    return sentences + [
         f"{_listed(labels)} would be infeasible under the {model} model ({codes})."
         for (model, codes), labels in broken.items()
     ]
+
+
+def without_timetable(run: StoredRun, status: Row) -> str:
+    """The reason in a row of `timetable_status`, and what to run instead."""
+    if status["substitute_plan_id"] is None:
+        return str(status["reason"])
+    substitute = run.find(status["substitute_case_id"], status["substitute_plan_id"])
+    return f"{status['reason']} The nearest plan that has one is {describe(run, substitute)}."
+
+
+def _timetable(run: StoredRun, period: str, chosen: Row) -> list[str]:
+    first_choice = run.find(*balanced_plan(merged_front(run.tables, period)))
+    sentences = []
+    for status in run.rows("timetable_status", chosen).iter_rows(named=True):
+        if status["status"] != "checked":
+            sentences.append(f"No plan on the front has a timetable. {status['reason']}")
+        else:
+            sentences.append(f"It has a checked timetable, for {status['trains']} trains.")
+    if first_choice != chosen:
+        sentences.append(f"It stands in for {describe(run, first_choice)}, which has none.")
+    return sentences
 
 
 def _through_running(run: StoredRun, period: str, chosen: Row) -> str:
@@ -89,9 +122,10 @@ def _through_running(run: StoredRun, period: str, chosen: Row) -> str:
     if not run.rows("plan_services", best)["through"].any():
         return "Through running does not pay: the search was free to use it, and left it out."
     sentence = f"Through running does not pay: its balanced plan has {compare(best, chosen)}."
-    if merged_front(run.tables, period)["variant"][0] == "base":
-        sentence += " It does reach the lowest SDCMI."
-    return sentence
+    variants = merged_front(run.tables, period)["variant"]
+    ends = {"SDCMI": variants[0], "cost": variants[-1]}
+    won = [objective for objective, variant in ends.items() if variant == "base"]
+    return sentence + (f" It does reach the lowest {_listed(won)}." if won else "")
 
 
 def _certainty(run: StoredRun, period: str) -> str:

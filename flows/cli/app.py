@@ -8,13 +8,30 @@ import typer
 from crossline import __version__
 from flows.cli.console import err
 from flows.cli.evaluate import evaluate
+from flows.cli.export_gtfs import export_gtfs
+from flows.cli.import_gtfs import import_gtfs
 from flows.cli.ingest import ingest
+from flows.cli.init import init
 from flows.cli.plan import plan
+from flows.cli.prune import prune
+from flows.cli.serve import serve
 from flows.cli.sql import sql
+from flows.cli.timetable import timetable
 from schemas.errors import CrosslineError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (plan, ingest, evaluate, sql):
+for command in (
+    init,
+    import_gtfs,
+    plan,
+    ingest,
+    evaluate,
+    sql,
+    timetable,
+    export_gtfs,
+    serve,
+    prune,
+):
     app.command()(command)
 
 

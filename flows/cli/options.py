@@ -24,3 +24,6 @@ OptionalScenario = Annotated[
 Dask = Annotated[
     str, typer.Option(metavar="local|ADDRESS", help="Solve the cases on Dask instead of threads.")
 ]
+RunId = Annotated[
+    str | None, typer.Argument(metavar="[RUN]", help="A run_id, or its start. Default: the latest.")
+]

@@ -1,0 +1,54 @@
+"""`crossline serve`."""
+
+import signal
+from typing import Annotated
+from zoneinfo import available_timezones
+
+import typer
+
+from flows.cli import options as o
+from flows.cli.console import err, say
+from schemas.errors import InputError, suggest
+
+
+def serve(
+    scenario: o.OptionalScenario = None,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Default: 4200, or any that is free.")
+    ] = None,
+    cron: Annotated[
+        str | None, typer.Option(help="When the nightly run starts. Default: '30 4 * * *'.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(help="Of --cron. Default: the scenario's, or this machine's.")
+    ] = None,
+    data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
+) -> None:
+    """Run the nightly schedule and the Prefect UI on this machine, until stopped."""
+    from tzlocal import get_localzone_name
+
+    from crossline.study import load_study
+    from flows.service.deployments import deployment_file
+    from flows.service.serving import run_service
+    from warehouse import Warehouse
+
+    study, root = load_study(scenario), Warehouse(data_dir).root
+    zone = timezone or study.scenario.timezone or get_localzone_name() or "UTC"
+    if timezone and timezone not in available_timezones():
+        raise InputError(f"--timezone is {zone!r}. {suggest(zone, sorted(available_timezones()))}")
+    parameters = {"scenario": str(scenario.absolute()) if scenario else "", "data_dir": str(root)}
+    deployments = deployment_file(parameters, cron, zone)
+
+    def announce(api_url: str) -> None:
+        say(f"Serving {study.scenario.name}. The Prefect UI is at {api_url.removesuffix('/api')}")
+        say(f"Nightly runs follow {zone} time, and plans go to {root / 'warehouse.duckdb'}")
+        err.print("Press Ctrl+C to stop.")
+
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if stop != signal.SIGHUP or signal.getsignal(stop) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(stop, signal.default_int_handler)
+    err.print("Starting Prefect's server and a worker. This takes about a minute.")
+    try:
+        run_service(root, deployments, port, announce)
+    except KeyboardInterrupt:
+        err.print("Stopped.")

@@ -1,0 +1,39 @@
+"""`crossline timetable`."""
+
+from typing import Annotated
+
+import typer
+
+from flows.cli import options as o
+from flows.cli.console import say, show_table
+
+
+def timetable(
+    case: Annotated[str, typer.Option(help="The plan's case_id, such as am_peak/base.")],
+    plan: Annotated[int, typer.Option(help="The plan's plan_id.")],
+    run_id: o.RunId = None,
+    data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
+) -> None:
+    """Solve, check and store the timetable of any stored plan."""
+    from crossline.results.stored import StoredRun
+    from crossline.results.summary import departures_grid
+    from crossline.results.timetabling import timetable_on_request
+    from crossline.results.verdict import describe, without_timetable
+    from warehouse import Warehouse
+    from warehouse.reading import read_run
+
+    warehouse = Warehouse(data_dir)
+    run = StoredRun(read_run(warehouse, run_id))
+    row = run.find(case, plan)
+    if run.rows("timetable_status", row).is_empty():
+        for (case_id, plan_id), tables in timetable_on_request(run, row).items():
+            warehouse.commit_timetable(run.id, case_id, plan_id, run.scenario.name, tables)
+        run = StoredRun(read_run(warehouse, run.id))
+
+    status = run.rows("timetable_status", row).row(0, named=True)
+    say(f"{case}, plan {plan}: {describe(run, row)}.")
+    if status["status"] == "checked":
+        show_table(*departures_grid(run, row))
+        say(f"It needs {status['trains']} trains. Every call is in the table timetable.")
+    else:
+        say(f"It has no timetable. {without_timetable(run, status)}")

@@ -1,0 +1,58 @@
+"""Dropping old runs, and whatever only they needed."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from warehouse.commits import Commit, list_commits, made_at
+from warehouse.reading import ingest_of
+from warehouse.store import Warehouse
+
+_IN_FLIGHT = dt.timedelta(days=1)
+"""An ingest this young may belong to a run that is still searching."""
+
+
+@dataclass(frozen=True)
+class Pruned:
+    runs: list[str]
+    size: int
+    """Bytes."""
+
+
+def prune_warehouse(warehouse: Warehouse, keep: int, before: dt.datetime, dry_run: bool) -> Pruned:
+    """Drop the runs made before a time, except each scenario's latest `keep`."""
+    warehouse.require_content()
+    root = warehouse.root
+    newer: Counter[str] = Counter()
+    old: list[Commit] = []
+    kept: list[Commit] = []
+    for run in reversed(list_commits(root, "runs")):
+        (old if newer[run.scenario] >= keep and made_at(run.id) < before else kept).append(run)
+        newer[run.scenario] += 1
+
+    ingests = list_commits(root, "ingests")
+    needed = {*map(ingest_of, kept), *{ingest.scenario: ingest.id for ingest in ingests}.values()}
+    settled = min(before, dt.datetime.now(dt.UTC) - _IN_FLIGHT)
+    commits = [
+        *(commit for run in old for commit in list_commits(root, "timetables", f"{run.id}+")),
+        *old,
+        *(commit for commit in list_commits(root, "failures") if made_at(commit.id) < before),
+        *(commit for commit in ingests if commit.id not in needed and made_at(commit.id) < settled),
+    ]
+    unused_since = min([before, *(made_at(ingest_of(run)) for run in kept)])
+    files = [
+        *(file for run in old for file in warehouse.reports.glob(f"{run.id}.*")),
+        *(file for file in warehouse.solved.folder.glob("*") if _used_at(file) < unused_since),
+    ]
+    size = sum(sum(commit.sizes.values()) for commit in commits)
+    size += sum(file.stat().st_size for file in files)
+    if not dry_run:
+        warehouse.drop(commits)
+        for file in files:
+            file.unlink(missing_ok=True)
+    return Pruned([run.id for run in old], size)
+
+
+def _used_at(file: Path) -> dt.datetime:
+    return dt.datetime.fromtimestamp(file.stat().st_mtime, dt.UTC)
