@@ -24,6 +24,12 @@ def choose_day(feed: Feed, trips: pl.DataFrame, day: dt.date | None) -> tuple[dt
             f"{feed.path}: neither calendar.txt nor calendar_dates.txt gives a day to a service_id "
             f"of these routes, such as {trips['service_id'][0]!r}. Add their days."
         )
+    dated = [*weekly["service_id"], *exceptions["service_id"]]
+    if undated := trips.filter(~pl.col("service_id").is_in(dated))["service_id"].sort().to_list():
+        feed.warnings.append(
+            f"{len(undated):,} trips are not counted, since no calendar has their service_id, "
+            f"such as {undated[0]!r}."
+        )
     first, last = min(known), max(known)
     until = first + min(last - first, _HORIZON)
     running = _services_by_day(weekly, exceptions, day or first, day or until)

@@ -102,7 +102,9 @@ def _check_stops(feed: Feed, stops: list[Stop]) -> None:
             f"{MAX_STATIONS:,} stations. Choose fewer --routes."
         )
     where, table = feed.where("stops.txt"), pl.DataFrame(stops, infer_schema_length=None)
-    refuse_rows(where, table, pl.col("stop_name").is_null(), "stop_name", "Name the stop.")
+    name = pl.col("stop_name").cast(pl.String)
+    refuse_rows(where, table, name.is_null(), "stop_name", "Name the stop.")
+    refuse_rows(where, table, name.str.contains("\ufffd"), "stop_name", "Retype it in UTF-8.")
     for column, most in (("stop_lat", 90), ("stop_lon", 180)):
         bad = ~pl.col(column).cast(pl.Float64, strict=False).is_between(-most, most)
         mend = f"Use degrees from -{most} to {most}, with a decimal point."

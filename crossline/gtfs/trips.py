@@ -27,7 +27,7 @@ def read_trips(feed: Feed, routes: Collection[str]) -> pl.DataFrame:
         ("service_id", pl.col("service_id").is_null(), "Name the trip's calendar."),
     ):
         refuse_rows(feed.where("trips.txt"), trips, bad, column, mend)
-    return trips.with_columns(outbound=pl.col("direction_id").ne_missing("1")).drop("row")
+    return trips.with_columns(outbound=~_is_one("direction_id")).drop("row")
 
 
 def read_calls(feed: Feed, trips: pl.DataFrame) -> pl.DataFrame:
@@ -62,7 +62,7 @@ def read_calls(feed: Feed, trips: pl.DataFrame) -> pl.DataFrame:
     )
     untimed = pl.col("departure_s").is_null()
     refuse_rows(where, calls, untimed, "departure_time", "A trip's ends need their times.")
-    passing = pl.col("pickup_type").eq_missing("1") & pl.col("drop_off_type").eq_missing("1")
+    passing = _is_one("pickup_type") & _is_one("drop_off_type")
     return calls.filter(~passing).select(
         "row", "trip_id", "stop_id", "arrival_s", "departure_s", "distance"
     )
@@ -90,6 +90,11 @@ def read_departures(feed: Feed, calls: pl.DataFrame) -> pl.DataFrame:
         [timed.join(rules, on="trip_id", how="anti"), repeated.explode("start_s").drop_nulls()],
         how="vertical_relaxed",
     )
+
+
+def _is_one(column: str) -> pl.Expr:
+    """A data frame writes 1.0 in a column that has gaps."""
+    return pl.col(column).cast(pl.Float64, strict=False).eq_missing(1)
 
 
 def _seconds(column: str) -> pl.Expr:

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 
 def import_gtfs(
     feed: Annotated[Path, typer.Argument(metavar="FEED", help="A GTFS zip, or its folder.")],
-    more_routes: Annotated[list[str] | None, typer.Argument(metavar="", hidden=True)] = None,
+    more_routes: Annotated[list[str] | None, typer.Argument(metavar="ROUTE", hidden=True)] = None,
     routes: Annotated[
         list[str] | None,
-        typer.Option(help="Route ids or names, such as 05,11. Default: all rail routes."),
+        typer.Option(
+            metavar="ROUTE,...", help="Route ids or names, such as 05,11. Default: all rail routes."
+        ),
     ] = None,
     out: Annotated[
         Path | None,

@@ -99,6 +99,7 @@ def test_an_unknown_route_lists_the_choices(imported):
         ("stop_times", "stop_sequence", "first"),
         ("stop_times", "shape_dist_traveled", "far"),
         ("stops", "stop_lat", "412000"),
+        ("stops", "stop_name", "S\ufffdd"),
         ("trips", "trip_id", "t0"),
         ("routes", "route_type", "metro"),
     ],

@@ -41,6 +41,11 @@ def test_a_day_or_period_without_trains_is_refused(imported):
         imported(y_feed(), period=Period(start="12:00", end="13:00"))
 
 
+def test_trips_without_a_calendar_are_reported(imported):
+    assert today(imported(y_feed().run("metro", "ABCDE", 3, service="Week")))["metro"][2] == 12
+    assert "6 trips are not counted" in imported.warnings
+
+
 def test_calendar_dates_alone_are_enough(imported):
     feed = y_feed()
     del feed["calendar"]
@@ -84,7 +89,7 @@ def test_a_call_where_nobody_may_board_or_alight_is_a_pass(imported):
     feed = y_feed()
     for call in feed["stop_times"]:
         if call["stop_id"] == "C" and int(call["trip_id"][1:]) % 2:
-            call["pickup_type"] = call["drop_off_type"] = 1
+            call["pickup_type"] = call["drop_off_type"] = 1.0
     assert {(s.passes, s.trains_per_hour) for s in imported(feed).running} >= {(("C",), 6), ((), 6)}
 
 
