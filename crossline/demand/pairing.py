@@ -27,13 +27,12 @@ class Verdict(IntEnum):
 
 
 _SORTED = """
-SELECT *, coalesce(card = lag(card) OVER () AND time = lag(time) OVER ()
-                   AND tap = lag(tap) OVER () AND place = lag(place) OVER (), false) AS aside
-FROM (SELECT * FROM taps ORDER BY card, time, tap, place, file, row)
+SELECT position, coalesce(card = lag(card) OVER () AND event = lag(event) OVER (), false) AS aside
+FROM (SELECT * FROM taps ORDER BY card, event, position)
 """
 
 _TRANSFERS = f"""
-SELECT * EXCLUDE (leaves), leaves OR lag(leaves, 1, false) OVER () AS aside
+SELECT leaves OR lag(leaves, 1, false) OVER () AS aside
 FROM (SELECT *, coalesce(tap = {Tap.TRANSFER_EXIT} AND lead(tap) OVER () = {Tap.TRANSFER_ENTRY}
                          AND lead(card) OVER () = card
                          AND lead(time) OVER () - time <= $longest, false) AS leaves
@@ -73,6 +72,7 @@ def pair(taps: pl.DataFrame, longest_ms: int) -> pl.DataFrame:
     """The taps with their `verdict`, and a `destination` on the entry of each accepted trip.
 
     `place` numbers the names as written, and `station` what they map to, or -1 if unknown.
+    Of taps that are the same, the first in the frame is kept.
     """
     # Without a folder to spill to, nothing is ever left on disk.
     with duckdb.connect(config={"temp_directory": ""}) as connection:
@@ -82,16 +82,20 @@ def pair(taps: pl.DataFrame, longest_ms: int) -> pl.DataFrame:
             connection.register("taps", rows.to_arrow())
             return pl.DataFrame(connection.sql(query, params=parameters).to_arrow_table())
 
-        def set_aside(marked: pl.DataFrame, verdict: Verdict) -> pl.DataFrame:
-            rows = marked.filter("aside").drop("aside")
-            done.append(rows.with_columns(verdict=pl.lit(verdict.value, pl.Int8)))
-            return marked.filter(~pl.col("aside")).drop("aside")
+        def set_aside(rows: pl.DataFrame, aside: pl.Series, verdict: Verdict) -> pl.DataFrame:
+            if not aside.any():
+                return rows
+            done.append(rows.filter(aside).with_columns(verdict=pl.lit(verdict.value, pl.Int8)))
+            return rows.filter(~aside)
 
         done: list[pl.DataFrame] = []
-        by_bus = pl.col("on_board") & (pl.col("station") < 0)
-        taps = set_aside(taps.with_columns(aside=by_bus).drop("on_board"), Verdict.IGNORED)
-        taps = set_aside(step(_SORTED, taps), Verdict.DUPLICATE)
+        taps = set_aside(taps, taps["on_board"] & (taps["station"] < 0), Verdict.IGNORED)
+        # Time, direction and place packed into one number sort three times as fast.
+        event = ((pl.col("time") - pl.min("time")) * 4 + pl.col("tap")) * 2**24 + pl.col("place")
+        order = step(_SORTED, taps.select("card", event=event).with_row_index("position"))
+        taps = set_aside(taps.rechunk()[order["position"]], order["aside"], Verdict.DUPLICATE)
         if (taps["tap"] == Tap.TRANSFER_EXIT.value).any():
-            taps = set_aside(step(_TRANSFERS, taps, longest=longest_ms), Verdict.IGNORED)
+            transfers = step(_TRANSFERS, taps, longest=longest_ms)
+            taps = set_aside(taps, transfers["aside"], Verdict.IGNORED)
         paired = step(_PAIRS, taps, longest=longest_ms, reach=reach_ms(longest_ms))
     return pl.concat([taps.hstack(paired), *done], how="diagonal")

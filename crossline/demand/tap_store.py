@@ -9,6 +9,7 @@ import polars as pl
 import pyarrow.parquet as pq
 
 from crossline.demand.workspace import FACTS
+from crossline.readers.ahead import ahead
 from crossline.readers.taps import TAPS, TapReader
 from crossline.readers.times import DAY_MS
 
@@ -26,12 +27,15 @@ def store_taps(entry: Path, reader: TapReader, path: str) -> dict[str, Any]:
         pq.ParquetWriter(
             file,
             schema,
-            compression="lz4",
+            compression="none",
+            column_encoding={
+                n: "DELTA_BINARY_PACKED" for n in TAPS if n not in ("card", "on_board")
+            },
             use_dictionary=False,
             write_statistics=["card", "time", "tap"],
         ) as writer,
     ):
-        for taps in reader.blocks():
+        for taps in ahead(reader.blocks()):
             days = dict((taps["time"].drop_nulls() // DAY_MS).value_counts().rows())
             taps_a_day.update(days)
             for group in _row_groups(taps, len({day // 7 for day in days})):

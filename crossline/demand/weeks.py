@@ -1,7 +1,7 @@
 """Taps counted into trips a week at a time, so that a new file re-pairs only its own weeks."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import polars as pl
@@ -18,6 +18,7 @@ from schemas.scenario import Scenario, clock_minutes
 
 TAPS_IN_A_PASS = 2_000_000
 """What is paired at once, and so what bounds memory. A busier week is split by card."""
+_PASSES_AT_ONCE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,35 +83,44 @@ class _Counter:
         scans = [self._scan(index) for index in range(len(self._files))]
         bands = sorted(set(minutes := minute_periods(self._scenario)))
         band = pl.Series([bands.index(periods) for periods in minutes], dtype=pl.Int16)
-        trips, rejected = pl.DataFrame(), []
-        tally: Counter[tuple[int, int]] = Counter()
-        for low in range(0, 2**64, step):
+
+        def one_pass(low: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
             first, last = (pl.lit(card, pl.UInt64) for card in (low, low + step - 1))
             wanted = pl.col("card").is_between(first, last)
             wanted &= pl.col("time").is_between(start - margin, end + margin)
             taps = pl.concat(rows.filter(wanted).select(columns) for rows, columns in scans)
             judged = pair(taps.collect(), longest).drop("card", "tap")
             judged = judged.filter(pl.col("time").is_between(start, end, closed="left"))
-            own_row = judged.filter(pl.col("row") > 0)
-            for file, verdict, rows in own_row.group_by("file", "verdict").len().rows():
-                tally[file, verdict] += rows
-            rejected.append(self._rejected(judged))
-            trips = pl.concat([trips, self._trips(judged, band)])
-            trips = trips.group_by(pl.exclude("trips")).agg(pl.sum("trips"))
+            fates = judged.select("file", "verdict").filter(judged["row"] > 0)
+            tally = fates.group_by("file", "verdict").agg(rows=pl.len().cast(pl.Int64))
+            return self._trips(judged, band), self._rejected(judged), tally
+
+        totals: list[pl.DataFrame] = []
+        rejected, tallies = [], []
+        with ThreadPoolExecutor(_PASSES_AT_ONCE) as pool:
+            for trips, faulty, tally in pool.map(one_pass, range(0, 2**64, step)):
+                totals = [
+                    pl.concat([*totals, trips]).group_by(pl.exclude("trips")).agg(pl.sum("trips"))
+                ]
+                rejected.append(faulty)
+                tallies.append(tally)
         stations = pl.lit(pl.Series(self._stations, dtype=pl.String))
         periods = pl.Series([list(names) or [None] for names in bands], dtype=pl.List(pl.String))
-        counts = trips.select(
-            "day",
-            pl.lit(periods).gather(pl.col("band")).alias("period"),
-            stations.gather(pl.col("station")).alias("origin"),
-            stations.gather(pl.col("destination")).alias("destination"),
-            "trips",
-        ).explode("period")
-        schema = {"file": pl.Int32, "verdict": pl.Int8, "rows": pl.Int64}
+        counts = (
+            totals[0]
+            .select(
+                "day",
+                pl.lit(periods).gather(pl.col("band")).alias("period"),
+                stations.gather(pl.col("station")).alias("origin"),
+                stations.gather(pl.col("destination")).alias("destination"),
+                "trips",
+            )
+            .explode("period")
+        )
         return [
             counts.group_by(KEYS).agg(pl.sum("trips")).cast(COUNTS),
             pl.concat(rejected),
-            pl.DataFrame([(*key, rows) for key, rows in tally.items()], schema, orient="row"),
+            pl.concat(tallies),
         ]
 
     def _scan(self, index: int) -> tuple[pl.LazyFrame, list[pl.Expr]]:

@@ -42,15 +42,17 @@ class Table:
             if block.height and block["row"][0] <= self.header_row:
                 block = block.filter(pl.col("row") > self.header_row)
             cells = block.columns[1:]
-            filled = [_trimmed(block, name).is_not_null() for name in cells]
+            used = [name for name in cells if block[name].null_count() < block.height]
+            filled = {name: _trimmed(block, name).is_not_null() for name in used}
+            beyond = [filled[name] for name in cells[len(self.header) :] if name in filled]
             table = block.select(
                 "row",
                 *(_trimmed(block, cells[i]).alias(name) for name, i in self.columns.items()),
-                spills=pl.any_horizontal(pl.lit(value=False), *filled[len(self.header) :]),
+                spills=pl.any_horizontal(pl.lit(value=False), *beyond),
             )
-            if table[next(iter(self.columns))].has_nulls():
-                table = table.filter(block.select(pl.any_horizontal(filled)).to_series())
-            if table.height:
+            if used and table[next(iter(self.columns))].has_nulls():
+                table = table.filter(block.select(pl.any_horizontal(filled.values())).to_series())
+            if used and table.height:
                 yield table
 
     def rows(self) -> Iterator[pl.DataFrame]:
@@ -100,7 +102,8 @@ def refuse_rows(
 def _trimmed(block: pl.DataFrame, name: str) -> pl.Expr:
     if block.schema[name] != pl.String:
         return pl.col(name)
-    return pl.col(name).str.strip_chars().replace("", None)
+    text = pl.col(name).str.strip_chars()
+    return pl.when(text.str.len_bytes() > 0).then(text)
 
 
 def by_distinct(

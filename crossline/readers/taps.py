@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from crossline.readers.ahead import ahead
 from crossline.readers.cards import card_numbers, conceal, keyed_hash
 from crossline.readers.directions import OTHER_MODES, Directions, Tap
 from crossline.readers.layouts import Layout
@@ -67,7 +68,7 @@ class TapReader:
         return found
 
     def blocks(self) -> Iterator[pl.DataFrame]:
-        for rows in self._table.blocks():
+        for rows in ahead(self._table.blocks()):
             self.rows_read += rows.height
             aside = self._table.is_header()
             if "direction" in rows:

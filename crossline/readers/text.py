@@ -12,7 +12,7 @@ from crossline.readers.limits import MAX_LINE_BYTES, MAX_TEXT_BYTES, MB
 from crossline.readers.unpack import unpacked, unreadable
 from schemas.errors import InputError, nearest
 
-BLOCK_BYTES = 32 * MB
+BLOCK_BYTES = 16 * MB
 
 
 class TextFile:
