@@ -46,13 +46,14 @@ def minute_periods(scenario: Scenario) -> list[tuple[str, ...]]:
     ]
 
 
-def hour_shares(scenario: Scenario) -> pl.DataFrame:
-    """The `share` of each `hour` of the day that lies inside each `period`, or in none."""
+def period_shares(scenario: Scenario, unit: str) -> pl.DataFrame:
+    """The `share` of each "hour" or "minute" of the day that lies in each `period`, or in none."""
+    length = 60 if unit == "hour" else 1
     minutes = [
-        (minute // 60, name)
+        (minute // length, name)
         for minute, names in enumerate(minute_periods(scenario))
         for name in names or (None,)
     ]
-    schema = pl.Schema({"hour": pl.Int32(), "period": pl.Enum(sorted(scenario.periods))})
+    schema = pl.Schema({unit: pl.Int32(), "period": pl.Enum(sorted(scenario.periods))})
     frame = pl.DataFrame(minutes, schema, orient="row")
-    return frame.group_by("hour", "period").agg(share=pl.len() / 60)
+    return frame.group_by(unit, "period").agg(share=pl.len() / length)

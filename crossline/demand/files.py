@@ -2,13 +2,14 @@
 
 import glob
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from crossline.demand.counting import KEYS, add_up, coded, hour_shares
+from crossline.demand.counting import KEYS, add_up, coded, period_shares
 from crossline.demand.workspace import Workspace, store
 from crossline.readers.layouts import Layout, find_layouts
 from crossline.readers.names import StationNames
@@ -27,10 +28,17 @@ class ParsedFile:
     facts: dict[str, Any]
     """`taps`, `rows_read`, `rows_ignored`, `warnings`, and what only one kind of file has."""
 
-    @property
-    def warnings(self) -> list[str]:
-        """Under the name that the file has now."""
-        return [text.replace(self.facts["path"], str(self.path)) for text in self.facts["warnings"]]
+
+def file_warnings(files: Iterable[ParsedFile]) -> list[str]:
+    """Under the names that the files have now, and once for all that share one."""
+    shared: dict[str, list[Path]] = {}
+    for file in files:
+        for text in file.facts["warnings"]:
+            shared.setdefault(text.removeprefix(file.facts["path"]), []).append(file.path)
+    return [
+        f"{first}{text}" + (f" The same goes for {len(others):,} more files." if others else "")
+        for text, (first, *others) in shared.items()
+    ]
 
 
 def demand_files(study: Study) -> list[tuple[Path, DemandSource]]:
@@ -103,8 +111,9 @@ def _count_tables(
         trips = table.cells.filter(pl.col("origin") != pl.col("destination"))
         read, accepted = read + table.rows_read, accepted + trips["row"].n_unique()
         warnings += table.warnings
-        if "hour" in trips:
-            trips = trips.join(hour_shares(scenario), on="hour")
+        if "period" not in trips:
+            unit = "hour" if "hour" in trips else "minute"
+            trips = trips.join(period_shares(scenario, unit), on=unit)
             trips = trips.with_columns(pl.col("trips") * pl.col("share"))
         counts.append(coded(trips.select(*KEYS, "trips"), scenario, names.stations))
     return add_up(pl.concat(counts), KEYS), {

@@ -10,7 +10,13 @@ import polars as pl
 
 from crossline.demand.counting import COUNTS, KEYS, add_up
 from crossline.demand.days import day_totals, select_days, thin_days
-from crossline.demand.files import ParsedFile, demand_files, parse_file, reading_settings
+from crossline.demand.files import (
+    ParsedFile,
+    demand_files,
+    file_warnings,
+    parse_file,
+    reading_settings,
+)
 from crossline.demand.overlap import check_overlap
 from crossline.demand.workspace import Workspace, open_workspace, scan
 from crossline.readers.aliases import read_aliases
@@ -79,9 +85,10 @@ def read_ridership(study: Study, workspace: Path | None = None) -> Ridership:
         selected = select_days(days, study.scenario.days)
         warnings += check_overlap(tables, tapped, selected)
 
-    for file in listed:
-        copy = f"{file.name} is a copy of {file.copy_of}, and counts once."
-        warnings += [copy] if file.copy_of else file.parsed.warnings
+    warnings += file_warnings(file.parsed for file in originals)
+    warnings += [
+        f"{f.name} is a copy of {f.copy_of}, and counts once." for f in listed if f.copy_of
+    ]
     unknown = names.list_unknown(taps.unknown) if taps else ""
     if unknown:
         warnings.append(f"Trips at these unknown stations were rejected; add aliases:\n{unknown}")

@@ -50,12 +50,17 @@ def _guess(sample: bytes, readings: dict[str, str]) -> str:
     lone = re.findall(rb"(?<![\x80-\xff])[\x80-\xff](?![\x80-\xffA-Za-z])", sample)
     if sum(map(len, in_latin_words + lone)) > 0.7 * high:
         return "cp1252"
+    if (
+        len(re.findall(rb"[\xe0-\xff]", sample)) > 0.72 * high
+        and "\ufffd" not in readings["cp1251"]
+    ):
+        return "cp1251"
     # The Chinese and Korean standards put their common characters in the same byte ranges,
     # but Korean syllables stop short of where the Chinese ones do.
     for page, common in (("cp949", rb"[\xb0-\xc8]"), ("gb18030", rb"[\xa1-\xd7]")):
         pairs = re.findall(rb"[\x81-\xfe][\x40-\xfe]", sample)
         share = sum(bool(re.match(common + rb"[\xa1-\xfe]", pair)) for pair in pairs)
-        enough = share == len(pairs) >= 12 if page == "cp949" else share > 0.8 * len(pairs)
+        enough = share == len(pairs) >= 8 if page == "cp949" else share > 0.8 * len(pairs)
         if enough and "\ufffd" not in readings[page]:
             return page
 

@@ -14,7 +14,7 @@ from crossline.readers.text import TextFile, require_file
 from crossline.readers.unpack import DAMAGE, unreadable
 from schemas.errors import InputError
 
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 
 
 def open_grids(path: Path, names: StationNames, headers: Iterable[str]) -> list[Grid]:
@@ -27,6 +27,8 @@ def open_grids(path: Path, names: StationNames, headers: Iterable[str]) -> list[
         if magic == b"PK\x03\x04":
             with zipfile.ZipFile(path) as archive:
                 workbook = not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
+                if "content.xml" in archive.namelist():
+                    raise InputError(f"{path} is an OpenDocument file. Save it as xlsx or CSV.")
     except DAMAGE as error:
         raise unreadable(path, error) from None
 

@@ -54,8 +54,9 @@ VOCABULARY: Vocabulary = {
         "direction fare_action deal_type in_out entry_exit tap_type event_type transaction_type "
         "txn_type tap event action type status 交易类型 进出站 进出站类型 进出站标志"
     ),
+    "riders": words("num_riders party_size group_size"),
     "trips": words(
-        "trips ridership num_riders passengers riders journeys trip_count passenger_count count "
+        "trips ridership passengers riders journeys trip_count passenger_count count "
         "number_of_trips total_trips pax flow volume demand 客流 客流量 人数 人次"
     ),
     "period": words("period time_period time_band 时段"),
@@ -123,7 +124,9 @@ def _vocabulary(path: Path, source: DemandSource, periods: list[str]) -> Vocabul
     given = {}
     for key, header in source.columns.items():
         if key in periods or key in VOCABULARY:
-            given[key if key in VOCABULARY else period_column(key)] = (word(header),)
+            given[key if key in VOCABULARY else period_column(key)] = (
+                (word(header),) if header else ()
+            )
         elif key not in CODE_KEYS:
             known = [*VOCABULARY, *CODE_KEYS, *periods]
             raise InputError(f"{path}: columns has the unknown key {key!r}. {suggest(key, known)}")
@@ -138,18 +141,20 @@ def _recognise(
         has = table.columns.keys()
         timed = has & {"time", "date"}
         if has >= {"card_id", "station", "direction"} and timed:
-            return "taps", _keep(table, (*_TAPS, "date", "trips", "mode", "vehicle"))
-        if not has >= {"origin", "destination"}:
+            return "taps", _keep(table, (*_TAPS, "date", "riders", "mode", "vehicle"))
+        # Stations may be called O and D, so a header that names many is a matrix's.
+        stations = sum(names.find(cell) is not None for cell in table.header)
+        if not has >= {"origin", "destination"} or stations > max(2, len(table.header) / 2):
             continue
         counted = [name for name in ("trips", *map(period_column, periods)) if name in has]
         if "card_id" in has and (timed or "entry_time" in has):
-            kept = ("card_id", *_TRIPS, "exit_time", "time", "date", "trips", "mode")
+            kept = ("card_id", *_TRIPS, "exit_time", "time", "date", "riders", "trips", "mode")
             return "trips", _keep(table, kept)
         if counted:
             when = ("date", "period", "hour", "time", "entry_time")
             return "long", _keep(table, ("origin", "destination", *counted, *when))
         if "entry_time" in has:
-            return "trips", _keep(table, (*_TRIPS, "exit_time", "date", "mode"))
+            return "trips", _keep(table, (*_TRIPS, "exit_time", "date", "riders", "mode"))
     matrix = find_matrix(grid, names)
     return ("matrix", matrix) if matrix else None
 
@@ -162,7 +167,7 @@ def _keep(table: Table, names: tuple[str, ...]) -> Table:
 def _require_mapped(table: Table, source: DemandSource, periods: list[str]) -> None:
     headers = [word(cell) for cell in table.header]
     for key, header in source.columns.items():
-        if key not in CODE_KEYS and word(header) not in headers:
+        if header and key not in CODE_KEYS and word(header) not in headers:
             name = period_column(key) if key in periods else key
             mend = f"No column is headed {header!r}; correct that in columns."
             absent = replace(table, columns={k: i for k, i in table.columns.items() if k != name})

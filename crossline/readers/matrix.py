@@ -20,8 +20,11 @@ def find_matrix(grid: Grid, names: StationNames) -> Table | None:
     best, most = None, 1.0
     for index, (row, header) in enumerate(grid.head):
         below = [cells for _, cells in grid.head[index + 1 :]]
-        for side in range(min(3, len(header))):
-            top = {bare(cell) for cell in header[side + 1 :] if cell}
+        last = max((place for place, cell in enumerate(header) if cell), default=0)
+        for side in dict.fromkeys([*range(min(3, len(header))), last]):
+            others = range(side) if side == last else range(side + 1, len(header))
+            places = [place for place in others if header[place]]
+            top = {bare(header[place]) for place in places}
             labels = {bare(cells[side]) for cells in below if len(cells) > side and cells[side]}
             known_top = sum(names.find(label) is not None for label in top)
             known_side = sum(names.find(label) is not None for label in labels)
@@ -29,9 +32,9 @@ def find_matrix(grid: Grid, names: StationNames) -> Table | None:
             fits = 2 * shared >= min(len(top), len(labels)) or known_top == len(top) > 1
             # Where ids are numbers, a row of counts may pass for a header, but a worse one.
             score = shared + (known_top + known_side) / 10_000
-            if fits and shared > 1 and score > most:
-                places = [i for i in range(side + 1, len(header)) if header[i]]
-                best = Table(grid, row, header, {"label": side} | {str(i): i for i in places})
+            if fits and places and shared > 1 and score > most:
+                span = range(places[0], places[-1] + 1)
+                best = Table(grid, row, header, {"label": side} | {str(i): i for i in span})
                 most = score
         if best:
             return best
@@ -48,12 +51,22 @@ def matrix_cells(
 
     frame = table.texts()
     tops = {name: table.header[i] for name, i in table.columns.items() if name != "label"}
-    stations = {name: label for name, label in tops.items() if not is_sum(label)}
+    stations = {
+        name: label
+        for name, label in tops.items()
+        # A column of remarks has neither a station's name nor a figure.
+        if names.find(label) or (not is_sum(label) and frame[name].str.contains(r"^[\d.]").any())
+    }
+    if not stations or "" in stations.values():
+        raise InputError(
+            f"{table.source}, row {table.header_row}: a column of trips has no station. Name it."
+        )
     sums = by_distinct(frame["label"], is_sum, pl.Boolean).fill_null(value=False)
     known = by_distinct(frame["label"], names.find, pl.String).is_not_null()
     notes = pl.all_horizontal(pl.col(list(stations)).is_null()) & ~known
     body = frame.filter(~sums & ~notes)
-    table.refuse(body, pl.col("label").is_null(), "label", "Name the station, or write Total.")
+    unnamed = body.select("row", station="label")
+    table.refuse(unnamed, pl.col("station").is_null(), "station", "Name it, or write Total.")
     for where, labels in (("row", body["label"]), ("column", stations.values())):
         for label, count in Counter(labels).items():
             if count > 1:

@@ -1,7 +1,6 @@
 """Origin-destination tables, long or matrix, read into counts."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,21 +9,18 @@ import polars as pl
 from crossline.readers.layouts import Layout, period_column
 from crossline.readers.limits import MAX_TRIPS
 from crossline.readers.matrix import matrix_cells
-from crossline.readers.names import StationNames, fold, word
+from crossline.readers.names import StationNames, word
 from crossline.readers.numbers import counts
+from crossline.readers.od_times import read_when
 from crossline.readers.table import TOTALS, Table, by_distinct
-from crossline.readers.times import DAY_MS, Calendar
-from schemas.errors import InputError, suggest
+from schemas.errors import InputError
 from schemas.scenario import DemandSource, Scenario
-
-_HOUR_MS = 3_600_000
-_HOUR = re.compile(r"(\d\d?)(?::00){0,2}(am|pm|h|时|点)?(?:[-–~](\d\d?)(?::(00|59)){0,2})?")
 
 
 @dataclass(frozen=True, eq=False)
 class OdTable:
     cells: pl.DataFrame
-    """`row`, `day`, `period` or `hour`, `origin`, `destination` and `trips`."""
+    """`row`, `day`, `period`, `hour` or `minute`, `origin`, `destination` and `trips`."""
     rows_read: int
     warnings: list[str]
 
@@ -44,7 +40,7 @@ def read_od(
     mend = "Use a number of trips, 0 or more."
     table.refuse(frame, ~trips.is_between(0, MAX_TRIPS), "trips", mend)
 
-    when = _when(table, frame, scenario)
+    when = read_when(table, frame, scenario)
     if when.width == 1:
         only = next(iter(scenario.periods)) if len(scenario.periods) == 1 else None
         if not (period := source.period or layout.period or only):
@@ -53,7 +49,7 @@ def read_od(
                 f"one of {', '.join(scenario.periods)}."
             )
         when = when.with_columns(period=pl.lit(period))
-    elif source.period and ("hour" in when or (when["period"] != source.period).any()):
+    elif source.period and ("period" not in when or (when["period"] != source.period).any()):
         raise InputError(
             f"{table.source} gives its own hours or periods. Remove period from its demand entry."
         )
@@ -97,66 +93,6 @@ def _long_cells(
         frame = frame.unpivot(index=index, variable_name="period", value_name="trips")
         frame = frame.with_columns(pl.col("period").replace(wide), pl.col("trips").fill_null("0"))
     return frame, whole.height, []
-
-
-def _when(table: Table, frame: pl.DataFrame, scenario: Scenario) -> pl.DataFrame:
-    """`day`, and `period` or `hour` if the table gives one."""
-    stamps = [name for name in ("date", "time", "entry_time") if name in frame]
-    calendar = Calendar(table.source, lambda: (frame[name] for name in stamps))
-    when = frame.select(day=pl.repeat(None, pl.len(), dtype=pl.Date))
-    hour = None
-    if "hour" in frame and "period" not in frame:
-        hour = by_distinct(frame["hour"], _hour, pl.Int32)
-        table.refuse(frame, hour.is_null(), "hour", "Use a whole hour, from 0 to 23.")
-    timed = "hour" in frame or "period" in frame
-    for name in stamps[:1] if timed else stamps:
-        if name != "date" and timed:
-            break
-        if name != "date" and not (hours := by_distinct(frame[name], _hour, pl.Int32)).has_nulls():
-            hour = hours
-            break
-        read = calendar.read(frame[name])
-        if name == "date" or read["day"].is_not_null().any():
-            table.refuse(frame, read["day"].is_null(), name, "Write the date as YYYY-MM-DD.")
-        clock = read["clock"]
-        if not timed and (name != "date" or (clock > 0).any()):
-            table.refuse(frame, clock % _HOUR_MS != 0, name, "Give counts by the whole hour.")
-            read = _in_zone(read, scenario.timezone)
-            hour = (read["clock"] // _HOUR_MS % 24).cast(pl.Int32)
-        day = (read["day"] // DAY_MS).cast(pl.Date)
-        when = when.select(pl.col("day").fill_null(day))
-    if "period" in frame:
-        periods = by_distinct(frame["period"], _period_finder(scenario), pl.String)
-        if periods.has_nulls():
-            mend = suggest(str(frame["period"].filter(periods.is_null())[0]), scenario.periods)
-            table.refuse(frame, periods.is_null(), "period", f"It is not in periods. {mend}")
-        return when.with_columns(period=periods)
-    return when if hour is None else when.with_columns(hour=hour)
-
-
-def _in_zone(read: pl.DataFrame, zone: str | None) -> pl.DataFrame:
-    if not zone or read["offset"].has_nulls() or read["day"].has_nulls():
-        return read
-    utc = (read["day"] + read["clock"] - read["offset"]).cast(pl.Datetime("ms", "UTC"))
-    local = utc.dt.convert_time_zone(zone).dt.replace_time_zone(None).cast(pl.Int64)
-    return pl.DataFrame({"day": local // DAY_MS * DAY_MS, "clock": local % DAY_MS})
-
-
-def _period_finder(scenario: Scenario) -> Callable[[str], str | None]:
-    by_word = {word(period): period for period in scenario.periods if word(period)}
-    return lambda text: text if text in scenario.periods else by_word.get(word(text))
-
-
-def _hour(text: str) -> int | None:
-    match = _HOUR.fullmatch(fold(text))
-    if not match or int(match[1]) > 29:
-        return None
-    hour = int(match[1])
-    if match[2] in ("am", "pm"):
-        hour = hour % 12 + 12 * (match[2] == "pm")
-    if match[3] and (int(match[3]) - hour) % 24 != (match[4] != "59"):
-        return None
-    return hour % 24
 
 
 def _repeats(table: Table, cells: pl.DataFrame) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -31,7 +31,7 @@ def read_stations(path: Path) -> pl.DataFrame:
 
 
 def read_stations_and_warnings(
-    path: Path, expected: Iterable[str] = ()
+    path: Path, expected: Sequence[str] = ()
 ) -> tuple[pl.DataFrame, list[str]]:
     """`expected` are names that the file should hold, which tell its code page."""
     table = open_table(path, _VOCABULARY, _NEEDED, StationNames(expected))
@@ -47,7 +47,7 @@ def read_stations_and_warnings(
         mend = "It has a character in another encoding. Save the file as UTF-8."
         table.refuse(frame, pl.col(column).str.contains("\ufffd"), column, mend)
 
-    read = _one_spelling(frame).with_columns(
+    read = _one_spelling(frame, expected).with_columns(
         measures(frame["dwell_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
         measures(frame["km_to_next"].str.replace(r"(?i)\s*km$", "")),
         measures(frame["lat"]),
@@ -86,9 +86,9 @@ def _yes_or_no(text: str) -> bool | None:
     return False if word(text) in _NO or text in ("", "-") else None
 
 
-def _one_spelling(frame: pl.DataFrame) -> pl.DataFrame:
-    """Each line, and each junction, spelt throughout as where it first stands."""
-    lines: dict[str, str] = {}
+def _one_spelling(frame: pl.DataFrame, expected: Sequence[str]) -> pl.DataFrame:
+    """Each line spelt as expected, and each junction as where it first stands."""
+    lines = {fold(name): name for name in reversed(expected)}
     first: dict[str, tuple[str, str]] = {}
     rows = []
     for names in frame.select("line", "station").rows():

@@ -162,8 +162,10 @@ class TapReader:
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The sound rows, and of the others nothing but their numbers."""
         riders = pl.lit(1)
-        if "trips" in rows:
-            riders = pl.col("trips").cast(pl.String).fill_null("1").cast(pl.Float64, strict=False)
+        if counted := [name for name in ("riders", "trips") if name in rows]:
+            riders = (
+                pl.col(counted[0]).cast(pl.String).fill_null("1").cast(pl.Float64, strict=False)
+            )
             whole = riders.is_between(0, 1000) & (riders % 1 == 0)
             faults["its number of riders is not from 0 to 1000"] = ~whole.fill_null(value=False)
         faults = {"it is broken, or has more cells than the header": pl.col("spills"), **faults}

@@ -4,6 +4,7 @@ YAML's own guesses would turn station `01` into 1, `NO` into false and `18:00` i
 """
 
 import unicodedata
+from dataclasses import dataclass
 from typing import Any
 
 import yaml
@@ -15,6 +16,15 @@ MAX_DEPTH = 20
 MAX_VALUES = 100_000
 
 _MERGE = "tag:yaml.org,2002:merge"
+
+
+@dataclass
+class _Block:
+    """A list or a mapping, with its size and depth once its aliases unfold."""
+
+    anchor: str | None
+    values: int
+    depth: int
 
 
 class _TextLoader(yaml.SafeLoader):
@@ -51,23 +61,30 @@ def parse_yaml(text: str, source: str) -> Any:
             f"{source}{line}: {error.problem}. Check the indentation (spaces, not tabs), "
             "brackets and quotes there."
         ) from None
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
         raise InputError(f"{source} is not YAML: {error}") from None
 
 
 def _check_size(text: str, source: str) -> None:
     """Refuse deep nesting, and aliases that would unfold into a huge document."""
     values = 0
-    open_blocks: list[tuple[str | None, int]] = []
-    anchored: dict[str | None, int] = {}
+    open_blocks: list[_Block] = []
+    anchored: dict[str | None, _Block] = {}
     for event in yaml.parse(text, _TextLoader):
+        inner = _Block(None, values=1, depth=0)
         if isinstance(event, yaml.CollectionStartEvent):
-            open_blocks.append((event.anchor, values))
+            open_blocks.append(_Block(event.anchor, values=0, depth=1))
         elif isinstance(event, yaml.CollectionEndEvent):
-            anchor, before = open_blocks.pop()
-            anchored[anchor] = values - before
-        values += anchored.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
-        if len(open_blocks) > MAX_DEPTH:
+            inner = open_blocks.pop()
+            anchored[inner.anchor] = inner
+            values -= inner.values
+        elif isinstance(event, yaml.AliasEvent):
+            inner = anchored.get(event.anchor, inner)
+        values += inner.values
+        if open_blocks:
+            open_blocks[-1].values += inner.values
+            open_blocks[-1].depth = max(open_blocks[-1].depth, inner.depth + 1)
+        if len(open_blocks) + inner.depth > MAX_DEPTH:
             raise InputError(f"{source} is nested more than {MAX_DEPTH} levels deep. Flatten it.")
         if values > MAX_VALUES:
             raise InputError(f"{source} unfolds into more than {MAX_VALUES:,} values. Shorten it.")

@@ -89,6 +89,12 @@ def test_trips_outside_the_study_area_are_ignored_not_rejected(small_y):
     assert (trips(ridership), fates(ridership)) == ({("S", "D"): 1}, [(2, 2, 0)])
 
 
+def test_a_pass_may_find_no_cards(small_y, monkeypatch):
+    monkeypatch.setattr(weeks, "TAPS_IN_A_PASS", 1)
+    ridership = read(small_y, {"taps.csv": taps("1 08:00 A entry", "1 08:20 D exit")})
+    assert trips(ridership) == {("A", "D"): 1}
+
+
 ACTIONS = ["Exit", "Transfer exit", "Transfer entrance", "Enter"]
 MINUTES = [0, 10, 20, 180, 190, 400, 1430, 1440, 1450, 1460, 1620, 1630, 2880, 2890, 3070]
 

@@ -82,7 +82,9 @@ def test_station_names_tell_the_code_page(small_y, name, encoding):
     assert (trips(ridership)["S", name], ridership.warnings) == (100, ())
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Größe Süd", "cp1252"), ("会展中心", "gb18030")])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Größe Süd", "cp1252"), ("Тверская", "cp1251"), ("会展中心", "gb18030")]
+)
 def test_a_guessed_code_page_is_announced(small_y, name, encoding):
     rename(small_y, name, encoding)
     study = load_study(small_y)

@@ -41,9 +41,22 @@ def test_a_workbook_is_refused_by_its_unpacked_size(small_y, monkeypatch):
         read(small_y, {"od.xlsx": as_xlsx([["origin"]])})
 
 
-def test_deep_yaml_is_refused(small_y):
-    small_y.write_text("a: " + "[" * 5000 + "]" * 5000)
-    with pytest.raises(InputError, match="nested more than 20 levels"):
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a: " + "[" * 5000 + "]" * 5000, "nested more than 20 levels"),
+        ("0: &0 []\n" + "".join(f"{n + 1}: &{n + 1} [*{n}]\n" for n in range(30)), "nested more"),
+        (
+            "0: &0 [x]\n" + "".join(f"{n + 1}: &{n + 1} [{f'*{n}, ' * 9}]\n" for n in range(9)),
+            "unfolds",
+        ),
+        ("a: !!bool maybe", "is not YAML"),
+    ],
+    ids=["brackets", "chained aliases", "multiplied aliases", "tag"],
+)
+def test_yaml_past_its_limits_is_refused(small_y, content, message):
+    small_y.write_text(content)
+    with pytest.raises(InputError, match=message):
         load_study(small_y)
 
 

@@ -30,6 +30,7 @@ def test_the_closest_spelling_wins_and_ids_stay_text(written, station):
 def test_the_scenario_and_junctions_match_loosely_too(small_y):
     replace_in(small_y, "{from: A, to: D}", "{from: a, to: D Station}")
     replace_in(small_y.parent / "stations.csv", "suburb,B", "Suburb,b")
+    replace_in(small_y.parent / "stations.csv", "metro,A", "METRO,A")
     railway = load_study(small_y).network.railway
     assert railway.junctions == {"B"}
     assert railway.station("d station", "test") == "D"

@@ -5,6 +5,7 @@ import pytest
 
 from schemas.errors import InputError
 from tests.crossline.ridership_support import as_xlsx, fates, read, trips
+from tests.support import replace_in
 
 HEADER = "origin,destination,trips\n"
 TWO = {"am": {"start": "07:30", "end": "09:00"}, "pm": {"start": "17:00", "end": "18:00"}}
@@ -69,6 +70,9 @@ def test_totals_notes_and_trips_to_the_same_station_are_ignored(small_y):
         "from,to,AM,PM,total\nA,D,30,10,40\n",
         "period,origin,destination,trips\nAM,A,D,30\npm,A,D,10\n",
         "hour,origin,destination,trips\n7,A,D,20\n08:00-09:00,A,D,20\n5 PM,A,D,10\n12,A,D,99\n",
+        "time,origin,destination,trips\n07:15,A,D,99\n07:30,A,D,30\n17:45,A,D,10\n",
+        "period,hour,origin,destination,trips\nearly,8,A,D,30\nlate,17,A,D,10\n",
+        "date,time,origin,destination,trips\n14/3/2025,8,A,D,30\n14/3/2025,17,A,D,10\n",
         "time,origin,destination,trips\n08:00,A,D,30\n17:00,A,D,10\n",
         "date,origin,destination,trips\n2025-03-03 08:00,A,D,30\n2025-03-03 17:00,A,D,10\n",
     ],
@@ -129,6 +133,33 @@ def test_a_matrix_is_turned_as_it_says_or_warned_about(small_y, top, entry, from
     ridership = read(small_y, {"od.csv": f"{top}\nA,,6\nD,2,-\n"}, entry=entry)
     assert trips(ridership) == {("A", "D"): from_a, ("D", "A"): 8 - from_a}
     assert bool(ridership.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "D,A,origin\n6,0,A\n0,2,D\n",
+        "origin,name,A,D,remarks\nA,Airport,0,6,checked\nD,Docks,2,0,\n",
+    ],
+)
+def test_a_matrix_may_have_its_labels_last_or_columns_of_text(small_y, text):
+    assert trips(read(small_y, {"od.csv": text})) == {("A", "D"): 6, ("D", "A"): 2}
+
+
+def test_stations_called_o_and_d_do_not_make_a_matrix_long(small_y):
+    replace_in(small_y.parent / "stations.csv", ",C,", ",O,")
+    text = "trips,A,D,O\nA,0,6,0\nD,0,0,0\nO,2,0,0\n"
+    assert trips(read(small_y, {"od.csv": text})) == {("A", "D"): 6, ("O", "A"): 2}
+
+
+def test_a_column_of_trips_without_a_station_is_not_dropped(small_y):
+    with pytest.raises(InputError, match="row 1: a column of trips has no station"):
+        read(small_y, {"od.csv": "from,A,,D\nA,0,5,6\nD,2,5,0\n"})
+
+
+def test_a_column_can_be_left_unread(small_y):
+    files = {"od.csv": "day," + HEADER + "weekday,A,D,7"}
+    assert trips(read(small_y, files, entry={"columns": {"date": ""}})) == {("A", "D"): 7}
 
 
 def test_stacked_matrices_are_not_added_up(small_y):

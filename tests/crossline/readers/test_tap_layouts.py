@@ -3,7 +3,15 @@ import datetime as dt
 import pytest
 
 from schemas.errors import InputError
-from tests.crossline.ridership_support import TAP_HEADER, as_parquet, fates, read, taps, trips
+from tests.crossline.ridership_support import (
+    TAP_HEADER,
+    as_parquet,
+    as_xlsx,
+    fates,
+    read,
+    taps,
+    trips,
+)
 
 LAYOUTS = {
     "tides": """\
@@ -119,6 +127,18 @@ def test_a_trip_survives_the_clocks_going_back(small_y):
     night = {"night": {"start": "02:30", "end": "03:00"}}
     ridership = read(small_y, {"taps.csv": text}, timezone="Europe/Berlin", periods=night)
     assert ridership.counts.rows() == [(dt.date(2025, 10, 25), "night", "A", "D", 1)]
+
+
+def test_a_warning_that_many_files_share_is_given_once(small_y):
+    files = {f"{n}.csv": TAP_HEADER + f"{n},2025-03-03T08:10Z,A,entry\n" for n in range(3)}
+    assert "converted. The same goes for 2 more files." in read(small_y, files).warnings[0]
+
+
+def test_a_spreadsheet_keeps_its_times_to_the_second(small_y):
+    start = dt.datetime(2025, 3, 3, 8)
+    rows = [[1, start, "A", "entry"], [1, start + dt.timedelta(hours=3), "D", "exit"]]
+    files = {"taps.xlsx": as_xlsx([TAP_HEADER.strip().split(","), *rows])}
+    assert trips(read(small_y, files)) == {("A", "D"): 1}
 
 
 def test_a_missing_column_is_named(small_y):
