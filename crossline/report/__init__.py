@@ -1,0 +1,1 @@
+"""A stored run as a page that a board can read, and as a workbook."""

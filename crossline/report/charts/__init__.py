@@ -1,0 +1,1 @@
+"""One picture to a file, each with the sentence that says what it shows."""

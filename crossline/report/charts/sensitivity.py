@@ -1,0 +1,92 @@
+"""How the picks move with each setting that the scenario varies."""
+
+import math
+from itertools import pairwise
+
+import polars as pl
+from matplotlib.ticker import MaxNLocator
+
+from crossline.report.drawing.lettering import fit, width
+from crossline.report.drawing.sheet import Chart, Sheet
+from crossline.report.drawing.style import FIRST, SECOND, THIRD
+from crossline.report.period import Period
+from crossline.report.words import listed, span
+from crossline.results.verdict import PICK_LABELS, Row
+
+_LOOKS = {"min_sdcmi": SECOND, "min_cost": THIRD, "balanced": FIRST}
+_AXIS = 185
+
+
+def sensitivity_charts(period: Period) -> list[Chart]:
+    cases = period.cases("sensitivity")
+    if cases.is_empty():
+        why = "This run left out" if period.run.scenario.sensitivity else "The scenario lists no"
+        return [Chart("Sensitivity", f"{why} sensitivity cases.")]
+    return [_chart(period, rows) for rows in cases.partition_by("parameter", maintain_order=True)]
+
+
+def _chart(period: Period, cases: pl.DataFrame) -> Chart:
+    parameter, numeric = cases["parameter"][0], not cases["value"].has_nulls()
+    cases = cases.sort("value") if numeric else cases
+    title, values = f"Sensitivity to {parameter}", cases["value_text"].to_list()
+    picks = {pick: [_figures(period, case, pick) for case in cases["case_id"]] for pick in _LOOKS}
+    if not any(picks["balanced"]):
+        return Chart(title, f"No feasible plan was found at {listed(values, 'or')}.")
+
+    styles = {
+        pick: look.curve() if numeric else look.points(markersize=6)
+        for pick, look in _LOOKS.items()
+    }
+    sheet = Sheet({label: styles[pick] for pick, label in PICK_LABELS.items()})
+    titles = {"sdcmi": "SDCMI", "total_cost": period.cost_title, "stops": _stops_title(period)}
+    panels = sheet.panels(list(titles.values()), 140, parameter)
+    panels[-1].yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    xs = cases["value"].to_list() if numeric else list(range(len(values)))
+    reach = (xs[-1] - xs[0]) or 1
+    margin = 0.07 * reach if numeric else 0.5
+    apart = min((b - a for a, b in pairwise(xs)), default=reach)
+    room = _AXIS * apart / (reach + 2 * margin) - 2
+    for axes, measure in zip(panels, titles, strict=True):
+        for pick, plans in picks.items():
+            axes.plot(xs, [plan[measure] if plan else math.nan for plan in plans], **styles[pick])
+        axes.set_xlim(xs[0] - margin, xs[-1] + margin)
+        if not numeric or all(width(value, 10) <= room for value in values):
+            axes.set_xticks(xs, [fit(value, room + 8, 10) for value in values])
+    key = "Each value is a search of its own: the scenario as written, with any through trains."
+    return Chart(title, _caption(values, picks["balanced"]), [sheet], key)
+
+
+def _counted_services(period: Period) -> list[str]:
+    """Those whose stops are worth counting: the ones that may skip, or else all."""
+    routes = period.run.network.routes
+    return [name for name, route in routes.items() if route.skippable] or list(routes)
+
+
+def _stops_title(period: Period) -> str:
+    services = _counted_services(period)
+    return f"Stops made by {services[0]}" if len(services) == 1 else f"Stops of {listed(services)}"
+
+
+def _figures(period: Period, case_id: str, pick: str) -> Row | None:
+    plans = period.run.plans.filter(pl.col("picks").list.contains(pick), case_id=case_id)
+    if plans.is_empty():
+        return None
+    plan = plans.row(0, named=True)
+    services = period.run.rows("plan_services", plan)
+    counted = services.filter(pl.col("service").is_in(_counted_services(period)))
+    return plan | {"stops": counted["stops"].list.len().sum()}
+
+
+def _caption(values: list[str], plans: list[Row | None]) -> str:
+    def spread(measure: str, form: str) -> str:
+        figures = [plan[measure] for plan in plans if plan]
+        return span(min(figures), max(figures), form)
+
+    found = [value for value, plan in zip(values, plans, strict=True) if plan]
+    lacking = [value for value in values if value not in found]
+    where = listed(found) if len(found) <= 5 else f"the {len(found)} values tried"
+    return (
+        f"At {where}, the balanced pick has an SDCMI of {spread('sdcmi', '.3f')}, costs "
+        f"{spread('total_cost', ',.0f')} and makes {spread('stops', 'd')} stops"
+        + (f"; no feasible plan was found at {listed(lacking, 'or')}." if lacking else ".")
+    )

@@ -1,0 +1,31 @@
+"""Putting a report on disk, whole or not at all."""
+
+import uuid
+from pathlib import Path
+
+from crossline.report.page import render_report
+from crossline.report.workbook import write_workbook
+from crossline.results.stored import StoredRun
+from schemas.errors import StorageError
+
+
+def save_report(run: StoredRun, folder: Path, *, xlsx: bool = False, name: str = "") -> Path:
+    """Write the page or the workbook, by default under the run's id, and give its path."""
+    path = folder / (name or f"{run.id}.{'xlsx' if xlsx else 'html'}")
+    draft = folder / f".{uuid.uuid4().hex}.tmp"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            if xlsx:
+                write_workbook(run, draft)
+            else:
+                draft.write_text(render_report(run), encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot write {path}: {error.strerror}. "
+            "Run 'crossline report --out FILE' with a place that can be written."
+        ) from None
+    return path
