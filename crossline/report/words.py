@@ -34,6 +34,6 @@ def change(new: float, old: float) -> str:
     if not old:
         return ""
     share = new / old - 1
-    if abs(share) < 1e-9:
+    if round(share, 5) == 0:
         return "same"
     return f"{share:+.{1 if abs(share) >= 0.001 else 3}%}".replace("-", "−")

@@ -14,9 +14,10 @@ from crossline.report.words import phrase
 from crossline.results.verdict import Row
 
 _TITLE = "Load against capacity"
+_PALE: Style = {"alpha": 0.6}
 _STEPS: Style = {"fill": True, "orientation": "horizontal"}
 _ROOM: Style = {"color": INK, "linewidth": 1.4}
-_ROOM_TODAY: Style = {"color": MUTED, "linewidth": 1, "linestyle": (0, (3, 2))}
+_ROOM_TODAY: Style = {"color": INK, "linewidth": 0.9, "linestyle": (0, (3, 2))}
 
 
 def loads_chart(period: Period) -> Chart:
@@ -33,7 +34,7 @@ def loads_chart(period: Period) -> Chart:
     busiest = rows.group_by(columns[1:3]).agg(columns[3])[columns[3]].list.sum().to_list()
     most = 1.06 * max(*busiest, *(each for room, _ in rooms.values() for each in room.values()))
 
-    keys = {name: period.looks[name].fill() for name in services}
+    keys = {name: period.looks[name].fill() | _PALE for name in services}
     strips = lay_strips(run.network.railway.lines, keys | {k: v[1] for k, v in rooms.items()})
     for strip in strips:
         strip.name_stations(run.network.railway.junctions)
@@ -52,7 +53,7 @@ def loads_chart(period: Period) -> Chart:
             for name in services:
                 load = side * np.array([loads.get((name, *arc), 0) for arc in arcs])
                 if load.any():
-                    style = period.looks[name].fill() | _STEPS
+                    style = keys[name] | _STEPS
                     axes.stairs(stacked + load, edges, baseline=stacked, **style)
                     stacked = stacked + load
             for room, style in rooms.values():

@@ -37,8 +37,9 @@ def quality_chart(run: StoredRun) -> Chart:
 
     rejected = sum(files["rows_rejected"])
     caption = (
-        f"Of {counted(read, 'row')} in {counted(files.height, 'file')}, {rejected / read:.2%} were "
-        f"rejected, against a limit of {100 * run.scenario.quality.max_rejected_share:g}%."
+        f"Of {counted(read, 'row')} in {counted(files.height, 'file')}, {rejected:,} "
+        f"({rejected / read:.1%}) had to be rejected, against a limit of "
+        f"{100 * run.scenario.quality.max_rejected_share:g}%."
     )
     key = "Ignored rows are sound but add no trip, such as totals and top-ups."
     if files.height > _MOST_FILES:

@@ -120,6 +120,8 @@ class Sheet:
 
 def _trimmed(tag: str) -> str:
     """Less the group ids that every figure repeats, and all that the page does not need."""
+    if "<image" in tag:
+        return tag.strip()  # its scale needs every decimal
     return " ".join(_NEEDLESS.sub("", tag).split())
 
 

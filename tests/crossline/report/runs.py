@@ -2,6 +2,7 @@
 
 import csv
 import json
+from html.parser import HTMLParser
 
 import yaml
 
@@ -42,3 +43,22 @@ def rename(scenario_file, names):
     settings = renamed(yaml.safe_load(scenario_file.read_text(encoding="utf-8")))
     scenario_file.write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-8")
     return scenario_file
+
+
+class Page(HTMLParser):
+    """A report as a browser would take it apart."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts, self.labels, self.drawn = [], [], [], []
+        self.feed(html)
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+        if dict(attrs).get("role") == "img":
+            self.drawn.append(dict(attrs)["aria-label"])
+
+    def handle_data(self, data):
+        if data.strip():
+            (self.labels if self.lasttag == "text" else self.texts).append(data.strip())
