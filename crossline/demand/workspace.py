@@ -35,12 +35,13 @@ class Workspace:
     def __init__(self, staging: Path, folder: Path | None) -> None:
         self._staging, self._folder = staging, folder
         self._kept: set[Path] = set()
-        stored = b""
-        if folder:
-            with suppress(FileNotFoundError):
-                stored = (folder / "key").read_bytes()
-        self._new_key = len(stored) != _KEY_BYTES
-        self.key = secrets.token_bytes(_KEY_BYTES) if self._new_key else stored
+        self.key = self._stored_key() or secrets.token_bytes(_KEY_BYTES)
+
+    def _stored_key(self) -> bytes | None:
+        with suppress(FileNotFoundError):
+            if self._folder and len(key := (self._folder / "key").read_bytes()) == _KEY_BYTES:
+                return key
+        return None
 
     def entry(self, *inputs: object) -> Path:
         """Where this read finds or writes the result of these inputs."""
@@ -63,9 +64,11 @@ class Workspace:
             return None
 
     def publish(self) -> None:
-        if not self._folder:
+        stored = self._stored_key()
+        # If another first read has stored its key meanwhile, no later one could use this work.
+        if not self._folder or stored not in (None, self.key):
             return
-        if self._new_key:
+        if not stored:
             key = self._staging / "key"
             key.touch(mode=0o600)
             key.write_bytes(self.key)

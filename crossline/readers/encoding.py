@@ -58,9 +58,9 @@ def _guess(sample: bytes, readings: dict[str, str]) -> str:
     # The Chinese and Korean standards put their common characters in the same byte ranges,
     # but Korean syllables stop short of where the Chinese ones do.
     for page, common in (("cp949", rb"[\xb0-\xc8]"), ("gb18030", rb"[\xa1-\xd7]")):
-        pairs = re.findall(rb"[\x81-\xfe][\x40-\xfe]", sample)
+        pairs = set(re.findall(rb"[\x81-\xfe][\x40-\xfe]", sample))
         share = sum(bool(re.match(common + rb"[\xa1-\xfe]", pair)) for pair in pairs)
-        enough = share == len(pairs) >= 8 if page == "cp949" else share > 0.8 * len(pairs)
+        enough = share == len(pairs) >= 12 if page == "cp949" else share > 0.8 * len(pairs)
         if enough and "\ufffd" not in readings[page]:
             return page
 
