@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from crossline.problem import Problem
-from crossline.report.drawing.style import Look
+from crossline.report.drawing.style import Look, service_looks
 from crossline.results.stored import StoredRun
 from crossline.results.verdict import Row, headline_plans
 
@@ -61,7 +61,7 @@ class Period:
     @cached_property
     def looks(self) -> dict[str, Look]:
         """Each service keeps its look in every chart."""
-        return {name: Look.nth(n) for n, name in enumerate(self.run.network.routes)}
+        return service_looks(list(self.run.network.routes))
 
     def runs_through(self, plan: Row) -> bool:
         return bool(self.run.rows("plan_services", plan)["through"].any())

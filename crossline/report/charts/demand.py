@@ -65,4 +65,5 @@ def demand_chart(period: Period) -> Chart:
         f"{names[origin]} to {names[destination]}, with {trips.max():,.0f}."
     )
     key = "Trips an hour, on a square-root scale. A junction stands with its first line."
+    key += " Columns are numbered as the rows are." if numbered else ""
     return Chart("Where people travel", caption, [sheet], key)

@@ -54,7 +54,9 @@ def _caption(policy: str, own: pl.DataFrame, even: pl.DataFrame) -> str:
     cost = (
         "the same" if by == "same" else f"{by[1:]} {'more' if cheapest_even > cheapest else 'less'}"
     )
+    lowest, lowest_even = (f"{min(front['sdcmi']):.4f}" for front in (own, even))
+    sdcmi = "is the same" if lowest == lowest_even else f"goes from {lowest} to {lowest_even}"
     return (
-        f"With balanced headways in place of the {policy} policy, the cheapest plan costs {cost}, "
-        f"and the lowest SDCMI is {min(even['sdcmi']):.4f} against {min(own['sdcmi']):.4f}."
+        f"With balanced headways in place of the {policy} policy, the cheapest plan costs {cost} "
+        f"and the lowest SDCMI {sdcmi}."
     )

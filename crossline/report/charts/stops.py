@@ -52,7 +52,7 @@ def stops_chart(period: Period) -> Chart:
             weight = "bold" if label == period.chosen[0] else "normal"
             strip.sheet.text(middle, strip.top - 30, label, room, ha="center", weight=weight)
             names = [name for name in here if name in plan.frequencies]
-            step = min(24, (room - 14) / max(len(names), 1))
+            step = min(24, (room - 22) / max(len(names), 1))
             for n, name in enumerate(names):
                 x = middle + (n - (len(names) - 1) / 2) * step
                 _draw(strip, x, network.routes[name], plan, period.looks[name])
@@ -98,9 +98,9 @@ def _caption(period: Period, plans: dict[str, Plan]) -> str:
     own = skipped(plans[label])
     does = f"skips {counted(own, 'stop')}" if own else "calls everywhere"
     picks = [skipped(plans[pick]) for pick in PICK_LABELS.values() if pick in plans]
-    others = (
-        f"; stops skipped by the three picks: {listed([str(n) for n in picks])}"
-        if any(picks)
-        else ""
-    )
+    others = ""
+    if len(set(picks)) > 1:
+        others = f", and the three picks skip {listed([str(n) for n in picks])} stops"
+    elif any(picks):
+        others = f", and each of the three picks skips {counted(picks[0], 'stop')}"
     return f"{phrase(label).capitalize()} {does}{others}."

@@ -88,7 +88,7 @@ def _draw(period: Period, strip: Strip, rows: pl.DataFrame) -> None:
 
 
 def _style(period: Period, service: str, down: bool = True) -> Style:
-    look, weight = period.looks[service], 2 if period.run.network.routes[service].through else 1.2
+    look, weight = period.looks[service], 2 if period.run.network.routes[service].through else 1.4
     return look.line(linewidth=weight, zorder=3) if down else look.line(linewidth=0.9, alpha=0.45)
 
 

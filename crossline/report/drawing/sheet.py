@@ -88,9 +88,11 @@ class Sheet:
         body = re.sub(r"\s*<[^>]*>\s*", lambda tag: _trimmed(tag[0]), body)
         return f'<svg viewBox="0 0 {WIDTH} {self.bottom:g}">{body}'
 
-    def png(self, scale: float = 1.5) -> bytes:
-        image = io.BytesIO()
-        self._finished().savefig(image, format="png", dpi=_POINTS * scale)
+    def png(self) -> bytes:
+        figure, image = self._finished(), io.BytesIO()
+        for text in figure.texts:
+            text.set_fontsize(0.9 * float(text.get_fontsize()))  # Matplotlib's own face is wider
+        figure.savefig(image, format="png", dpi=1.5 * _POINTS, bbox_inches="tight", pad_inches=0.2)
         return image.getvalue()
 
     def _finished(self) -> Figure:

@@ -13,7 +13,7 @@ from crossline.report.drawing.sheet import WIDTH, Keys, Sheet
 from crossline.report.drawing.style import GREY, MUTED, RULE
 
 _NAME_SIZE = 10.5
-_MOST_MARGIN = 262
+_MOST_MARGIN = 276
 _ROW, _ROWS_A_PAGE = 15, 52
 
 
@@ -76,6 +76,7 @@ def lay_strips(
 ) -> list[Strip]:
     """A strip for each line, on as many sheets as it takes for each to fit a printed page."""
     left = name_margin([station for stations in lines.values() for station in stations])
+    left = min(max(left, *(width(title, 13) + 48 for title in lines)), _MOST_MARGIN)
     row = min(
         max(_ROW * _ROWS_A_PAGE // sum(len(each) + 3 for each in lines.values()), _ROW), roomy_row
     )
@@ -106,7 +107,10 @@ def _parts(lines: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, Sequence[s
         sections = len(stations) - 1
         step = math.ceil(sections / math.ceil(sections / _ROWS_A_PAGE))
         for start in range(0, sections, step):
-            yield f"{title}, continued" if start else title, stations[start : start + step + 1]
+            yield (
+                f"{title} ({start // step + 1})" if start else title,
+                stations[start : start + step + 1],
+            )
 
 
 def _spread(ys: Floats, gap: float) -> Floats:

@@ -1,10 +1,12 @@
 """Colours and marks. Every colour comes with a second cue, for print and colour-blind readers."""
 
+import itertools
+import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib.style
@@ -21,8 +23,17 @@ Style = dict[str, Any]
 """Matplotlib's settings for one line or patch."""
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, RED, SKY, INK)
+_NAMED = {
+    "blue": BLUE,
+    "green": GREEN,
+    "red": RED,
+    "yellow": ORANGE,
+    "orange": ORANGE,
+    "purple": PINK,
+    "pink": PINK,
+}
 _MARKERS = ("o", "s", "D", "^", "p", "v", "h", "P", "<")
-_DASHES = ("-", (0, (4, 2)), (0, (9, 1.5, 2, 1.5)), (0, (1.5, 1.5)), (0, (12, 3)))
+_DASHES = ("-", (0, (4, 2)), (0, (9, 1.5, 2, 1.5)), (0, (2.4, 0.9)), (0, (12, 3)))
 _HATCHES = ("", "////", "\\\\\\\\", "....", "xxxx", "||||")
 
 _SETTINGS = {
@@ -43,7 +54,7 @@ _SETTINGS = {
     "ytick.labelcolor": MUTED,
     "xtick.labelsize": 10,
     "ytick.labelsize": 10,
-    "hatch.linewidth": 0.6,
+    "hatch.linewidth": 0.9,
     "lines.scale_dashes": False,
 }
 _DRAWING = threading.Lock()
@@ -75,6 +86,20 @@ class Look:
 
 
 FIRST, SECOND, THIRD = (Look.nth(n) for n in range(3))
+
+
+def service_looks(names: Sequence[str]) -> dict[str, Look]:
+    """The Green Line drawn in pink would mislead, so the first service to name a colour gets it."""
+    colours: dict[str, str] = {}
+    for name in names:
+        named = [_NAMED[word] for word in re.findall("[a-z]+", name.lower()) if word in _NAMED]
+        if named and named[0] not in colours.values():
+            colours[name] = named[0]
+    spare = itertools.cycle([c for c in _COLOURS if c not in colours.values()])
+    return {
+        name: replace(Look.nth(n), colour=colours.get(name) or next(spare))
+        for n, name in enumerate(names)
+    }
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import pytest
 
 from crossline.report.drawing.lettering import ShortNumbers, fit, width
 from crossline.report.drawing.strips import lay_strips, sheets_of
-from crossline.report.drawing.style import Look, drawing
+from crossline.report.drawing.style import GREEN, Look, drawing, service_looks
 
 
 def test_a_long_name_keeps_both_its_ends():
@@ -45,3 +45,9 @@ def test_services_can_be_told_apart_without_colour():
     looks = [Look.nth(n) for n in range(5)]
     for cue in ("marker", "dashes", "hatch"):
         assert len({getattr(look, cue) for look in looks}) == 5
+
+
+def test_a_service_named_for_a_colour_is_drawn_in_it_and_no_other_is():
+    looks = service_looks(["Express", "Centred", "Green Line", "green_short"])
+    assert [name for name, look in looks.items() if look.colour == GREEN] == ["Green Line"]
+    assert len({look.colour for look in looks.values()}) == 4
