@@ -35,7 +35,7 @@ class Sheet:
         self.bottom = 0.0
         self._figure = Figure(dpi=_POINTS)
         self._flip = Affine2D()
-        self._pixels = self._flip + self._figure.dpi_scale_trans
+        self._pixels = self._flip + self._figure.transFigure
         self._places: list[tuple[Axes, float, float, float, float]] = []
         if keys:
             self._legend(keys)
@@ -98,7 +98,7 @@ class Sheet:
     def _finished(self) -> Figure:
         height = self.bottom
         self._figure.set_size_inches(WIDTH / _POINTS, height / _POINTS)
-        self._flip.clear().scale(1, -1).translate(0, height).scale(1 / _POINTS)
+        self._flip.clear().scale(1 / WIDTH, -1 / height).translate(0, 1)
         for axes, left, top, wide, high in self._places:
             axes.set_position(
                 (left / WIDTH, 1 - (top + high) / height, wide / WIDTH, high / height)
