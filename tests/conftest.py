@@ -2,7 +2,8 @@ import pytest
 from hypothesis import settings
 
 from crossline.study import load_study
-from tests.support import SHARED, write_small_y
+from tests.support import SHARED, plan_without_prefect, write_small_y
+from warehouse import Warehouse
 
 settings.register_profile("project", deadline=None, derandomize=True, database=None)
 settings.load_profile("project")
@@ -25,3 +26,16 @@ def small_y(tmp_path):
 @pytest.fixture(scope="session")
 def paper():
     return load_study()
+
+
+@pytest.fixture(scope="session")
+def small_run(tmp_path_factory):
+    """The tables of a whole run of the small Y, with two sensitivity cases."""
+    scenario = write_small_y(tmp_path_factory.mktemp("small_run"))
+    return plan_without_prefect(scenario, {"sensitivity": {"costs.value_of_time": [0.2, 2]}})
+
+
+@pytest.fixture
+def warehouse(tmp_path):
+    """Empty, and in a folder whose name would trip careless SQL or globbing."""
+    return Warehouse(tmp_path / "it's [x=1] data*")

@@ -9,6 +9,9 @@ A --2km-- B --2km-- C --2km-- D      metro, 72 km/h: 100 s a section, 10 s to st
 
 from pathlib import Path
 
+import duckdb
+from typer.testing import CliRunner
+
 from crossline.cases import list_cases, solve_case
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
@@ -19,6 +22,8 @@ from crossline.results.run_tables import combine, input_tables, now, run_row, wi
 from crossline.results.stored import StoredRun
 from crossline.results.timetabling import timetable_picks
 from crossline.study import load_study
+from flows.cli.app import app
+from warehouse.commits import new_id
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -107,3 +112,26 @@ def plan_without_prefect(scenario_file, overrides=None, base_only=False, run_id=
     tables = recommend(combine([*parts, *(timetable_picks(draft, name) for name in problems)]))
     keys = {"run_id": run_id, "ingest_id": "ingest", "scenario": study.scenario.name}
     return with_keys(tables, **keys, finished_at=now())
+
+
+def crossline(*arguments):
+    """Run a command in this process, and return its standard output."""
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def store_run(warehouse, tables, run_id=None):
+    """Commit the tables of `plan_without_prefect` as a new run, with an ingest of its own."""
+    run_id, name = run_id or new_id(), tables["runs"]["scenario"][0]
+    tables = with_keys(tables, run_id=run_id, ingest_id=run_id)
+    ingested = {"ingest_files": tables.pop("ingest_files")}
+    warehouse.commit("ingests", run_id, name, ingested)
+    warehouse.commit("runs", run_id, name, tables)
+    return run_id
+
+
+def query(data_dir, sql):
+    """The rows of a query, as an analyst's own client sees them."""
+    with duckdb.connect(data_dir / "warehouse.duckdb", read_only=True) as connection:
+        return connection.execute(sql).fetchall()

@@ -1,0 +1,137 @@
+"""The reference pages, generated from the schemas: `python -m schemas.reference docs`."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import NoneType
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from schemas.rejections import REJECTIONS
+from schemas.scenario import Quality, Scenario
+from schemas.suites.inputs import input_suite
+from schemas.suites.results import RESULT_SUITE
+from schemas.tables import TABLES, VIEWS
+from schemas.violations import VIOLATIONS
+
+_NOTICE = "<!-- Generated from schemas/ by 'make docs'. Edit the schemas, not this page. -->"
+_TYPE_NAMES = {"float": "number", "int": "whole number", "bool": "true or false", "str": "text"}
+_BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+_SCENARIO = """\
+A scenario is a YAML file, and paths in it are relative to it. `crossline init DIR` writes a
+commented one to start from. Times are minutes unless the key says otherwise, money is in the
+scenario's currency, and frequencies are trains an hour each way.
+
+An unknown key is an error. Names stay text as written, so a station may be called `01` or `NO`.
+`--set KEY=VALUE` changes any key for one command, with a dotted key and a YAML value:
+
+```sh
+crossline plan --set limits.max_load_factor=0.8 --set 'sensitivity={}'
+```
+
+`sensitivity` may vary any single value under `lines`, `services`, `train`, `costs`, `limits`,
+`choice` or `search`. See [inputs](inputs.md) for the files, and [the model](model.md) for how
+each value is used."""
+
+_TABLES = """\
+Open `data/warehouse.duckdb` read-only with any DuckDB client from 1.0 on, or use `crossline sql`.
+These descriptions are stored there as comments. A plan is identified by `run_id`, `case_id` and
+`plan_id`. Money is in the scenario's currency. [Queries](queries.md) has examples."""
+
+
+def pages() -> dict[str, str]:
+    """The text of each page, by file name."""
+    return {
+        "scenario.md": _page("The scenario", _SCENARIO, _blocks("Top level", "", Scenario)),
+        "tables.md": _page("Tables and views", _TABLES, _relations()),
+    }
+
+
+def _page(title: str, introduction: str, parts: Iterable[str]) -> str:
+    return "\n\n".join([_NOTICE, f"# {title}", introduction, *parts]) + "\n"
+
+
+def _blocks(title: str, prefix: str, model: type[BaseModel]) -> Iterator[str]:
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    yield f"## {title}"
+    yield model.__doc__ or ""
+    yield _table(
+        ("key", "type", "default", "meaning"),
+        (
+            (f"`{key}`", _type(f), _default(key, f), f.description or "")
+            for key, f in fields.items()
+        ),
+    )
+    for key, field in fields.items():
+        for inner in (field.annotation, *get_args(field.annotation)):
+            if _is_block(inner):
+                place = prefix + key + (".NAME" if get_origin(field.annotation) is dict else "")
+                yield from _blocks(f"`{place}`", f"{place}.", inner)
+
+
+def _is_block(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def _type(field: FieldInfo) -> str:
+    bounds = [
+        f"{sign} {getattr(rule, name):g}"
+        for rule in field.metadata
+        for name, sign in _BOUNDS.items()
+        if hasattr(rule, name)
+    ]
+    return ", ".join([_type_name(field.annotation), *bounds])
+
+
+def _type_name(annotation: Any) -> str:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _type_name(arguments[0])
+    if origin is Literal:
+        return ", ".join(f"`{choice}`" for choice in arguments)
+    if origin in (list, dict):
+        return f"{'list' if origin is list else 'mapping'} ({_type_name(arguments[-1])})"
+    if origin:
+        names = [_type_name(argument) for argument in arguments if argument is not NoneType]
+        return names[0] if len(names) == 1 else "value"
+    name = annotation.__name__
+    return "block" if _is_block(annotation) else _TYPE_NAMES.get(name, name.lower())
+
+
+def _default(key: str, field: FieldInfo) -> str:
+    if field.is_required():
+        return "" if key == "name" else "**required**"
+    if isinstance(field.default, BaseModel) or field.default in (None, "", [], {}):
+        return ""
+    return f"`{json.dumps(field.default).strip(chr(34))}`"
+
+
+def _relations() -> Iterator[str]:
+    for heading, relations in (("Views", VIEWS), ("Tables", TABLES)):
+        yield f"## {heading}"
+        for name, relation in relations.items():
+            yield f"### `{name}`\n\n{relation.description}"
+            columns = ((f"`{c.name}`", c.sql_type, c.description) for c in relation.columns)
+            yield _table(("column", "type", "meaning"), columns)
+    suites = (input_suite(Quality()), RESULT_SUITE)
+    expectations = {
+        f"Expectations on the {suite.name}": {c.code: c.description for c in suite.checks}
+        for suite in suites
+    }
+    yield "## Codes"
+    for title, codes in {"Violations": VIOLATIONS, "Reasons": REJECTIONS, **expectations}.items():
+        yield f"### {title}"
+        yield _table(("code", "meaning"), ((f"`{code}`", text) for code, text in codes.items()))
+
+
+def _table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ("---",) * len(header), *rows))
+
+
+if __name__ == "__main__":
+    for file, text in pages().items():
+        Path(sys.argv[1], file).write_text(text, encoding="utf-8")

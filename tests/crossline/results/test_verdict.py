@@ -1,0 +1,92 @@
+import polars as pl
+import pytest
+
+from crossline.results.notes import changes_note, recommendation_note
+from crossline.results.recommendation import balanced_plan, merged_front
+from crossline.results.stored import StoredRun
+from crossline.results.summary import plans_grid
+from crossline.results.verdict import cautions, verdict
+from crossline.study import PAPER_CASE
+from tests.support import plan_without_prefect
+
+
+def said(scenario, overrides, **options):
+    return " ".join(
+        verdict(StoredRun(plan_without_prefect(scenario, overrides, **options)), "peak")
+    )
+
+
+@pytest.fixture(scope="module")
+def paper_run():
+    return StoredRun(
+        plan_without_prefect(PAPER_CASE, {"sensitivity": {}, "search.solver": "exact"})
+    )
+
+
+def test_on_the_paper_case_through_running_does_not_pay(paper_run):
+    text = " ".join(verdict(paper_run, "am_peak"))
+    assert text.startswith(
+        "Run urt 17 and sr 11 trains an hour. Against today's plan: SDCMI 17.1% lower"
+    )
+    assert "Through running does not pay" in text
+    assert "It does reach the lowest SDCMI. The front is certified" in text
+
+
+def test_the_table_has_today_the_alternative_the_picks_and_the_recommendation(paper_run):
+    header, rows = plans_grid(paper_run, "am_peak")
+    assert header == ["Plan", "urt", "sr", "through", "Stops", "SDCMI", "Cost CNY/h", "Fleet"]
+    assert rows[0] == ["Today", "20", "12", "-", "all", "0.4708", "1,824,734", "40"]
+    assert [row[0] for row in rows[1:]] == [
+        "No through trains",
+        "Lowest SDCMI",
+        "Balanced",
+        "Lowest cost",
+        "Recommended",
+    ]
+
+
+def test_picks_that_fail_the_other_model_or_have_no_timetable_get_a_caution(paper_run):
+    text = " ".join(cautions(paper_run, "am_peak"))
+    assert "would be infeasible under the optimal_strategies model" in text
+    assert "'Lowest cost' has no timetable" in text
+    status = paper_run.tables["timetable_status"]
+    checked = status.filter(status="checked").select("case_id", "plan_id").rows()
+    substitutes = status.filter(pl.col("status") != "checked").select("^substitute_.*$").rows()
+    assert substitutes
+    assert set(substitutes) <= set(checked)
+
+
+def test_a_recommendation_without_a_timetable_gives_way_to_the_nearest_with_one():
+    overrides = {"sensitivity": {}, "search.solver": "exact", "timetable.max_extra_dwell_s": 0}
+    overrides |= {"costs.value_of_time": 3, "costs.per_train_km": 0}
+    run = StoredRun(plan_without_prefect(PAPER_CASE, overrides, base_only=True))
+    chosen = run.pick("am_peak", "recommended")
+    first = run.find(*balanced_plan(merged_front(run.tables, "am_peak")))
+    assert run.rows("timetable_status", first)["status", "substitute_plan_id"].rows() == [
+        ("impossible", chosen["plan_id"])
+    ]
+    assert run.rows("timetable_status", chosen)["status"].to_list() == ["checked"]
+    assert "It stands in for" in verdict(run, "am_peak")[-1]
+
+
+def test_a_long_interchange_makes_through_running_pay(small_y):
+    assert "Through running pays" in said(
+        small_y, {"choice.transfer_walk_min": 20, "services.suburb.optional": True}
+    )
+
+
+def test_nothing_feasible_is_said_in_a_sentence(small_y):
+    assert said(small_y, {"train.capacity": 10}).startswith(
+        "No plan is feasible, so nothing is recommended. The nearest breaks"
+    )
+
+
+def test_a_base_only_run_makes_no_claim_for_through_running(small_y):
+    assert "were not searched" in said(small_y, {}, base_only=True)
+
+
+def test_notes_say_what_changed_and_keep_names_as_text(small_y, small_run):
+    run = StoredRun(plan_without_prefect(small_y, {"name": "<b>|x", "train.capacity": 200}))
+    assert "| train.capacity | 100.0 | 200.0 |" in changes_note(run, StoredRun(small_run))
+    assert "Unchanged" in changes_note(run, run)
+    assert recommendation_note(run).startswith("# &#60;b&#62;&#124;x")

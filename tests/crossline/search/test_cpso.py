@@ -1,0 +1,88 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from crossline.assignment.evaluator import Evaluator
+from crossline.assignment.outcome import assess
+from crossline.search.chaos import logistic
+from crossline.search.cpso import run_cpso
+from crossline.search.memory import repaired
+from crossline.search.solve import solve
+from crossline.search.space import PlanSpace
+from crossline.study import PAPER_CASE
+from tests.generators import problems
+from tests.support import problem_of
+
+
+@pytest.fixture(scope="module")
+def problem():
+    return problem_of(PAPER_CASE, {"search.solver": "cpso", "search.iterations": 15})
+
+
+@pytest.mark.parametrize("form", ["improved", "plain"])
+def test_a_seed_gives_the_same_search_on_any_thread(problem, form):
+    seeded = [problem.varied({"search.seed": seed, "search.form": form}) for seed in (1, 2, 1, 1)]
+    with ThreadPoolExecutor(3) as pool:
+        first, other, *again = pool.map(solve, seeded)
+    for solution in (*again, solve(seeded[0])):
+        assert (solution.plans, solution.convergence) == (first.plans, first.convergence)
+    assert other.convergence != first.convergence
+
+
+def test_no_plan_is_assigned_twice_and_each_is_counted(problem):
+    assigned = []
+
+    class Counting(Evaluator):
+        def evaluate(self, batch, *args):
+            assigned.extend(map(tuple, np.hstack(batch)))
+            return super().evaluate(batch, *args)
+
+    space = PlanSpace(problem.network, problem.scenario.limits)
+    steps = run_cpso(Counting(problem), space, problem.scenario.search)
+    assert steps[-1].evaluations == len(assigned) == len(set(assigned)) <= 1500
+
+
+def test_the_swarm_reaches_the_exact_front_of_the_paper_case():
+    assert solve(problem_of(PAPER_CASE)).cpso_hypervolume_ratio >= 0.995
+
+
+def test_the_convergence_record_never_gets_worse(problem):
+    record = solve(problem).convergence
+    assert [step.iteration for step in record] == list(range(1, 16))
+    volumes = [step.hypervolume for step in record]
+    assert volumes == sorted(volumes)
+    assert volumes[0] < volumes[-1]
+
+
+def test_patience_stops_a_search_that_has_stalled(small_y):
+    overrides = {"search.iterations": 500, "search.patience": 5}
+    assert 5 < len(solve(problem_of(small_y, overrides)).convergence) < 100
+
+
+@pytest.mark.parametrize("solver", ["auto", "cpso", "exact"])
+def test_with_nothing_feasible_the_nearest_plans_are_kept(small_y, solver):
+    problem = problem_of(small_y, {"train.capacity": 10, "search.solver": solver})
+    outcomes = assess(problem, solve(problem).plans)
+    assert len(outcomes) == 5
+    assert all("max_load_factor" in outcome.violations for outcome in outcomes)
+
+
+@settings(max_examples=40)
+@given(problems())
+def test_repair_stays_in_the_space_and_tells_the_truth(problem):
+    evaluator, space = Evaluator(problem), PlanSpace(problem.network, problem.scenario.limits)
+    rng = np.random.default_rng(0)
+    wanted = space.decode(rng.random((30, space.dimensions)))
+    genes, sound = repaired(evaluator, space, wanted, rng.random(30))
+    assert (space.decode(space.encode(genes)) == genes).all()
+    screening = evaluator.screen(space.batch(genes))
+    assert not (screening.violations.any(axis=1) | screening.overloaded)[sound].any()
+
+
+def test_chaotic_sequences_follow_the_logistic_map_and_start_afresh():
+    x = logistic(np.random.default_rng(0), 8, 1, length=4)[:, 0]
+    assert (
+        np.isclose(x[1:], 4 * x[:-1] * (1 - x[:-1])).tolist() == [True] * 3 + [False] + [True] * 3
+    )

@@ -1,0 +1,91 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from crossline.study import PAPER_CASE
+from flows.cli.evaluate import parse_skips
+from schemas.errors import InputError
+from tests.support import ROOT, crossline
+
+
+def assert_matches(scenario, entry):
+    arguments = ["--plan", ",".join(f"{name}={f}" for name, f in entry["frequencies"].items())]
+    arguments += [f"--set={key}={value}" for key, value in entry["set"].items()]
+    arguments += [f"--skip={name}={at}" for name, skips in entry["skips"].items() for at in skips]
+    got = json.loads(
+        crossline("evaluate", scenario, *arguments, "--period", entry["period"], "--json")
+    )
+
+    want = entry["result"]
+    exact = "choice.taste_sd" in entry["set"] or "choice.model" in entry["set"]
+    cost, flow, load = (1e-6, 1e-6, 1e-6) if exact else (2e-4, 0.01, 0.01)
+    tolerances = {"total_cost": cost, "passenger_cost": cost, "transfers": flow}
+    for key in ("sdcmi", "operating_cost", "stop_cost", *tolerances):
+        assert got[key] == approx(want[key], rel=tolerances.get(key, 1e-6)), key
+    assert (got["feasible"], got["violations"]) == (want["feasible"], want["violations"])
+    assert list(got["services"]) == list(want["services"])
+    for name, service in want["services"].items():
+        assert got["services"][name]["boardings"] == approx(service["boardings"], rel=flow)
+        assert got["services"][name]["peak_load_factor"] == approx(
+            service["peak_load_factor"], abs=load
+        )
+        assert got["services"][name]["fleet"] == service["fleet"]
+
+
+@pytest.mark.parametrize(
+    "entry", json.loads((ROOT / "tests/data/paper_expected.json").read_text())["evaluations"]
+)
+def test_the_paper_case_gives_the_expected_figures(entry):
+    assert_matches(PAPER_CASE, entry)
+
+
+def test_bengaluru_gives_the_expected_figures(shared):
+    folder = shared / "cases" / "bengaluru"
+    for entry in json.loads((folder / "expected.json").read_text())["evaluations"]:
+        assert_matches(folder / "scenario.yaml", entry)
+
+
+def test_an_infeasible_plan_is_explained(small_y):
+    assert "unserved_demand: A pair of stations" in crossline(
+        "evaluate", small_y, "--plan", "metro=12"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--plan", "metro=1.5"], "--plan has 'metro=1.5'"),
+        (["--plan", "metro=-1"], "--plan has 'metro=-1'"),
+        (["--plan", "metro=1,metro=2"], "twice"),
+        (["--plan", "metor=9"], "no service 'metor'. Did you mean 'metro'"),
+        (["--plan", "through=9", "--skip", "through=A"], "cannot skip 'A'"),
+        (["--plan", "through=9", "--skip", "C"], "Write it like through=E"),
+        (["--plan", "metro=9", "--period", "pea"], "Did you mean 'peak'"),
+    ],
+)
+def test_a_faulty_plan_is_refused(small_y, arguments, message):
+    with pytest.raises(InputError, match=message):
+        crossline("evaluate", small_y, *arguments)
+
+
+def test_a_comma_in_a_station_s_name_is_not_a_list():
+    stations = ["A", "B", "A, B"]
+    assert parse_skips(["x=A, B", "y=B,A"], stations) == {"x": ["A, B"], "y": ["B", "A"]}
+
+
+def test_it_stores_nothing_and_loads_neither_prefect_nor_great_expectations(small_y, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    before = sorted(small_y.parent.rglob("*"))
+    command = [sys.executable, "-X", "importtime", "-m", "flows.cli", "evaluate", small_y]
+    done = subprocess.run(
+        [*command, "--plan=metro=9"], cwd=small_y.parent, capture_output=True, text=True
+    )
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert (done.returncode, imported & {"numba", "prefect", "great_expectations"}) == (
+        0,
+        {"numba"},
+    )
+    assert sorted(small_y.parent.rglob("*")) == before
