@@ -1,6 +1,7 @@
 """The same assignment, put to AequilibraE."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -82,4 +83,4 @@ class Aequilibrae:
     def _km(self, start: Event, end: Event) -> float:
         railway = self._problem.network.railway
         track = railway.track(start.station, end.station)
-        return sum(railway.section(*pair).km for pair in zip(track, track[1:], strict=False))
+        return sum(railway.section(*pair).km for pair in pairwise(track))

@@ -51,8 +51,9 @@ def _judge(check: Check, connection: duckdb.DuckDBPyConnection) -> dict[str, Any
     if "unexpected_count" not in outcome.result:
         raise RuntimeError(f"Great Expectations failed on {check.code}: {outcome.exception_info}")
     if outcome.success:
-        seen = f"from {rows.value.min():.6g} to {rows.value.max():.6g}" if len(rows) else "to check"
-        return {"success": True, "observed": f"{len(rows):,} values {seen}"}
+        ends = dict.fromkeys(f"{value:.6g}" for value in (rows.value.min(), rows.value.max()))
+        seen = " to ".join(ends) + (f", in {len(rows):,} rows" if len(rows) > 1 else "")
+        return {"success": True, "observed": seen if len(rows) else "nothing to check"}
     examples = rows.loc[outcome.result["partial_unexpected_index_list"][:_EXAMPLES]]
     listed = "; ".join(f"{row.value:.6g} for {row.subject}" for row in examples.itertuples())
     more = outcome.result["unexpected_count"] - len(examples)

@@ -13,7 +13,8 @@ UNCHANGED: Literal["as in the scenario"] = "as in the scenario"
 
 
 def _field(title: str, description: str) -> Any:
-    return Field(title=title, description=description)
+    # Prefect overwrites `Field(title=...)` with the parameter's name.
+    return Field(description=description, json_schema_extra={"title": title})
 
 
 ScenarioPath = Annotated[
@@ -26,13 +27,14 @@ SolverChoice = Annotated[
     Literal["as in the scenario", "auto", "cpso", "exact"],
     _field("Solver", "auto searches with the swarm, then proves the result where it can."),
 ]
+# The form shows an optional number as a choice between "float" and "None", so 0 stands for none.
 ValueOfTime = Annotated[
-    float | None,
-    _field("Value of time", "What a passenger's minute is worth. Empty: as in the scenario."),
+    float,
+    _field("Value of time", "What a passenger's minute is worth. 0: as in the scenario."),
 ]
 LoadFactor = Annotated[
-    float | None,
-    _field("Highest load factor", "0.9 fills trains to 90 %. Empty: as in the scenario."),
+    float,
+    _field("Highest load factor", "0.9 fills trains to 90 %. 0: as in the scenario."),
 ]
 PolicyChoice = Annotated[
     Literal["as in the scenario", "unbalanced", "balanced", "overtaking"],
@@ -67,5 +69,5 @@ def open_warehouse(data_dir: str) -> Warehouse:
 
 def all_overrides(settings: list[str], fields: dict[str, Any]) -> dict[str, Any]:
     """The form's own fields that were filled in, then the further overrides."""
-    filled = {key: value for key, value in fields.items() if value not in (None, UNCHANGED)}
+    filled = {key: value for key, value in fields.items() if value not in (0, UNCHANGED)}
     return filled | parse_overrides(setting for setting in settings if setting.strip())

@@ -31,8 +31,8 @@ def plan(
     scenario: p.ScenarioPath = "",
     periods: p.Periods = [],  # noqa: B006
     solver: p.SolverChoice = p.UNCHANGED,
-    value_of_time: p.ValueOfTime = None,
-    max_load_factor: p.LoadFactor = None,
+    value_of_time: p.ValueOfTime = 0,
+    max_load_factor: p.LoadFactor = 0,
     headway_policy: p.PolicyChoice = p.UNCHANGED,
     base_only: p.BaseOnly = False,
     overrides: p.Overrides = [],  # noqa: B006

@@ -38,7 +38,22 @@ def _table_statements(table: Table, commits: list[Commit]) -> list[str]:
         return [f"CREATE VIEW {table.name} AS {rows}", *_comments("VIEW", table)]
     columns = ", ".join(f'"{column.name}" {column.sql_type}' for column in table.columns)
     fill = [f"INSERT INTO {table.name} BY NAME {rows}"] if commits else []
-    return [f"CREATE TABLE {table.name} ({columns})", *fill, *_comments("TABLE", table)]
+    create = f"CREATE TABLE {table.name} ({columns})"
+    return [create, *fill, *_for_duckdb_1_0(table), *_comments("TABLE", table)]
+
+
+def _for_duckdb_1_0(table: Table) -> list[str]:
+    """DuckDB 1.0 cannot read a column whose lists are all empty. A deleted row's list counts."""
+    lists = [
+        f"['-'] AS {column.name}" for column in table.columns if column.sql_type.endswith("[]")
+    ]
+    if not lists:
+        return []
+    return [
+        f"INSERT INTO {table.name} BY NAME SELECT {', '.join(lists)}",
+        "COMMIT; BEGIN",
+        f"DELETE FROM {table.name} WHERE {table.columns[0].name} IS NULL",
+    ]
 
 
 def _comments(kind: str, relation: Table | View) -> list[str]:

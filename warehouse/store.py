@@ -3,7 +3,7 @@
 import hashlib
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -85,8 +85,14 @@ class Warehouse:
                 return duckdb.connect(self.link.resolve(), read_only=True)
             except (duckdb.IOException, duckdb.ConnectionException):
                 pass  # Someone opened it for writing, or it is gone. A new one is free.
-        with self._writing() as staging:
-            return duckdb.connect(self._publish(staging), read_only=True)
+        try:
+            with self._writing() as staging:
+                return duckdb.connect(self._publish(staging), read_only=True)
+        except StorageError:
+            # On a full or read-only disk, the last catalogue is better than none.
+            with suppress(duckdb.Error):
+                return duckdb.connect(self.link.resolve(), read_only=True)
+            raise
 
     @contextmanager
     def _writing(self) -> Iterator[Path]:
@@ -103,7 +109,7 @@ class Warehouse:
                     yield staging
                 finally:
                     shutil.rmtree(staging, ignore_errors=True)
-        except (OSError, duckdb.IOException) as error:
+        except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
             raise StorageError(
                 f"Cannot write to {self.root}: {error}. What was stored before is intact."
             ) from error

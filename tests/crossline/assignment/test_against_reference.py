@@ -1,14 +1,16 @@
+from dataclasses import fields
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.outcome import assess, section_loads
+from crossline.assignment.outcome import Outcome, assess, section_loads
 from tests.generators import plans, problems
 from tests.reference import Reference
 
-FIGURES = ["sdcmi", "total_cost", "passenger_cost", "fares", "operating_cost", "stop_cost", "transfers", "unserved_trips"]
+FIGURES = [field.name for field in fields(Outcome) if field.type is float]
 
 
 @settings(max_examples=250)

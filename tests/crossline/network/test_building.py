@@ -42,7 +42,7 @@ def test_a_faulty_service_is_refused_by_name(small_y, overrides, message):
 def test_too_many_stations_are_refused(small_y):
     more = "".join(f"metro,X{n},30,1,no\n" for n in range(996))
     replace_in(small_y.parent / "stations.csv", "metro,D,", f"{more}metro,D,")
-    with pytest.raises(InputError, match="1,001 stations.*1,000"):
+    with pytest.raises(InputError, match=r"1,001 stations.*1,000"):
         load_study(small_y)
 
 

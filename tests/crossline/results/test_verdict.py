@@ -1,12 +1,15 @@
 import polars as pl
 import pytest
 
+from crossline.results import timetabling
 from crossline.results.notes import changes_note, recommendation_note
-from crossline.results.recommendation import balanced_plan, merged_front
+from crossline.results.recommendation import PLAN_KEY, merged_front
 from crossline.results.stored import StoredRun
 from crossline.results.summary import plans_grid
 from crossline.results.verdict import cautions, verdict
 from crossline.study import PAPER_CASE
+from crossline.timetable.result import Timetable
+from crossline.timetable.solve import make_timetable
 from tests.support import plan_without_prefect
 
 
@@ -56,17 +59,27 @@ def test_picks_that_fail_the_other_model_or_have_no_timetable_get_a_caution(pape
     assert set(substitutes) <= set(checked)
 
 
-def test_a_recommendation_without_a_timetable_gives_way_to_the_nearest_with_one():
-    overrides = {"sensitivity": {}, "search.solver": "exact", "timetable.max_extra_dwell_s": 0}
-    overrides |= {"costs.value_of_time": 3, "costs.per_train_km": 0}
-    run = StoredRun(plan_without_prefect(PAPER_CASE, overrides, base_only=True))
-    chosen = run.pick("am_peak", "recommended")
-    first = run.find(*balanced_plan(merged_front(run.tables, "am_peak")))
-    assert run.rows("timetable_status", first)["status", "substitute_plan_id"].rows() == [
-        ("impossible", chosen["plan_id"])
-    ]
+def test_a_recommendation_without_a_timetable_gives_way_to_the_nearest_with_one(
+    small_y, monkeypatch
+):
+    usual = StoredRun(plan_without_prefect(small_y))
+    first = usual.pick("peak", "recommended")
+
+    def refusing_the_first(network, scenario, plan):
+        if plan == usual.plan(first):
+            return Timetable("impossible", reason="It does not fit.", section=("B", "C"))
+        return make_timetable(network, scenario, plan)
+
+    monkeypatch.setattr(timetabling, "make_timetable", refusing_the_first)
+    run = StoredRun(plan_without_prefect(small_y))
+    chosen = run.pick("peak", "recommended")
+    front = merged_front(run.tables, "peak").select(PLAN_KEY).rows()
+    places = [front.index((plan["case_id"], plan["plan_id"])) for plan in (first, chosen)]
+    assert abs(places[0] - places[1]) == 1
+    status = run.rows("timetable_status", first)
+    assert status["from_station", "substitute_plan_id"].rows() == [("B", chosen["plan_id"])]
     assert run.rows("timetable_status", chosen)["status"].to_list() == ["checked"]
-    assert "It stands in for" in verdict(run, "am_peak")[-1]
+    assert "It stands in for" in verdict(run, "peak")[-1]
 
 
 def test_a_long_interchange_makes_through_running_pay(small_y):

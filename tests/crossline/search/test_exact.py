@@ -82,7 +82,9 @@ def test_the_paper_case_has_its_known_size(paper):
 
 @pytest.mark.parametrize("branches", [[12], [2] * 6])
 def test_exact_refuses_a_space_past_its_limit_and_auto_does_without(branches):
-    problem = synthetic_problem(1, 24, branches, 30).varied({"search.iterations": 2})
+    problem = synthetic_problem(1, 24, branches, 30).varied(
+        {"search.iterations": 2, "limits.line_capacity": 60}
+    )
     with pytest.raises(InputError, match=r"cannot take (up to )?[\d,]{11,} plans"):
         solve(problem.varied({"search.solver": "exact"}))
     solution = solve(problem)
