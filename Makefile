@@ -5,8 +5,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 
 .PHONY: demo test test-slow lint bench docs constraints
 
+DEMO := crossline/examples/demo
+
 demo: $(VENV)/installed
-	$(BIN)/crossline plan
+	$(BIN)/crossline synth-taps --whole-day --force $(DEMO)/taps.csv.gz
+	$(BIN)/crossline plan $(DEMO)/scenario.yaml
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest

@@ -45,5 +45,6 @@ def load_solution(data: bytes) -> Solution | None:
 @cache
 def _code_version() -> str:
     """The source itself, since a version number does not change between releases."""
-    files = [*sorted(Path(__file__).parent.rglob("*.py")), Path(schemas.scenario.__file__)]
+    folders = Path(__file__).parent, Path(schemas.scenario.__file__).parent
+    files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
     return np.__version__ + hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()

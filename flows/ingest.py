@@ -54,6 +54,8 @@ def ingest_study(study: Study, warehouse: Warehouse) -> Ingested:
 
     for warning in ridership.warnings:
         tell(warning, logging.WARNING)
+    for note in ridership.notes:
+        tell(note)
     require_quality(ridership, checks)
     rows = ridership.files.select(pl.sum("rows_read", "rows_rejected")).row(0)
     tell("Read {:,} rows, of which {:,} were rejected. The inputs are valid.".format(*rows))

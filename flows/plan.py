@@ -1,5 +1,6 @@
 """The `plan` flow: ingest, search every case, timetable the picks, validate and publish."""
 
+import logging
 from typing import Any
 
 from prefect import flow
@@ -16,14 +17,17 @@ from flows.ingest import ingest_study
 from flows.progress import tell
 from flows.runners import case_runner
 from flows.solving import solve_cases
+from schemas.errors import StorageError
 from tasks.artifacts import show_run
 from tasks.ingest import read_scenario
 from tasks.network import build_period
 from tasks.publish import publish
+from tasks.report import write_report
 from tasks.timetable import timetable_period
 from tasks.validate import validate_results
 from warehouse import Warehouse
 from warehouse.commits import new_id
+from warehouse.reading import previous_run_id, read_run
 
 
 @flow(persist_result=False)
@@ -71,7 +75,7 @@ def plan(
         tables = recommend(combine([*parts, *(future.result() for future in timing)]))
 
     run_id = _commit(warehouse, study.scenario.name, ingested.id, tables)
-    show_run(warehouse, run_id)
+    _present(warehouse, run_id)
     return run_id
 
 
@@ -85,3 +89,14 @@ def _commit(warehouse: Warehouse, scenario: str, ingest_id: str, tables: Tables)
     require_success(checks, "This is a fault in crossline, not in your files. Please report it.")
     tell(f"The results are valid, and stored as run {run_id}.")
     return run_id
+
+
+def _present(warehouse: Warehouse, run_id: str) -> None:
+    """The run is stored by now, so a report that cannot be written does not fail it."""
+    run = StoredRun(read_run(warehouse, run_id))
+    previous = previous_run_id(warehouse, run.scenario.name, run_id)
+    show_run(run, StoredRun(read_run(warehouse, previous)) if previous else None)
+    try:
+        tell(f"Wrote {write_report(run, warehouse).name}.")
+    except StorageError as error:
+        tell(str(error), logging.WARNING)

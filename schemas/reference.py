@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import NoneType
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeGuard, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -73,7 +73,7 @@ def _blocks(title: str, prefix: str, model: type[BaseModel]) -> Iterator[str]:
                 yield from _blocks(f"`{place}`", f"{place}.", inner)
 
 
-def _is_block(annotation: Any) -> bool:
+def _is_block(annotation: Any) -> TypeGuard[type[BaseModel]]:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from crossline.report.limits import binding_limits, name_limit
 from crossline.report.period import RECOMMENDED, TODAY, Period
-from crossline.report.words import change, counted, listed
 from crossline.results.summary import Grid, plans_grid
+from crossline.results.words import change, counted, listed
 
 
 def headline(periods: Sequence[Period]) -> str:

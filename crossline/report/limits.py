@@ -6,7 +6,7 @@ from dataclasses import replace
 from crossline.assignment.outcome import assess
 from crossline.network.plan import Plan, make_plan
 from crossline.problem import Problem
-from crossline.report.words import listed
+from crossline.results.words import listed
 from schemas.scenario import TOLERANCE, Limits
 
 _FEWER, _MORE = "one train an hour fewer on", "one train an hour more on"

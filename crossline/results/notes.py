@@ -1,5 +1,6 @@
 """The Markdown that a run leaves in the Prefect UI."""
 
+from base64 import b64encode
 from typing import Any
 
 from crossline.results import Tables
@@ -16,6 +17,14 @@ def recommendation_note(run: StoredRun) -> str:
         parts += [f"**Caution:** {md.text(caution)}" for caution in cautions(run, period)]
         parts.append(md.table(*plans_grid(run, period)))
     return "\n\n".join([*parts, f"Stored as run `{run.id}`."])
+
+
+def fronts_note(charts: dict[str, bytes]) -> str:
+    """Each period's PNG goes in as a data URI, so the UI needs no access to the data folder."""
+    return "\n\n".join(
+        f"## {md.text(period)}\n\n![The front](data:image/png;base64,{b64encode(png).decode()})"
+        for period, png in charts.items()
+    )
 
 
 def quality_note(tables: Tables) -> str:

@@ -6,6 +6,7 @@ import polars as pl
 
 from crossline.results.recommendation import OBJECTIVES, balanced_plan, merged_front
 from crossline.results.stored import StoredRun
+from crossline.results.words import limits_in_words, listed
 
 Row = dict[str, Any]
 
@@ -14,11 +15,13 @@ PICK_LABELS = {"min_sdcmi": "Lowest SDCMI", "balanced": "Balanced", "min_cost": 
 
 def headline_plans(run: StoredRun, period: str) -> dict[str, Row]:
     """The plans that a decision is made among, by label."""
+    chosen = run.pick(period, "recommended")
+    chosen_without = chosen if chosen and chosen["variant"] == "no_through" else None
     plans = {
         "Today": run.today(period),
-        "No through trains": run.pick(period, "balanced", "no_through"),
+        "No through trains": chosen_without or run.pick(period, "balanced", "no_through"),
         **{label: run.pick(period, pick, "base") for pick, label in PICK_LABELS.items()},
-        "Recommended": run.pick(period, "recommended"),
+        "Recommended": chosen,
     }
     if not plans["Balanced"]:
         plans["Nearest to feasible"] = _nearest(run, period)
@@ -26,11 +29,12 @@ def headline_plans(run: StoredRun, period: str) -> dict[str, Row]:
 
 
 def describe(run: StoredRun, plan: Row) -> str:
-    """Such as 'urt 13, sr 7 and through 5 trains an hour, with through passing E and G'."""
+    """Such as '13 trains an hour on urt and 5 on through, with through passing E and G'."""
     details = run.plan(plan)
-    trains = _listed([f"{name} {count}" for name, count in details.frequencies.items()])
-    skips = [f"{name} passing {_listed(list(passed))}" for name, passed in details.skips.items()]
-    return f"{trains} trains an hour" + (f", with {'; '.join(skips)}" if skips else "")
+    trains = listed([f"{count} on {name}" for name, count in details.frequencies.items()])
+    trains = trains.replace(" on ", " trains an hour on ", 1) or "no trains"
+    skips = [f"{name} passing {listed(list(passed))}" for name, passed in details.skips.items()]
+    return trains + (f", with {'; '.join(skips)}" if skips else "")
 
 
 def compare(plan: Row, other: Row) -> str:
@@ -42,7 +46,7 @@ def compare(plan: Row, other: Row) -> str:
 def verdict(run: StoredRun, period: str) -> list[str]:
     chosen, today = run.pick(period, "recommended"), run.today(period)
     if not chosen:
-        codes = _listed(_nearest(run, period)["violations"])
+        codes = limits_in_words(_nearest(run, period)["violations"])
         certain = (
             "No plan is feasible" if _certified(run, period).all() else "No feasible plan was found"
         )
@@ -52,8 +56,12 @@ def verdict(run: StoredRun, period: str) -> list[str]:
         ]
     sentences = [f"Run {describe(run, chosen)}."]
     if today:
-        broken = "" if today["feasible"] else f", which breaks {_listed(today['violations'])}"
+        broken = (
+            "" if today["feasible"] else f", which breaks {limits_in_words(today['violations'])}"
+        )
         sentences.append(f"Against today's plan{broken}: {compare(chosen, today)}.")
+        if unserved := today["unserved_trips"]:
+            sentences.append(f"Today's cost leaves out {unserved:,.0f} trips an hour with no path.")
     return [
         *sentences,
         _through_running(run, period, chosen),
@@ -73,12 +81,12 @@ def cautions(run: StoredRun, period: str) -> list[str]:
     ]
     broken: dict[tuple[str, str], list[str]] = {}
     for label, plan in headline_plans(run, period).items():
-        if plan["picks"]:
+        if plan["picks"] and label != "No through trains":
             failed = run.rows("plan_checks", plan).filter(~pl.col("feasible"))
             for model, codes in failed["model", "violations"].rows():
-                broken.setdefault((model, _listed(codes)), []).append(f"'{label}'")
+                broken.setdefault((model, limits_in_words(codes)), []).append(f"'{label}'")
     return sentences + [
-        f"{_listed(labels)} would be infeasible under the {model} model ({codes})."
+        f"{listed(labels)} would be infeasible under {model}, breaking {codes}."
         for (model, codes), labels in broken.items()
     ]
 
@@ -125,7 +133,7 @@ def _through_running(run: StoredRun, period: str, chosen: Row) -> str:
     variants = merged_front(run.tables, period)["variant"]
     ends = {"SDCMI": variants[0], "cost": variants[-1]}
     won = [objective for objective, variant in ends.items() if variant == "base"]
-    return sentence + (f" It does reach the lowest {_listed(won)}." if won else "")
+    return sentence + (f" It does reach the lowest {listed(won)}." if won else "")
 
 
 def _certainty(run: StoredRun, period: str) -> str:
@@ -151,7 +159,3 @@ def _change(new: float, old: float) -> str:
         return "the same"
     direction, share = "higher" if new > old else "lower", abs(new - old) / old if old else 1
     return f"{share:.{1 if share >= 0.001 else 3}%} {direction}"
-
-
-def _listed(items: list[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)

@@ -14,8 +14,10 @@ from flows.cli.ingest import ingest
 from flows.cli.init import init
 from flows.cli.plan import plan
 from flows.cli.prune import prune
+from flows.cli.report import report
 from flows.cli.serve import serve
 from flows.cli.sql import sql
+from flows.cli.synth_taps import synth_taps
 from flows.cli.timetable import timetable
 from schemas.errors import CrosslineError
 
@@ -27,10 +29,12 @@ for command in (
     ingest,
     evaluate,
     sql,
+    report,
     timetable,
     export_gtfs,
     serve,
     prune,
+    synth_taps,
 ):
     app.command()(command)
 

@@ -34,6 +34,7 @@ def evaluate(
 ) -> None:
     """Judge one plan. Nothing is stored."""
     from crossline.assignment.outcome import assess
+    from crossline.demand.gate import require_usable
     from crossline.demand.hourly import hourly_demand
     from crossline.demand.ridership import read_ridership
     from crossline.network.plan import make_plan
@@ -46,6 +47,7 @@ def evaluate(
     skips = parse_skips(skip or [], study.network.railway.stations)
     wanted = make_plan(study.network, parse_frequencies(plan), skips)
     ridership = read_ridership(study)
+    require_usable(ridership, study.scenario.quality)
     demand = hourly_demand(ridership, study.scenario).filter(period=period)
     for warning in ridership.warnings:
         warn(warning)

@@ -78,3 +78,5 @@ def show_run(run: "StoredRun", data_dir: Path) -> None:
         for caution in cautions(run, name):
             warn(f"{name}: {caution}")
     say(f"\nRun {run.id} is in {data_dir / 'warehouse.duckdb'}")
+    if (report := data_dir / "reports" / f"{run.id}.html").exists():
+        say(f"Its report is {report}")

@@ -29,7 +29,7 @@ def report(
     from warehouse.store import Warehouse
 
     warehouse = Warehouse(data_dir)
-    folder, name = out.expanduser() if out else warehouse.root / "reports", ""
+    folder, name = out.expanduser() if out else warehouse.reports, ""
     if out and not folder.is_dir():
         xlsx = xlsx or out.suffix.lower() == ".xlsx"
         endings = (".xlsx",) if xlsx else (".html", ".htm")

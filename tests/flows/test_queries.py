@@ -57,6 +57,6 @@ def test_a_timetable_on_request_is_stored_once(data_dir):
         shown = crossline(
             "timetable", "--case", "peak/current", "--plan", 1, "--data-dir", data_dir
         )
-    assert "metro 12 and suburb 6 trains an hour" in shown
+    assert "12 trains an hour on metro and 6 on suburb" in shown
     calls = query(data_dir, "SELECT count(*) FROM timetable WHERE case_id = 'peak/current'")
     assert calls == [(2 * (12 * 4 + 6 * 2),)]

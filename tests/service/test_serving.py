@@ -12,7 +12,7 @@ import duckdb
 import httpx
 import psutil
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support import ROOT, query, write_small_y
 

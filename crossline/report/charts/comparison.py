@@ -3,8 +3,8 @@
 from crossline.report.drawing.sheet import WIDTH, Chart, Sheet
 from crossline.report.drawing.style import FIRST, GREY, SECOND, Look
 from crossline.report.period import TODAY, Period
-from crossline.report.words import change, phrase
 from crossline.results.verdict import Row
+from crossline.results.words import change, phrase
 
 _TITLE = "Before and after"
 _TIME, _OPERATOR = "Passengers' time", "Running the trains"

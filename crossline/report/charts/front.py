@@ -3,8 +3,8 @@
 from crossline.report.drawing.sheet import Chart, Sheet
 from crossline.report.drawing.style import INK, RED, Look, Style
 from crossline.report.period import NEAREST, RECOMMENDED, TODAY, Period
-from crossline.report.words import counted
 from crossline.results.recommendation import merged_front
+from crossline.results.words import counted
 
 _RING = {"linestyle": "", "markerfacecolor": "none", "color": INK, "markeredgewidth": 1.1}
 _MARKS: dict[str, Style] = {

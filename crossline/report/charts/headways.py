@@ -6,8 +6,8 @@ from matplotlib.ticker import MaxNLocator
 from crossline.report.drawing.sheet import Chart, Sheet
 from crossline.report.drawing.style import FIRST, THIRD, Style
 from crossline.report.period import Period
-from crossline.report.words import change
 from crossline.results.recommendation import PLAN_KEY
+from crossline.results.words import change
 
 _TITLE = "Balanced against unbalanced headways"
 _UNJOINED: Style = {"linestyle": ""}

@@ -10,8 +10,8 @@ from crossline.report.drawing.sheet import Chart
 from crossline.report.drawing.strips import lay_strips, sheets_of
 from crossline.report.drawing.style import INK, MUTED, PAPER, Style
 from crossline.report.period import TODAY, Period
-from crossline.report.words import phrase
 from crossline.results.verdict import Row
+from crossline.results.words import phrase
 
 _TITLE = "Load against capacity"
 _PALE: Style = {"alpha": 0.6}

@@ -5,7 +5,7 @@ from typing import get_args
 from crossline.report.drawing.sheet import WIDTH, Chart, Sheet
 from crossline.report.drawing.style import FIRST, GREY, INK, SECOND, Style
 from crossline.report.period import Period
-from crossline.report.words import change, listed, phrase
+from crossline.results.words import change, listed, phrase
 from schemas.scenario import ChoiceModel
 
 _NAMES = {"mixed_logit": "mixed logit", "optimal_strategies": "optimal strategies"}

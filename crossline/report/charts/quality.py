@@ -3,8 +3,8 @@
 from crossline.report.drawing.sheet import WIDTH, Chart, Sheet
 from crossline.report.drawing.strips import name_margin
 from crossline.report.drawing.style import BLUE, GREY, RED, Look
-from crossline.report.words import counted
 from crossline.results.stored import StoredRun
+from crossline.results.words import counted
 
 _TITLE = "Every row accounted for"
 _FATES = {

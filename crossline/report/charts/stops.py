@@ -6,8 +6,8 @@ from crossline.report.drawing.sheet import Chart
 from crossline.report.drawing.strips import Strip, lay_strips, sheets_of
 from crossline.report.drawing.style import INK, MUTED, PAPER, Look, Style
 from crossline.report.period import NO_THROUGH, TODAY, Period
-from crossline.report.words import counted, listed, phrase
 from crossline.results.verdict import PICK_LABELS
+from crossline.results.words import counted, listed, phrase
 
 _PASSES: Style = {"marker": "x", "markersize": 4.5, "color": INK, "linestyle": ""}
 _RUNS_ON: Style = {

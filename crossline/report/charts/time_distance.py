@@ -11,8 +11,8 @@ from crossline.report.drawing.sheet import Chart, Sheet
 from crossline.report.drawing.strips import Strip, lay_strips, sheets_of
 from crossline.report.drawing.style import Style
 from crossline.report.period import RECOMMENDED, THROUGH, Period
-from crossline.report.words import counted, listed, phrase
 from crossline.results.verdict import Row
+from crossline.results.words import counted, listed, phrase
 
 _TITLE = "The timetable"
 _KEY = (

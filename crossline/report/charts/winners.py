@@ -13,7 +13,7 @@ from crossline.report.drawing.sheet import Chart
 from crossline.report.drawing.strips import lay_strips, sheets_of
 from crossline.report.drawing.style import BLUE, INK, RED, Look
 from crossline.report.period import Period
-from crossline.report.words import counted, phrase
+from crossline.results.words import counted, phrase
 
 _TITLE = "Who gains and who loses"
 _GAIN, _LOSS = Look(BLUE), Look(RED, hatch="////")

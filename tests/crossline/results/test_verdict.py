@@ -29,7 +29,7 @@ def paper_run():
 def test_on_the_paper_case_through_running_does_not_pay(paper_run):
     text = " ".join(verdict(paper_run, "am_peak"))
     assert text.startswith(
-        "Run urt 17 and sr 11 trains an hour. Against today's plan: SDCMI 17.1% lower"
+        "Run 17 trains an hour on urt and 11 on sr. Against today's plan: SDCMI 17.1% lower"
     )
     assert "Through running does not pay" in text
     assert "It does reach the lowest SDCMI. The front is certified" in text
@@ -50,7 +50,7 @@ def test_the_table_has_today_the_alternative_the_picks_and_the_recommendation(pa
 
 def test_picks_that_fail_the_other_model_or_have_no_timetable_get_a_caution(paper_run):
     text = " ".join(cautions(paper_run, "am_peak"))
-    assert "would be infeasible under the optimal_strategies model" in text
+    assert "would be infeasible under optimal_strategies, breaking the highest" in text
     assert "'Lowest cost' has no timetable" in text
     status = paper_run.tables["timetable_status"]
     checked = status.filter(status="checked").select("case_id", "plan_id").rows()

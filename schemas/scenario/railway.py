@@ -1,0 +1,106 @@
+"""The railway: lines, services, trains, prices and limits."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    model_validator,
+)
+
+from schemas.scenario.base import TOLERANCE, Name, Settings, as_list
+
+HeadwayPolicy = Literal["unbalanced", "balanced", "overtaking"]
+
+
+class Line(Settings):
+    """Speed and tariff of a line in the stations file."""
+
+    speed_kmh: float = Field(gt=0)
+    """Running speed between stations."""
+    base_fare: float = Field(0, ge=0)
+    """The fixed part of the fare."""
+    fare_per_km: float = Field(0, ge=0)
+    """The part of the fare that grows with distance."""
+
+
+class Service(Settings):
+    """Trains that run both ways between two turnback stations."""
+
+    start: Name = Field(alias="from")
+    """One end."""
+    end: Name = Field(alias="to")
+    """The other end."""
+    fare: str | None = None
+    """The line whose tariff it charges under `fares_by: train`. Default: the line it starts on."""
+    skip_stops: bool = False
+    """Whether it may pass stations other than its ends, junctions and `always_stop`."""
+    always_stop: Annotated[list[Name], BeforeValidator(as_list)] = []
+    """Stations that it never passes."""
+    optional: bool = False
+    """Whether the search may leave it out."""
+
+
+class Train(Settings):
+    """The rolling stock, the same for every service."""
+
+    capacity: float = Field(gt=0)
+    """Passengers in a train at a load factor of 1."""
+    acceleration: float = Field(1.0, gt=0)
+    """In m/s²."""
+    braking: float = Field(1.0, gt=0)
+    """In m/s²."""
+
+
+class Costs(Settings):
+    """Prices, in the scenario's currency."""
+
+    per_train_km: float = Field(ge=0)
+    """Running one train for one kilometre."""
+    per_stop: float = Field(0, ge=0)
+    """One call by a through or `skip_stops` train."""
+    value_of_time: float = Field(gt=0)
+    """One minute of a passenger's time."""
+
+
+class Limits(Settings):
+    """What a feasible plan must respect."""
+
+    min_load_factor: float = Field(0, ge=0)
+    """A service above the frequency floor must fill at least this much on its fullest section."""
+    max_load_factor: float = Field(1.0, gt=0)
+    """No service may fill more than this on any section."""
+    min_frequency: int = Field(1, ge=1)
+    """Fewest trains an hour for a running service."""
+    line_capacity: int = Field(30, ge=1, le=120)
+    """Most trains an hour on a section, each way."""
+    min_headway_min: float = Field(2.0, gt=0)
+    """Shortest gap between two trains on a section."""
+    max_headway_min: float = Field(60.0, gt=0)
+    """Longest gap between two trains of a service."""
+    max_wait_min: float = Field(30.0, gt=0)
+    """Longest mean wait for a service."""
+    turnback_min: float = Field(2.0, ge=0)
+    """Time that a train takes to turn at the end of its run."""
+    headway_policy: HeadwayPolicy = "unbalanced"
+    """How gaps widen in front of trains that skip stops."""
+
+    @property
+    def floor(self) -> int:
+        """The fewest trains an hour that a running service may have (eq. 19, 21, 25)."""
+        least = max(self.min_frequency, 30 / self.max_wait_min, 60 / self.max_headway_min)
+        return math.ceil(least - TOLERANCE)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        for low, high in (
+            ("min_load_factor", "max_load_factor"),
+            ("min_headway_min", "max_headway_min"),
+        ):
+            if getattr(self, low) > getattr(self, high):
+                raise ValueError(
+                    f"{low} ({getattr(self, low):g}) is above {high} ({getattr(self, high):g}); "
+                    "lower the first or raise the second"
+                )
+        return self

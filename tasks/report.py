@@ -1,0 +1,13 @@
+"""Writing a run's report."""
+
+from pathlib import Path
+
+from crossline.report.saving import save_report
+from crossline.results.stored import StoredRun
+from tasks.options import touching_files
+from warehouse import Warehouse
+
+
+@touching_files(task_run_name="write report")
+def write_report(run: StoredRun, warehouse: Warehouse) -> Path:
+    return save_report(run, warehouse.reports)
