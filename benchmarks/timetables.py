@@ -6,14 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
+from benchmarks.common import BENGALURU, problems_of, table
 from crossline.cases import Case, Variant, solve_case
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.problem import Problem
-from crossline.study import PAPER_CASE, load_study
+from crossline.study import PAPER_CASE
 from crossline.timetable.solve import make_timetable
 
-BENGALURU = Path(__file__).parents[2] / "shared" / "cases" / "bengaluru" / "scenario.yaml"
 VARIANTS: tuple[Variant, ...] = ("base", "no_through", "balanced_headway")
 PLANS_A_PERIOD = 4
 """A run times the three picks of the base case and the recommended plan."""
@@ -34,20 +31,14 @@ HEADER = (
 
 def run() -> str:
     rows = [row for path in (PAPER_CASE, BENGALURU) if path.exists() for row in _measure(path)]
-    table = [HEADER, ["---"] * len(HEADER), *rows]
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in table)
+    return table(HEADER, rows)
 
 
 def _measure(path: Path) -> Iterator[tuple[object, ...]]:
     """One row for each kind of case, over all periods."""
-    study = load_study(path)
-    demand = hourly_demand(read_ridership(study), study.scenario)
-    problems = {
-        period: Problem.build(study.scenario, study.network, demand.filter(period=period))
-        for period in study.periods()
-    }
+    problems = problems_of(path)
     # The first search compiles the kernels, which would flatter the ratio.
-    period = study.periods()[0]
+    period = next(iter(problems))
     solve_case(problems[period], Case(period, "no_through"))
     for variant in VARIANTS:
         searches, seconds, timetables = [], [], []
@@ -62,7 +53,7 @@ def _measure(path: Path) -> Iterator[tuple[object, ...]]:
                 seconds.append(time.process_time() - started)
         status = Counter(timetable.status for timetable in timetables)
         yield (
-            study.scenario.name,
+            problem.scenario.name,
             variant,
             len(timetables),
             f"{status['checked']} ({status['checked'] / len(timetables):.0%})",

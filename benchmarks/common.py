@@ -1,0 +1,47 @@
+"""What the benchmarks share."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+from crossline.demand.hourly import hourly_demand
+from crossline.demand.ridership import read_ridership
+from crossline.problem import Problem
+from crossline.study import PAPER_CASE, load_study
+
+BENGALURU = Path(__file__).parents[2] / "shared" / "cases" / "bengaluru" / "scenario.yaml"
+"""Real ridership that belongs to others. Its rows are left out where it is absent."""
+
+
+@cache
+def problems_of(scenario: Path) -> dict[str, Problem]:
+    """Each period's problem, or none if the scenario is absent."""
+    if not scenario.exists():
+        return {}
+    study = load_study(scenario)
+    demand = hourly_demand(read_ridership(study), study.scenario)
+    return {
+        period: Problem.build(study.scenario, study.network, demand.filter(period=period))
+        for period in study.periods()
+    }
+
+
+def paper_problem() -> Problem:
+    return problems_of(PAPER_CASE)["am_peak"]
+
+
+def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+    """The shortest of several runs, in seconds, after one to warm up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

@@ -1,0 +1,65 @@
+"""Plans evaluated a second, against AequilibraE's assignment of the same case, on one thread."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+import numpy as np
+
+from benchmarks.common import BENGALURU, best_time, paper_problem, problems_of, table
+from benchmarks.peers import Aequilibrae
+from crossline.assignment.evaluator import Evaluator
+from crossline.network.plan import Plan, make_plan
+from crossline.problem import Problem
+from crossline.search.solve import solve
+from crossline.search.space import PlanSpace
+from schemas.scenario import ChoiceModel
+
+_PEER_REPEATS = 20
+
+
+def run() -> str:
+    paper = paper_problem()
+    table_5 = make_plan(paper.network, {"urt": 16, "sr": 12, "through": 9}, {"through": "EGHI"})
+    rows = list(_measure(paper, table_5, 10_000))
+    if bengaluru := problems_of(BENGALURU).get("am_peak"):
+        trains = {"purple": 12, "purple_short": 6, "green": 9, "yellow": 4, "through": 4}
+        skips = {"through": ["Huskur Road", "Hongasandra", "Lalbagh"]}
+        rows += _measure(bengaluru, make_plan(bengaluru.network, trains, skips), 1000)
+    return table(("case", "model", "work", "µs a plan", "AequilibraE, µs", "times as fast"), rows)
+
+
+def _measure(problem: Problem, plan: Plan, count: int) -> Iterator[tuple[object, ...]]:
+    peer = Aequilibrae(problem, plan)
+
+    def peer_seconds() -> float:
+        return best_time(lambda: [peer.assign() for _ in range(_PEER_REPEATS)]) / _PEER_REPEATS
+
+    for model in get_args(ChoiceModel):
+        varied = problem.varied({"choice.model": model})
+        for work, seconds in _seconds_a_plan(varied, plan, count):
+            theirs = peer_seconds()
+            figures = f"{1e6 * seconds:,.1f}", f"{1e6 * theirs:,.0f}", f"{theirs / seconds:,.0f}"
+            yield problem.scenario.name, model, work, *figures
+        if problem.scenario.name == "paper":
+            exact = varied.varied({"search.solver": "exact"})
+            seconds = best_time(lambda exact=exact: solve(exact), 3)
+            worth = f"as long as {seconds / peer_seconds():,.0f} of its assignments"
+            yield "paper", model, f"the certified front, in {seconds:.2f} s", "", "", worth
+
+
+def _seconds_a_plan(problem: Problem, plan: Plan, count: int) -> Iterator[tuple[str, float]]:
+    evaluator, space = Evaluator(problem), PlanSpace(problem.network, problem.scenario.limits)
+    anything = space.decode(np.random.default_rng(0).random((count, space.dimensions)))
+    same_stops = anything.copy()
+    same_stops[:, : space.services] = same_stops[:, : space.services].clip(space.limits.floor)
+    same_stops[:, space.services :] = space.genes(evaluator.batch([plan]))[0, space.services :]
+    for work, genes in (("only frequencies change", same_stops), ("random plans", anything)):
+        batch = space.batch(genes)
+        yield work, best_time(lambda batch=batch: evaluator.evaluate(batch), 3) / count
+
+    swarm = problem.varied({"search.solver": "cpso"})
+    yield "a whole CPSO run", best_time(lambda: solve(swarm), 1) / solve(swarm).evaluations
+
+
+if __name__ == "__main__":
+    print(run())
