@@ -80,10 +80,10 @@ def flatten_supply(problem: Problem) -> Supply:
     scenario, network = problem.scenario, problem.network
     limits, costs, routes = scenario.limits, scenario.costs, list(network.routes.values())
     section_line = _section_lines(network)
-    covers = np.zeros((len(routes), len(section_line)), bool)
+    covers = np.zeros((len(section_line), len(routes)), bool)
     place_service, place_line, place_gain, place_required = [], [], [], []
     for service, route in enumerate(routes):
-        covers[service, [section.index for section in route.sections]] = True
+        covers[[section.index for section in route.sections], service] = True
         for place, station in enumerate(route.stations):
             before = max(place - 1, 0)
             place_service.append(service)
@@ -93,11 +93,19 @@ def flatten_supply(problem: Problem) -> Supply:
             )
             place_required.append(station not in route.skippable)
     ends = [[route.stations[0], route.stations[-1]] for route in routes]
+    stretches, section_stretch = np.unique(
+        np.column_stack([covers, section_line]), axis=0, return_inverse=True
+    )
+    demand = problem.walks.flows(problem.demand).reshape(-1, 2).max(axis=1)
     return Supply(
-        covers=covers,
+        covers=stretches[:, :-1].astype(bool),
         ends=np.unique(ends, return_inverse=True)[1].reshape(-1, 2),
-        section_line=section_line,
-        section_demand=problem.walks.flows(problem.demand).reshape(-1, 2).max(axis=1),
+        stretch_line=stretches[:, -1].copy(),
+        stretch_demand=np.array(
+            [demand[section_stretch == n].max() for n in range(len(stretches))]
+        ),
+        section_stretch=section_stretch,
+        section_demand=demand,
         place_service=np.array(place_service),
         place_line=np.array(place_line),
         place_gain=np.array(place_gain),

@@ -45,10 +45,8 @@ class Scored:
         return points
 
 
-def score(
-    evaluator: Evaluator, space: PlanSpace, genes: Ints, ceilings: Floats | float = np.inf
-) -> Scored:
-    judged = evaluator.evaluate(space.batch(genes), ceilings)
+def score(evaluator: Evaluator, space: PlanSpace, genes: Ints) -> Scored:
+    judged = evaluator.evaluate(space.batch(genes))
     points = np.column_stack([judged.screening.sdcmi, judged.total_cost])
     return Scored(genes, points, judged.violations.sum(axis=1))
 

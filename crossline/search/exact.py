@@ -11,9 +11,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crossline.arrays import Ints
+from crossline.arrays import Floats, Ints
 from crossline.assignment.evaluator import Evaluator
-from crossline.search.archive import Scored, best_of, score
+from crossline.assignment.kernels.screening import pass_headway
+from crossline.assignment.kernels.types import Batch
+from crossline.search.archive import Scored, best_of
 from crossline.search.front import cost_to_beat
 from crossline.search.space import PlanSpace
 from schemas.errors import InputError
@@ -70,12 +72,13 @@ def require_listable(space: PlanSpace) -> Ints:
 
 def viable_frequencies(evaluator: Evaluator, space: PlanSpace, frequencies: Ints) -> Ints:
     """Those that pass every test short of assignment with no stop skipped, the easiest case."""
-    no_skips = np.zeros((1, len(space.free_place)), np.int64)
-    kept = [
-        _screened(evaluator, space, _cross(frequencies[start : start + _CHUNK], no_skips)).genes
-        for start in range(0, len(frequencies), _CHUNK)
-    ]
-    return np.vstack([Scored.none(space).genes, *kept])[:, : space.services]
+    kept = []
+    for chunk in _chunks(frequencies):
+        screening = evaluator.screen(
+            Batch(chunk, np.zeros((len(chunk), len(evaluator.places)), bool))
+        )
+        kept.append(chunk[~(screening.violations.any(axis=1) | screening.overloaded)])
+    return np.vstack([frequencies[:0], *kept])
 
 
 def exact_work(evaluator: Evaluator, space: PlanSpace, viable: Ints) -> int:
@@ -91,40 +94,34 @@ def run_exact(
 ) -> tuple[Scored, int]:
     """The front, empty if nothing is feasible, and the assignments made. `known` gives a start."""
     front, evaluations = known[known.violation == 0], 0
-    for genes in _all_plans(space, viable):
-        candidates = _screened(evaluator, space, genes)
-        ceilings = cost_to_beat(front.points, candidates.points[:, 0]) * _BOUND_MARGIN
-        scored = score(evaluator, space, candidates.genes, ceilings)
-        assigned = scored[np.isfinite(scored.points[:, 1])]
+    for batch, sdcmi in _candidates(evaluator, space, viable):
+        judged = evaluator.evaluate(batch, cost_to_beat(front.points, sdcmi) * _BOUND_MARGIN)
+        assigned = np.flatnonzero(np.isfinite(judged.total_cost))
         evaluations += len(assigned)
-        if len(feasible := assigned[assigned.violation == 0]):
-            front = best_of(front + feasible)
+        if len(rows := assigned[~judged.violations[assigned].any(axis=1)]):
+            genes = space.genes(Batch(batch.frequencies[rows], batch.passes[rows]))
+            points = np.column_stack([sdcmi[rows], judged.total_cost[rows]])
+            front = best_of(front + Scored(genes, points, np.zeros(len(rows))))
     return front, evaluations
 
 
-def _screened(evaluator: Evaluator, space: PlanSpace, genes: Ints) -> Scored:
-    """The plans that pass every test short of assignment, with the operator's cost alone."""
-    screening = evaluator.screen(space.batch(genes))
-    points = np.column_stack([screening.sdcmi, screening.operating_cost + screening.stop_cost])
-    plans = Scored(genes, points, screening.violations.sum(axis=1))
-    return plans[(plans.violation == 0) & ~screening.overloaded]
-
-
-def _all_plans(space: PlanSpace, viable: Ints) -> Iterator[Ints]:
-    """Every plan with these frequencies, in chunks that keep a pattern's plans together."""
+def _candidates(
+    evaluator: Evaluator, space: PlanSpace, viable: Ints
+) -> Iterator[tuple[Batch, Floats]]:
+    """The plans that pass the headway test, with their SDCMI. A pattern's plans come together."""
     for running in np.unique(viable > 0, axis=0):
-        frequencies = viable[((viable > 0) == running).all(axis=1)]
-        free = np.flatnonzero(running[space.free_service])
-        stride = max(1, _CHUNK // len(frequencies))
-        for first in range(0, 2 ** len(free), stride):
-            numbers = np.arange(first, min(first + stride, 2 ** len(free)))
-            skips = np.zeros((len(numbers), len(space.free_place)), np.int64)
-            skips[:, free] = numbers[:, None] >> np.arange(len(free)) & 1
-            for start in range(0, len(frequencies), _CHUNK):
-                yield _cross(frequencies[start : start + _CHUNK], skips)
+        free = space.free_place[running[space.free_service]]
+        for frequencies in _chunks(viable[((viable > 0) == running).all(axis=1)]):
+            no_skips = np.zeros((len(frequencies), len(evaluator.places)), bool)
+            sdcmi = evaluator.screen(Batch(frequencies, no_skips)).sdcmi
+            stride = _CHUNK // len(frequencies)
+            for first in range(0, 2 ** len(free), stride):
+                numbers = np.arange(first, min(first + stride, 2 ** len(free)))
+                patterns = np.zeros((len(numbers), len(evaluator.places)), bool)
+                patterns[:, free] = numbers[:, None] >> np.arange(len(free)) & 1
+                pattern, row = np.nonzero(pass_headway(evaluator.supply, frequencies, patterns))
+                yield Batch(frequencies.take(row, 0), patterns.take(pattern, 0)), sdcmi[row]
 
 
-def _cross(frequencies: Ints, skips: Ints) -> Ints:
-    return np.hstack(
-        [np.tile(frequencies, (len(skips), 1)), skips.repeat(len(frequencies), axis=0)]
-    )
+def _chunks(rows: Ints) -> Iterator[Ints]:
+    return (rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK))

@@ -37,9 +37,9 @@ class Choice(Settings):
 
     @model_validator(mode="after")
     def _tastes_fit_a_float(self) -> Self:
-        if self.scale * self.taste_sd > 20:
+        if self.scale * self.taste_sd > 10:
             raise ValueError(
-                f"scale x taste_sd is {self.scale * self.taste_sd:g}, and at most 20 can be "
+                f"scale x taste_sd is {self.scale * self.taste_sd:g}, and at most 10 can be "
                 "computed; lower one of them"
             )
         return self

@@ -38,5 +38,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 
 
 kernel = _compiler()
-vector_kernel = _compiler(fastmath={"reassoc", "contract", "nsz"})
+inner_kernel = _compiler(_nrt=False)
+"""For code that makes no array: it skips reference counting, which would outweigh its work."""
+vector_kernel = _compiler(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 """For loops over draws: letting sums be reordered is what lets them be vectorised."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crossline.arrays import Flags, Floats, Ints
-from crossline.assignment.kernels.compiler import kernel
+from crossline.assignment.kernels.compiler import inner_kernel, kernel
 from crossline.assignment.kernels.types import Cells, Flows
 
 
@@ -27,7 +27,7 @@ def price_calls(cells: Cells, frequencies: Ints, passes: Flags) -> tuple[Flags, 
     return calls, board, alight
 
 
-@kernel
+@inner_kernel
 def record_loads(cells: Cells, on: Floats, off: Floats, flows: Flows, plan: int) -> None:
     """Add up a plan's loads along each run, and its boardings and train fares."""
     load = fares = boarded = peak = 0.0

@@ -126,24 +126,14 @@ def _average_shares(
     draws = appeal.shape[1]
     for group in groups:
         first, end = group.first, group.first + group.size
-        a, b, c = row[first], row[first + 1], row[min(first + 2, end - 1)]
-        wa, wb = share[first], share[first + 1]
-        wc = share[first + 2] if group.size > 2 else 0.0
-        if group.size <= 3:
-            sum_a = sum_b = sum_c = 0.0
-            for draw in range(draws):
-                ua, ub, uc = wa * appeal[a, draw], wb * appeal[b, draw], wc * appeal[c, draw]
-                inverse = 1.0 / (ua + ub + uc)
-                sum_a += ua * inverse
-                sum_b += ub * inverse
-                sum_c += uc * inverse
-            share[first], share[first + 1] = sum_a / draws, sum_b / draws
-            if group.size == 3:
-                share[first + 2] = sum_c / draws
+        if group.size == 2:
+            a, b = appeal[row[first]], appeal[row[first + 1]]
+            share[first] = _first_share(a, b, share[first], share[first + 1])
+            share[first + 1] = 1 - share[first]
             continue
         for draw in range(draws):
-            scratch[draw] = wa * appeal[a, draw] + wb * appeal[b, draw] + wc * appeal[c, draw]
-        for option in range(first + 3, end):
+            scratch[draw] = 0.0
+        for option in range(first, end):
             weight, line = share[option], row[option]
             for draw in range(draws):
                 scratch[draw] += weight * appeal[line, draw]
@@ -154,6 +144,20 @@ def _average_shares(
             for draw in range(draws):
                 total += appeal[line, draw] * scratch[draw]
             share[option] *= total / draws
+
+
+@vector_kernel
+def _first_share(a: Floats, b: Floats, weight_a: float, weight_b: float) -> float:
+    """Of two options. Division is the slow part, so two draws share one."""
+    half, total = len(a) // 2, 0.0
+    late_a, late_b = a[half:], b[half:]
+    for draw in range(half):
+        early = weight_a * a[draw] + weight_b * b[draw]
+        late = weight_a * late_a[draw] + weight_b * late_b[draw]
+        total += (a[draw] * late + late_a[draw] * early) / (early * late)
+    if len(a) % 2:
+        total += a[-1] / (weight_a * a[-1] + weight_b * b[-1])
+    return min(weight_a * total / len(a), 1.0)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crossline.arrays import Flags, Floats, Ints
-from crossline.assignment.kernels.compiler import kernel
+from crossline.assignment.kernels.compiler import inner_kernel, kernel
 from crossline.assignment.kernels.types import (
     BALANCED,
     HEADWAY,
@@ -34,89 +34,113 @@ class Screening(NamedTuple):
 
 @kernel
 def screen(supply: Supply, batch: Batch, out: Screening) -> None:
-    services, sections = supply.covers.shape
-    gain = np.empty((services, supply.section_line.max() + 1))
-    trains, turning = np.empty(sections, np.int64), np.empty(supply.ends.max() + 1, np.int64)
+    trains, turning, gain = make_tallies(supply)
     for plan in range(len(batch.frequencies)):
-        frequencies, passes, broken = (
-            batch.frequencies[plan],
-            batch.passes[plan],
-            out.violations[plan],
-        )
+        frequencies, passes = batch.frequencies[plan], batch.passes[plan]
         count_trains(supply, frequencies, trains, turning)
         sum_gains(supply, frequencies, passes, gain)
-        for service in range(services):
-            out.operating_cost[plan] += frequencies[service] * supply.run_cost[service]
-            if frequencies[service]:
-                broken[MIN_FREQUENCY] += excess(
-                    2 * supply.floor - frequencies[service], supply.floor
-                )
+        run_cost = stop_cost = too_few = required = turnback = crowding = headway = mismatch = 0.0
+        for service in range(len(frequencies)):
+            run_cost += frequencies[service] * supply.run_cost[service]
+            if 0 < frequencies[service] < supply.floor:
+                too_few += 1 - frequencies[service] / supply.floor
         for place in range(len(passes)):
             service = supply.place_service[place]
-            if not passes[place]:
-                out.stop_cost[plan] += frequencies[service] * supply.call_cost[service]
-            elif frequencies[service] and supply.place_required[place]:
-                broken[REQUIRED_STOP] += 1
+            stop_cost += frequencies[service] * supply.call_cost[service] * (not passes[place])
+            required += passes[place] & supply.place_required[place] & (frequencies[service] > 0)
         for station in range(len(turning)):
-            broken[TURNBACK] = max(broken[TURNBACK], excess(turning[station] * supply.turnback, 60))
+            turnback = max(turnback, excess(turning[station] * supply.turnback, 60))
+        for stretch in range(len(trains)):
+            room = trains[stretch] * supply.usable_capacity
+            out.overloaded[plan] |= overloaded(supply.stretch_demand[stretch], room)
+            crowding = max(crowding, excess(trains[stretch], supply.line_capacity))
+            headway = max(
+                headway, headway_excess(supply, frequencies, gain, stretch, trains[stretch])
+            )
+        for section, demand in enumerate(supply.section_demand):
+            room = trains[supply.section_stretch[section]] * supply.usable_capacity
+            mismatch += abs(room - demand) / max(room, demand, TOLERANCE)
 
-        mismatch = 0.0
-        for section in range(sections):
-            room, demand = trains[section] * supply.usable_capacity, supply.section_demand[section]
-            if max(room, demand) > 0:
-                mismatch += abs(room - demand) / max(room, demand)
-            out.overloaded[plan] |= overloaded(demand, room)
-            crowding = excess(trains[section], supply.line_capacity)
-            broken[LINE_CAPACITY] = max(broken[LINE_CAPACITY], crowding)
-            crowding = headway_excess(supply, frequencies, gain, section, trains[section])
-            broken[HEADWAY] = max(broken[HEADWAY], crowding)
-        out.sdcmi[plan] = mismatch / sections
+        out.sdcmi[plan] = mismatch / len(supply.section_demand)
+        out.operating_cost[plan], out.stop_cost[plan] = run_cost, stop_cost
+        out.violations[plan, HEADWAY], out.violations[plan, LINE_CAPACITY] = headway, crowding
+        out.violations[plan, MIN_FREQUENCY], out.violations[plan, TURNBACK] = too_few, turnback
+        out.violations[plan, REQUIRED_STOP] = required
 
 
 @kernel
+def pass_headway(supply: Supply, frequencies: Ints, patterns: Flags) -> Flags:
+    """Whether each stop pattern passes the headway test at each set of frequencies.
+
+    The same services must run in all the sets.
+    """
+    _, turning, gain = make_tallies(supply)
+    trains = np.empty((len(frequencies), len(supply.covers)), np.int64)
+    for row in range(len(frequencies)):
+        count_trains(supply, frequencies[row], trains[row], turning)
+    fits = np.ones((len(patterns), len(frequencies)), np.bool_)
+    for pattern in range(len(patterns)):
+        sum_gains(supply, frequencies[0], patterns[pattern], gain)
+        for row in range(len(frequencies)):
+            for stretch in range(len(supply.covers)):
+                if headway_excess(supply, frequencies[row], gain, stretch, trains[row, stretch]):
+                    fits[pattern, row] = False
+                    break
+    return fits
+
+
+@kernel
+def make_tallies(supply: Supply) -> tuple[Ints, Ints, Floats]:
+    """Room for what `count_trains` and `sum_gains` fill in."""
+    stretches, services = supply.covers.shape
+    gain = np.empty((services, supply.stretch_line.max() + 1))
+    return np.empty(stretches, np.int64), np.empty(supply.ends.max() + 1, np.int64), gain
+
+
+@inner_kernel
 def excess(value: float, limit: float) -> float:
     """How far a value is past its limit, as a share of the limit."""
     return value / limit - 1 if value > limit + TOLERANCE else 0.0
 
 
-@kernel
+@inner_kernel
 def overloaded(demand: float, room: float) -> bool:
     """With a margin, so that it never rules out what the load-factor test would pass."""
     return demand > room * (1 + 1e-6)
 
 
-@kernel
+@inner_kernel
 def count_trains(supply: Supply, frequencies: Ints, trains: Ints, turning: Ints) -> None:
-    """Fill in the trains an hour on each section, and those that turn at each end station."""
-    trains[:] = 0
-    turning[:] = 0
+    """Fill in the trains an hour on each stretch, and those that turn at each end station."""
+    trains.fill(0)
+    turning.fill(0)
     for service in range(len(frequencies)):
         turning[supply.ends[service, 0]] += frequencies[service]
         turning[supply.ends[service, 1]] += frequencies[service]
-        for section in range(len(trains)):
-            trains[section] += frequencies[service] * supply.covers[service, section]
+        for stretch in range(len(trains)):
+            trains[stretch] += frequencies[service] * supply.covers[stretch, service]
 
 
-@kernel
+@inner_kernel
 def sum_gains(supply: Supply, frequencies: Ints, passes: Flags, gain: Floats) -> None:
     """Fill in the minutes that each running service gains on each line by skipping."""
-    gain[:] = 0.0
+    gain.fill(0.0)
     for place in range(len(passes)):
         if passes[place] and frequencies[supply.place_service[place]]:
             gain[supply.place_service[place], supply.place_line[place]] += supply.place_gain[place]
 
 
-@kernel
+@inner_kernel
 def headway_excess(
-    supply: Supply, frequencies: Ints, gain: Floats, section: int, trains: int
+    supply: Supply, frequencies: Ints, gain: Floats, stretch: int, trains: int
 ) -> float:
-    """By how much a section fails the headway policy's test (eq. 23-25)."""
+    """By how much a stretch fails the headway policy's test (eq. 23-25)."""
     widening = widest = 0.0
     if supply.policy != OVERTAKING:
         for service in range(len(frequencies)):
             own = frequencies[service]
-            if supply.covers[service, section] and own < trains:
-                gained = gain[service, supply.section_line[section]]
+            if supply.covers[stretch, service] and own < trains:
+                gained = gain[service, supply.stretch_line[stretch]]
                 widening += min(own, trains - own) * gained
                 widest = max(widest, gained)
     if supply.policy == BALANCED:

@@ -58,13 +58,19 @@ class Trips(NamedTuple):
 
 
 class Supply(NamedTuple):
-    """What can be judged of a plan without assigning passengers."""
+    """What can be judged of a plan without assigning passengers.
+
+    A *stretch* is all the sections of a line that have the same services, and so the same limits.
+    """
 
     covers: Flags
-    """By service and section."""
+    """By stretch and service."""
     ends: Ints
     """By service, its two end stations, numbered among the stations where any service ends."""
-    section_line: Ints
+    stretch_line: Ints
+    stretch_demand: Floats
+    """On its busiest section."""
+    section_stretch: Ints
     section_demand: Floats
     """In the busier direction."""
     place_service: Ints

@@ -35,9 +35,9 @@ def test_no_plan_is_assigned_twice_and_each_is_counted(problem):
     assigned = []
 
     class Counting(Evaluator):
-        def evaluate(self, batch, *args):
+        def evaluate(self, batch):
             assigned.extend(map(tuple, np.hstack(batch)))
-            return super().evaluate(batch, *args)
+            return super().evaluate(batch)
 
     space = PlanSpace(problem.network, problem.scenario.limits)
     steps = run_cpso(Counting(problem), space, problem.scenario.search)
