@@ -5,13 +5,18 @@
 #   prefect worker start --pool crossline
 #
 # An empty scenario is the bundled paper case. Results go to the worker's CROSSLINE_DATA_DIR,
-# or ./data. Relative paths start from the folder that the worker was started in.
+# or ./data. Relative paths start from the folder that you deploy from.
 
 name: crossline
 
+build:
+  - prefect.deployments.steps.run_shell_script:
+      id: here
+      script: pwd
+
 pull:
   - prefect.deployments.steps.set_working_directory:
-      directory: "{{ $PWD }}"
+      directory: "{{ here.stdout }}"
 
 definitions:
   work_pool: &pool

@@ -14,9 +14,6 @@ POOL = "crossline"
 def deployment_file(parameters: dict[str, str], cron: str | None, timezone: str) -> str:
     """The text of a prefect.yaml. With no `cron`, the nightly run keeps its usual time."""
     document = yaml.safe_load(_template().read_text(encoding="utf-8"))
-    document["pull"][0]["prefect.deployments.steps.set_working_directory"] = {
-        "directory": str(Path.cwd())
-    }
     for deployment in document["deployments"]:
         deployment["parameters"] = parameters
         for schedule in deployment.get("schedules", ()):
