@@ -20,7 +20,7 @@ from crossline.search.front import hypervolume, non_dominated
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
 
-TUNING_SEEDS = range(12)
+TUNING_SEEDS = range(26)
 """The networks that the search's constants were chosen on, together with the paper case."""
 FIRST_UNSEEN_SEED = 1000
 

@@ -12,12 +12,14 @@ _MOVES = (0.2, 0.15, 0.1, 0.15, 0.15, 0.1, 0.15)
 _PARENTS = 100
 _CONSIDERED = 1000
 
-# A plan's promise is how far it lies behind the front, as a share of the front's range of cost,
+# A plan's distance is how far it lies behind the front, as a share of the front's range of cost,
 # plus these penalties. They were chosen on `benchmarks.search.TUNING_SEEDS` and the paper case.
-_PER_VIOLATION = 0.25
-_PER_TRY = 0.02
+_PER_VIOLATION = 0.5
+_PER_TRY = 0.002
 _PER_TWIN = 0.1
 """For each more promising plan of the same SDCMI, so that one set of frequencies cannot crowd."""
+_BEYOND_THE_END = -0.05
+"""For an SDCMI below the front's. Few plans there are feasible, and any that is extends it."""
 _LEAST_SPAN = 0.002
 
 
@@ -52,7 +54,7 @@ class LocalSearch:
         if len(front):
             span = max(np.ptp(front[:, 1]), _LEAST_SPAN * front[-1, 1])
             behind = known.points[:, 1] - cost_to_beat(front, known.points[:, 0])
-            distance += behind.clip(0) / span
+            distance += behind.clip(0) / span + _BEYOND_THE_END * np.isinf(behind)
         best = distance.argsort(kind="stable")[:_CONSIDERED]
         best = best[known.points[best, 0].argsort(kind="stable")]
         sdcmi = known.points[best, 0]
