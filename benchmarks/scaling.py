@@ -55,6 +55,8 @@ def _one_evaluation(stations: int) -> tuple[object, ...]:
     problem = synthetic_problem(
         0, stations - _BRANCHES * branch, [branch] * _BRANCHES, stations * 9
     )
+    # The generator draws these anew for each network, and they set how many paths a pair has.
+    problem = problem.varied({"choice.fares_by": "line", "choice.transfer_walk_min": 2})
     logit = _evaluation(problem)
     before = _restart_peak_memory()
     logit()

@@ -36,16 +36,13 @@ class Memory:
         """Each plan's row in `plans`, or -1 for a new one past the first `allowance`."""
         known = len(self)
         keys = genes.astype(np.int8, order="C").view(f"V{genes.shape[1]}").ravel().tolist()
-        rows: list[int] = []
-        new: list[int] = []
-        for index, key in enumerate(keys):
-            if key not in self._rows and len(new) < allowance:
-                self._rows[key] = len(self._rows)
-                new.append(index)
-            rows.append(self._rows.get(key, -1))
+        new = [key for key in dict.fromkeys(keys) if key not in self._rows][:allowance]
         if new:
-            scored, added = score(self._evaluator, self._space, genes[new]), slice(known, len(self))
+            added = slice(known, known + len(new))
+            self._rows.update(zip(new, range(added.start, added.stop), strict=True))
+            fresh = np.frombuffer(b"".join(new), np.int8).reshape(len(new), -1).astype(np.int64)
+            scored = score(self._evaluator, self._space, fresh)
             self._store.genes[added] = scored.genes
             self._store.points[added] = scored.points
             self._store.violation[added] = scored.violation
-        return np.array(rows, np.int64)
+        return np.array([self._rows.get(key, -1) for key in keys], np.int64)

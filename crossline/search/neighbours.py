@@ -55,7 +55,9 @@ class LocalSearch:
             span = max(np.ptp(front[:, 1]), _LEAST_SPAN * front[-1, 1])
             behind = known.points[:, 1] - cost_to_beat(front, known.points[:, 0])
             distance += behind.clip(0) / span + _BEYOND_THE_END * np.isinf(behind)
-        best = distance.argsort(kind="stable")[:_CONSIDERED]
+        last = min(_CONSIDERED, len(known)) - 1
+        best = np.flatnonzero(distance <= np.partition(distance, last)[last])
+        best = best[distance[best].argsort(kind="stable")[:_CONSIDERED]]
         best = best[known.points[best, 0].argsort(kind="stable")]
         sdcmi = known.points[best, 0]
         twins_ahead = np.arange(len(best)) - sdcmi.searchsorted(sdcmi)
