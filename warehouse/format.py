@@ -10,6 +10,10 @@ FORMAT_VERSION = 1
 MARKER = "format.json"
 
 
+def is_marked(root: Path) -> bool:
+    return (root / MARKER).exists()
+
+
 def check_format(root: Path) -> None:
     """Refuse a data folder that a later release wrote."""
     marker = root / MARKER

@@ -43,7 +43,7 @@ def prune_warehouse(warehouse: Warehouse, keep: int, before: dt.datetime, dry_ru
     unused_since = min([before, *(made_at(ingest_of(run)) for run in kept)])
     files = [
         *(file for run in old for file in warehouse.reports.glob(f"{run.id}.*")),
-        *(file for file in warehouse.solved.folder.glob("*") if _used_at(file) < unused_since),
+        *(file for file in warehouse.solved.files() if _used_at(file) < unused_since),
     ]
     size = sum(sum(commit.sizes.values()) for commit in commits)
     size += sum(file.stat().st_size for file in files)

@@ -11,6 +11,10 @@ class SolvedCases:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
+    def files(self) -> list[Path]:
+        """The records and drafts, and nothing else that someone may keep in the folder."""
+        return [*self.folder.glob(f"{'[0-9a-f]' * 64}.json"), *self.folder.glob("*.draft")]
+
     def get(self, key: str) -> bytes:
         """The record, or nothing. Reading it counts as use, for `crossline prune`."""
         try:

@@ -13,7 +13,7 @@ from filelock import FileLock
 from schemas.errors import StorageError
 from warehouse.catalogue import build_catalogue
 from warehouse.commits import KINDS, Commit, Kind, list_commits, new_id, sync, write_commit
-from warehouse.format import check_format, mark_format
+from warehouse.format import check_format, is_marked, mark_format
 from warehouse.solved import SolvedCases
 
 Tables = Mapping[str, pl.DataFrame]
@@ -37,6 +37,11 @@ class Warehouse:
         check_format(self.root)
         if self.root.exists() and not self.root.is_dir():
             raise StorageError(f"{self.root} is a file. Give --data-dir a folder.")
+        if self.link.exists() and not is_marked(self.root):
+            raise StorageError(
+                f"{self.link} is not crossline's: there is no format.json beside it. "
+                "Move it, or use another --data-dir."
+            )
 
     def commit(self, kind: Kind, commit_id: str, scenario: str, tables: Tables) -> None:
         """Store the tables whole or not at all, and publish them. Repeating it is harmless."""
@@ -68,11 +73,11 @@ class Warehouse:
         """Delete commits for good. Each leaves whole, by a rename."""
         with self._writing() as staging:
             for commit in commits:
-                commit.folder.rename(staging / f"{commit.folder.parent.name}-{commit.id}")
+                shutil.rmtree(commit.folder.rename(staging / "dropped"))
             self._publish(staging)
 
     def require_content(self) -> None:
-        if not any((self.root / kind).is_dir() for kind in KINDS):
+        if not is_marked(self.root):
             raise StorageError(
                 f"{self.root} holds no warehouse. Run 'crossline plan' first, or pass --data-dir."
             )
@@ -97,7 +102,7 @@ class Warehouse:
     @contextmanager
     def _writing(self) -> Iterator[Path]:
         """Hold the writers' lock and yield an empty staging folder."""
-        staging = self.root / "staging"
+        staging = self.root / ".staging"
         try:
             self.root.mkdir(parents=True, exist_ok=True)
             with FileLock(self.root / "write.lock", _LOCK_WAIT_S):
@@ -132,7 +137,7 @@ class Warehouse:
         new_link.replace(self.link)
         sync(self.root)
         # The previous one stays for a client that has just followed the link.
-        for old in set(folder.iterdir()) - {catalogue, previous}:
+        for old in set(folder.glob("warehouse-*")) - {catalogue, previous}:
             if old.is_file():
                 old.unlink()
         return catalogue

@@ -126,7 +126,7 @@ def prune_workspace(workspace: Path, older_than: dt.datetime, dry_run: bool) -> 
     """Drop what no ingest has used since then (UTC, if naive), and return the bytes freed."""
     limit = older_than.replace(tzinfo=older_than.tzinfo or dt.UTC).timestamp()
     freed = _remove_abandoned(workspace, dry_run)
-    for entry in workspace.glob("*.parquet"):
+    for entry in workspace.glob(f"{'[0-9a-f]' * 40}.parquet"):
         with suppress(FileNotFoundError):
             if (status := entry.stat()).st_mtime < limit:
                 if not dry_run:

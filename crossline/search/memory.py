@@ -35,6 +35,7 @@ class Memory:
     def recall(self, genes: Ints, allowance: int) -> Ints:
         """Each plan's row in `plans`, or -1 for a new one past the first `allowance`."""
         known = len(self)
+        # The scenario keeps frequencies to 120, so a gene fits a byte.
         keys = genes.astype(np.int8, order="C").view(f"V{genes.shape[1]}").ravel().tolist()
         new = [key for key in dict.fromkeys(keys) if key not in self._rows][:allowance]
         if new:

@@ -71,15 +71,15 @@ class Limits(Settings):
     """A service above the frequency floor must fill at least this much on its fullest section."""
     max_load_factor: float = Field(1.0, gt=0)
     """No service may fill more than this on any section."""
-    min_frequency: int = Field(1, ge=1)
+    min_frequency: int = Field(1, ge=1, le=120)
     """Fewest trains an hour for a running service."""
     line_capacity: int = Field(30, ge=1, le=120)
     """Most trains an hour on a section, each way."""
     min_headway_min: float = Field(2.0, gt=0)
     """Shortest gap between two trains on a section."""
-    max_headway_min: float = Field(60.0, gt=0)
+    max_headway_min: float = Field(60.0, ge=0.5)
     """Longest gap between two trains of a service."""
-    max_wait_min: float = Field(30.0, gt=0)
+    max_wait_min: float = Field(30.0, ge=0.25)
     """Longest mean wait for a service."""
     turnback_min: float = Field(2.0, ge=0)
     """Time that a train takes to turn at the end of its run."""

@@ -24,7 +24,13 @@ class Service:
         self.folder, self.environment, self.data = folder, environment, folder / "data"
         self.scenario = write_small_y(folder / "study")
         self.process = self.start(
-            "crossline", "serve", self.scenario, "--port", free_port(), "--timezone", "Asia/Kolkata"
+            "crossline",
+            "serve",
+            self.scenario,
+            "--port",
+            free_port(),
+            "--cron=0 0 1 1 *",
+            "--timezone=Asia/Kolkata",
         )
         self.ui = re.search(r"http://127\.0\.0\.1:\d+", self.process.stdout.readline())[0]
         self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=60, trust_env=False)

@@ -9,7 +9,7 @@ import pytest
 
 from schemas.errors import InputError, StorageError
 from schemas.tables import TABLES, VIEWS
-from tests.support import query, store_run
+from tests.support import crossline, query, store_run
 from warehouse import Warehouse, catalogue, commits
 from warehouse.reading import read_run
 
@@ -118,3 +118,20 @@ def test_a_newer_format_is_refused_untouched(warehouse, small_run):
         with pytest.raises(StorageError, match="format version 99"):
             use()
     assert sorted(warehouse.root.rglob("*")) == before
+
+
+def test_a_user_s_own_files_in_the_folder_are_safe(warehouse, small_run):
+    names = ["staging/a.csv", "sources/b.parquet", "solved/c.json", "runs/d.txt", "reports/e.html"]
+    own = [warehouse.root / name for name in names]
+    for file in own:
+        file.parent.mkdir(parents=True)
+        file.write_text("mine")
+    store_run(warehouse, small_run)
+    crossline("prune", "--older-than", 0, "--data-dir", warehouse.root)
+    assert [file.read_text() for file in own] == ["mine"] * len(own)
+
+
+def test_someone_else_s_database_is_not_replaced(tmp_path):
+    duckdb.connect(tmp_path / "warehouse.duckdb").close()
+    with pytest.raises(StorageError, match="is not crossline's"):
+        Warehouse(tmp_path)

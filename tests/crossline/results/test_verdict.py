@@ -10,6 +10,8 @@ from crossline.results.verdict import cautions, verdict
 from crossline.study import PAPER_CASE
 from crossline.timetable.result import Timetable
 from crossline.timetable.solve import make_timetable
+from crossline.validation import validate
+from schemas.suites.results import RESULT_SUITE
 from tests.support import plan_without_prefect
 
 
@@ -103,3 +105,20 @@ def test_notes_say_what_changed_and_keep_names_as_text(small_y, small_run):
     assert "| train.capacity | 100.0 | 200.0 |" in changes_note(run, StoredRun(small_run))
     assert "Unchanged" in changes_note(run, run)
     assert recommendation_note(run).startswith("# &#60;b&#62;&#124;x")
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {"services": {"through": {"from": "S", "to": "D"}}, "current_plan": {"through": 0}},
+        {"services": {"metro": {"from": "A", "to": "D"}}, "current_plan": None},
+        {"limits.min_frequency": 120},
+        {"choice.max_transfers": 0, "services.through.optional": True},
+        {"sensitivity": {"services.through.skip_stops": [False], "choice.fares_by": ["line"]}},
+    ],
+)
+def test_an_awkward_scenario_still_gives_valid_tables_and_a_verdict(small_y, overrides):
+    tables = plan_without_prefect(small_y, overrides)
+    assert validate(RESULT_SUITE, tables)["success"].all()
+    run = StoredRun(tables)
+    assert verdict(run, "peak")[0].startswith("Run" if run.pick("peak", "recommended") else "No ")
