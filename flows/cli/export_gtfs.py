@@ -7,16 +7,12 @@ from typing import Annotated
 import typer
 
 from flows.cli.console import say, warn
-from flows.cli.init import Force
-from flows.cli.options import DEFAULT_DATA_DIR, DataDir
+from flows.cli.options import DEFAULT_DATA_DIR, DataDir, Force, RunId
 from schemas.errors import InputError
 
 
 def export_gtfs(
-    run: Annotated[
-        str | None,
-        typer.Argument(metavar="[RUN]", help="A run's id, or its start. Default: the latest."),
-    ] = None,
+    run: RunId = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The zip to write. Default: DATA_DIR/gtfs/RUN.zip."),

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli.console import say, warn
-from flows.cli.init import Force, announce
+from flows.cli.init import announce
+from flows.cli.options import Force
 from schemas.errors import InputError
 
 if TYPE_CHECKING:

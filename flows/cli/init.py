@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli.console import say, warn
+from flows.cli.options import Force
 
 if TYPE_CHECKING:
     from crossline.starter.writing import Starter
-
-Force = Annotated[bool, typer.Option("--force", help="Overwrite files that are already there.")]
 
 
 def init(

@@ -27,3 +27,4 @@ Dask = Annotated[
 RunId = Annotated[
     str | None, typer.Argument(metavar="[RUN]", help="A run_id, or its start. Default: the latest.")
 ]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files that are already there.")]

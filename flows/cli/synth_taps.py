@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flows.cli.console import say, warn
+from flows.cli.options import Force
 from schemas.errors import InputError
 
 
@@ -33,7 +34,7 @@ def synth_taps(
         bool, typer.Option("--whole-day", help="Also fill the hours outside the periods.")
     ] = False,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same file.")] = 0,
-    force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
+    force: Force = False,
 ) -> None:
     """Write synthetic gate taps, faults included, that give back a scenario's demand."""
     from crossline.demand.days import select_days
