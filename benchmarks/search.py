@@ -20,9 +20,8 @@ from crossline.search.front import hypervolume, non_dominated
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
 
-TUNING_SEEDS = range(26)
-"""The networks that the search's constants were chosen on, together with the paper case."""
 FIRST_UNSEEN_SEED = 1000
+"""The search's constants were chosen on networks with seeds below 26."""
 
 SEEDS = range(10)
 BUDGET = 10_000

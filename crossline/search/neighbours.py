@@ -10,13 +10,15 @@ from crossline.search.space import PlanSpace
 # The shares of the moves: step, trade, leap, flip, swap, step and flip, borrow.
 _MOVES = (0.2, 0.15, 0.1, 0.15, 0.15, 0.1, 0.15)
 _PARENTS = 100
+_POLISH = 1.5
+"""Changes to the stops of the archive's own plans, for each other proposal."""
 _CONSIDERED = 1000
 
 # A plan's distance is how far it lies behind the front, as a share of the front's range of cost,
-# plus these penalties. They were chosen on `benchmarks.search.TUNING_SEEDS` and the paper case.
+# plus these penalties. docs/performance.md says which networks they were chosen on.
 _PER_VIOLATION = 0.5
 _PER_TRY = 0.002
-_PER_TWIN = 0.1
+_PER_TWIN = 0.03
 """For each more promising plan of the same SDCMI, so that one set of frequencies cannot crowd."""
 _BEYOND_THE_END = -0.05
 """For an SDCMI below the front's. Few plans there are feasible, and any that is extends it."""
@@ -41,12 +43,34 @@ class LocalSearch:
         self._leap(frequencies, leap)
         if skips.size:
             self._swap(skips, swap)
-            flipped = np.concatenate([flip, both])
-            skips[flipped, self._rng.integers(skips.shape[1], size=len(flipped))] ^= 1
+            self._flip(skips, np.concatenate([flip, both]))
+            further = np.concatenate([flip, swap])
+            for _ in range(2):
+                further = further[self._rng.random(len(further)) < 0.5]
+                self._flip(skips, further)
             lenders = self._rng.integers(len(archive), size=len(borrow))
             skips[borrow] = archive.genes[lenders, self._space.services :]
             skips[leap[::2]] = 0
+            polished = self._polish(archive, round(_POLISH * count))
+            genes = self._rng.permutation(np.vstack([genes, polished]))
         return self._space.tidy(genes)
+
+    def _polish(self, archive: Scored, count: int) -> Ints:
+        """The archive's own plans, with their frequencies kept and their stops varied."""
+        chosen = self._rng.integers(len(archive), size=count)
+        genes = archive.genes[chosen]
+        skips = genes[:, self._space.services :]
+        flip, swap, blend = np.array_split(np.arange(count), 3)
+        self._flip(skips, flip)
+        self._swap(skips, swap)
+        mates = (chosen[blend] + self._rng.integers(-3, 4, len(blend))) % len(archive)
+        theirs = archive.genes[mates, self._space.services :]
+        skips[blend] = np.where(self._rng.random(theirs.shape) < 0.5, theirs, skips[blend])
+        return genes
+
+    def _flip(self, skips: Ints, rows: Ints) -> None:
+        """One stop more or fewer."""
+        skips[rows, self._rng.integers(skips.shape[1], size=len(rows))] ^= 1
 
     def _parents(self, known: Scored, front: Floats, count: int) -> Ints:
         tries = self._tries[: len(known)] / self._space.dimensions
