@@ -1,8 +1,10 @@
 """A data folder of each released format stands under formats/, and must always open whole.
 
-Each was written by its release, and never changes. Its rows.json holds what that release showed.
+Each was written by its release, and never changes. Its contents.json has the columns of each
+table and view, and a digest of the rows that the release showed.
 """
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -21,10 +23,12 @@ def released(request, tmp_path):
 
 
 def test_every_row_and_column_is_still_there(released):
-    for relation, rows in json.loads((released / "rows.json").read_text()).items():
-        columns = ", ".join(f'"{column}"' for column in rows[0])
+    for relation, expected in json.loads((released / "contents.json").read_text()).items():
+        columns = ", ".join(f'"{column}"' for column in expected["columns"])
         sql = f"SELECT {columns} FROM {relation} ORDER BY ALL"
-        assert json.loads(crossline("sql", sql, "--format=json", "--data-dir", released)) == rows
+        rows = json.loads(crossline("sql", sql, "--format=json", "--data-dir", released))
+        digest = hashlib.sha256(json.dumps(rows).encode()).hexdigest()
+        assert (len(rows), digest) == (expected["rows"], expected["sha256"]), relation
 
 
 def test_its_run_still_gives_a_report_and_takes_another_beside_it(released, small_run):
