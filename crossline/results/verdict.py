@@ -116,7 +116,7 @@ def _through_running(run: StoredRun, period: str, chosen: Row) -> str:
     if not any(route.through for route in run.network.routes.values()):
         return "The scenario has no through service."
     if run.plans.filter(period=period, variant="no_through").is_empty():
-        return "Plans without through trains were not searched, so this is no case for them."
+        return "Whether through running pays is untested: plans without it were not searched."
     without = run.pick(period, "balanced", "no_through")
     if run.rows("plan_services", chosen)["through"].any():
         if not without:

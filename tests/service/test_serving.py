@@ -19,6 +19,19 @@ from tests.support import ROOT, query, write_small_y
 pytestmark = pytest.mark.slow
 
 
+class Patient(httpx.HTTPTransport):
+    """Prefect answers 503 while its database is locked, and expects its clients to ask again."""
+
+    def handle_request(self, request):
+        for _ in range(30):
+            response = super().handle_request(request)
+            if response.status_code != 503:
+                break
+            response.close()
+            time.sleep(1)
+        return response
+
+
 class Service:
     def __init__(self, folder, environment):
         self.folder, self.environment, self.data = folder, environment, folder / "data"
@@ -33,7 +46,8 @@ class Service:
             "--timezone=Asia/Kolkata",
         )
         self.ui = re.search(r"http://127\.0\.0\.1:\d+", self.process.stdout.readline())[0]
-        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=60, trust_env=False)
+        transport = Patient(limits=httpx.Limits(max_keepalive_connections=0))
+        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=120, transport=transport)
 
     def start(self, *command, cwd=None, **variables):
         return subprocess.Popen(
