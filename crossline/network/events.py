@@ -128,7 +128,7 @@ def _run(railway: Railway, route: Route, direction: int, scenario: Scenario) -> 
     for drive, onward in zip(drives, [*drives[1:], drives[0]], strict=True):
         if drive is drives[-1] and not route.circular:
             back = drive.end._replace(kind="departure", direction=1 - direction)
-            stands.append(Turnback(drive.end, back, scenario.limits.turnback_min))
+            stands.append(Turnback(drive.end, back, route.train.turnback_min))
         else:
             lines = drive.arc.line, onward.arc.line
             longer = max(railway.dwell_s[line, drive.end.station] for line in lines)

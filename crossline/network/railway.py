@@ -1,6 +1,7 @@
 """The track: lines of stations, which may meet any number of times."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -30,6 +31,8 @@ class Section:
     km: float
     run_s: float | None = None
     """The drive between two calls, if the stations file gives it."""
+    single: bool = False
+    """Whether both directions share one track."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,15 @@ class Arc:
         return Arc(self.section, self.end, self.start)
 
 
+@dataclass(frozen=True)
+class Walk:
+    """A way on foot between two different stations, in both directions."""
+
+    start: str
+    end: str
+    minutes: float
+
+
 class Railway:
     """Checked and connected track, from frames like the `stations` and `interchanges` tables."""
 
@@ -61,9 +73,11 @@ class Railway:
         table: pl.DataFrame,
         source: str = "stations",
         interchanges: pl.DataFrame | None = None,
+        walks: Iterable[Walk] = (),
     ) -> None:
         self.table = table
         self.interchanges = SCHEMA.to_frame() if interchanges is None else interchanges
+        self.walks = tuple(walks)
         rows = table.rows(named=True)
         self.stations: tuple[str, ...] = tuple(dict.fromkeys(row["station"] for row in rows))
         if not 2 <= len(self.stations) <= MAX_STATIONS:
@@ -85,6 +99,12 @@ class Railway:
             place: row["dwell_s"] for place, row in first_rows.items()
         }
         self.turnbacks = frozenset(row["station"] for row in rows if row["turnback"])
+        self.turnback_tracks: dict[str, int] = {}
+        """How many trains can be turning at once, at the stations for which the file says."""
+        for row in rows:
+            if tracks := row.get("turnback_tracks"):
+                station = row["station"]
+                self.turnback_tracks[station] = max(tracks, self.turnback_tracks.get(station, 0))
         lines_at = Counter(station for _, station in first_rows)
         self.junctions = frozenset(station for station, count in lines_at.items() if count > 1)
 
@@ -95,8 +115,8 @@ class Railway:
         for line, stations in self.lines.items():
             for start, end in pairwise(stations):
                 row = first_rows[line, start]
-                lengths = row["km_to_next"], row.get("run_s")
-                section = Section(len(self.sections), line, start, end, *lengths)
+                facts = row["km_to_next"], row.get("run_s"), row.get("tracks") == 1
+                section = Section(len(self.sections), line, start, end, *facts)
                 self.graph.add_edge(start, end, line, section=section)
                 self.sections.append(section)
         self.arcs = [

@@ -11,9 +11,12 @@ class TrainKind:
     name: str | None
     """None for the scenario's `train`."""
     capacity: float
+    seats: float
     acceleration: float
     braking: float
     per_train_km: float
+    per_train_hour: float
+    turnback_min: float
     available: int | None
     lines: tuple[str, ...]
     """Where it may run."""
@@ -21,12 +24,15 @@ class TrainKind:
     @classmethod
     def named(cls, scenario: Scenario, name: str | None) -> "TrainKind":
         values = scenario.train.model_dump()
-        values["per_train_km"] = scenario.costs.per_train_km
+        values |= scenario.costs.model_dump(include={"per_train_km", "per_train_hour"})
+        values["turnback_min"] = scenario.limits.turnback_min
         lines = list(scenario.lines)
         if name is not None:
             own = scenario.trains[name]
             values |= own.model_dump(exclude={"lines"}, exclude_none=True)
             values["available"], lines = own.available, own.lines or lines
+        if values["seats"] is None:
+            values["seats"] = values["capacity"] / 4
         return cls(name, **values, lines=tuple(lines))
 
     def drive_min(self, section: Section, speed_kmh: float) -> tuple[float, float, float]:

@@ -1,25 +1,31 @@
 """The scenario file. docs/scenario.md is generated from the descriptions here."""
 
 from schemas.scenario.base import TOLERANCE
+from schemas.scenario.delays import Delays
 from schemas.scenario.design import Connection, Design
+from schemas.scenario.joins import Joins
 from schemas.scenario.methods import Choice, ChoiceModel, Search, Solver, Timetabling
 from schemas.scenario.model import Scenario
 from schemas.scenario.railway import Costs, HeadwayPolicy, Limits, Line, Service, Train
 from schemas.scenario.ridership import CountSource, DemandSource, Quality
 from schemas.scenario.times import MINUTES_A_DAY, Days, Period, Weekday, clock_minutes
+from schemas.scenario.works import Appraisal, Work
 
 __all__ = [
     "MINUTES_A_DAY",
     "TOLERANCE",
+    "Appraisal",
     "Choice",
     "ChoiceModel",
     "Connection",
     "Costs",
     "CountSource",
     "Days",
+    "Delays",
     "DemandSource",
     "Design",
     "HeadwayPolicy",
+    "Joins",
     "Limits",
     "Line",
     "Period",
@@ -31,5 +37,6 @@ __all__ = [
     "Timetabling",
     "Train",
     "Weekday",
+    "Work",
     "clock_minutes",
 ]

@@ -10,7 +10,9 @@ from pydantic import (
 )
 
 from schemas.scenario.base import Frequencies, Name, Settings, as_list
+from schemas.scenario.delays import Delays
 from schemas.scenario.design import Design
+from schemas.scenario.joins import Joins
 from schemas.scenario.methods import Choice, Search, Timetabling
 from schemas.scenario.railway import Costs, Limits, Line, OtherTrain, Service, Train
 from schemas.scenario.ridership import CountSource, DemandSource, Quality
@@ -20,6 +22,7 @@ from schemas.scenario.times import (
     Period,
     check_zone,
 )
+from schemas.scenario.works import Appraisal, Work
 
 Rule = Literal["balanced", "min_cost", "min_sdcmi", "no_worse_than_today"]
 
@@ -35,8 +38,12 @@ class Scenario(Settings):
     """A table of each line's stations, with dwells and distances: see [networks](network.md)."""
     interchanges: Path | None = None
     """A table of `station`, `from_line`, `to_line`, `walk_min`: the walks at changes."""
+    walks: Path | None = None
+    """A table of `from`, `to`, `walk_min`: the walks between two different stations."""
     demand: Annotated[list[DemandSource], BeforeValidator(as_list)] = Field(min_length=1)
     """OD tables and tap files."""
+    joins: Joins = Joins()
+    """How trips that two operators counted become whole journeys."""
     demand_factor: float = Field(1, gt=0, le=100)
     """Multiplies all demand: 1.1 is growth of 10 %."""
     counts: Annotated[list[CountSource], BeforeValidator(as_list)] = []
@@ -53,6 +60,8 @@ class Scenario(Settings):
     """The parts of the day to plan."""
     lines: dict[Name, Line] = Field(min_length=1)
     """Every line of the stations file."""
+    works: dict[Name, Work] = {}
+    """What is not built yet: see [networks](network.md#works)."""
     services: dict[Name, Service] = Field(min_length=1)
     """The services to choose frequencies and stops for."""
     design: Design = Design()
@@ -75,8 +84,12 @@ class Scenario(Settings):
     """The solver."""
     recommend: Rule = "balanced"
     """Which plan of the front is recommended: see [the decision](decision.md)."""
+    appraisal: Appraisal | None = None
+    """Whether the works are worth their cost: see [the appraisal](appraisal.md)."""
     timetable: Timetabling = Timetabling()
     """Timetabling."""
+    delays: Delays = Delays()
+    """Delays to simulate on the timetables."""
     sensitivity: dict[
         Name, Annotated[list[bool | int | float | str], BeforeValidator(as_list)]
     ] = {}
@@ -86,6 +99,27 @@ class Scenario(Settings):
         """Today's trains an hour in a period. Empty if the scenario does not say."""
         own = self.periods[period].current_plan
         return (self.current_plan or {}) if own is None else own
+
+    def operator(self, line: str) -> str:
+        return self.lines[line].operator or line
+
+    @property
+    def operators(self) -> dict[str, list[str]]:
+        """Each operator's lines."""
+        lines: dict[str, list[str]] = {}
+        for line in self.lines:
+            lines.setdefault(self.operator(line), []).append(line)
+        return lines
+
+    @property
+    def unbuilt_lines(self) -> dict[str, str]:
+        """The work that would build each line that does not exist yet."""
+        return {line: name for name, work in self.works.items() for line in work.lines}
+
+    @property
+    def fares_are_transfer(self) -> bool:
+        """Whether total cost leaves out the fares, since operators receive what passengers pay."""
+        return self.costs.fares == "transfer" or (not self.costs.fares and bool(self.appraisal))
 
     def line_capacity(self, line: str) -> int:
         return self.lines[line].line_capacity or self.limits.line_capacity

@@ -18,6 +18,8 @@ Names = Annotated[list[Name], BeforeValidator(as_list)]
 class Line(Settings):
     """Speed, tariff and limits of a line in the stations file."""
 
+    operator: Name | None = None
+    """Who runs it. Default: the line is its own operator."""
     speed_kmh: float = Field(gt=0)
     """Running speed between stations."""
     base_fare: float = Field(0, ge=0)
@@ -28,6 +30,8 @@ class Line(Settings):
     """Most trains an hour on its sections, each way. Default: `limits.line_capacity`."""
     min_headway_min: float | None = Field(None, gt=0)
     """Shortest gap between two trains on its sections. Default: `limits.min_headway_min`."""
+    delays_per_1000_km: float | None = Field(None, ge=0, le=1000)
+    """How many first delays trains meet in 1,000 km of it. Default: `delays.per_1000_km`."""
 
 
 class Service(Settings):
@@ -44,7 +48,7 @@ class Service(Settings):
     train: str | None = None
     """One of `trains`. Default: `train`."""
     through: bool | None = None
-    """Whether it counts as a through service. Default: if it uses more than one line."""
+    """Whether it counts as a through service. Default: see [networks](network.md#through-services)."""
     fixed: bool = False
     """Whether every plan keeps it at today's frequency and stops."""
     skips: Names = []
@@ -64,6 +68,8 @@ class Train(Settings):
 
     capacity: float = Field(gt=0)
     """Passengers in a train at a load factor of 1."""
+    seats: float | None = Field(None, ge=0)
+    """How many of them can sit. Default: a quarter of the capacity."""
     acceleration: float = Field(1.0, gt=0)
     """In m/s²."""
     braking: float = Field(1.0, gt=0)
@@ -77,12 +83,18 @@ class OtherTrain(Settings):
 
     capacity: float | None = Field(None, gt=0)
     """Passengers in a train at a load factor of 1."""
+    seats: float | None = Field(None, ge=0)
+    """How many of them can sit. Default: `train.seats`, or else a quarter of its capacity."""
     acceleration: float | None = Field(None, gt=0)
     """In m/s²."""
     braking: float | None = Field(None, gt=0)
     """In m/s²."""
     per_train_km: float | None = Field(None, ge=0)
     """The cost of running one for one kilometre."""
+    per_train_hour: float | None = Field(None, ge=0)
+    """The cost of having one in service for an hour."""
+    turnback_min: float | None = Field(None, ge=0)
+    """Its time to turn at the end of a run. Default: `limits.turnback_min`."""
     lines: Names = []
     """The lines where it may run. Default: all."""
     available: int | None = Field(None, ge=0)
@@ -94,10 +106,16 @@ class Costs(Settings):
 
     per_train_km: float = Field(ge=0)
     """Running one train for one kilometre."""
+    per_train_hour: float = Field(0, ge=0)
+    """Having one train in service for an hour: its crew and its ownership."""
     per_stop: float = Field(0, ge=0)
     """One call by a through or `skip_stops` train."""
     value_of_time: float = Field(gt=0)
     """One minute of a passenger's time."""
+    crowding: float = Field(0, ge=0, le=10)
+    """How much more a minute weighs in a train at a load factor of 1: 1 makes it count double."""
+    fares: Literal["cost", "transfer"] | None = None
+    """Whether total cost holds the fares. Default: `transfer` with `appraisal`, else `cost`."""
 
 
 class Limits(Settings):

@@ -44,6 +44,12 @@ class DemandSource(_Source):
 
     path: Path
     """A file or a glob."""
+    operator: str | None = None
+    """Whose gates or tickets counted it. Its stations are that operator's."""
+    mean_km: float | None = Field(None, gt=0)
+    """The mean length of a trip, for a table of station totals."""
+    shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
+    """For a table of whole days, the share of its trips in each period, as `{am_peak: 0.25}`."""
     columns: dict[str, str] = {}
     """Headers, as `{trips: Riders}`; positions, as `{trips: 3}`; [direction codes](inputs.md)."""
     sheet: str | None = None
