@@ -22,7 +22,10 @@ _VOCABULARY = {
     "turnback": words("turnback turnaround can_turn 折返 折返站"),
     "lat": words("lat latitude stop_lat 纬度"),
     "lon": words("lon lng longitude stop_lon 经度"),
+    "tracks": words("tracks tracks_to_next track_count number_of_tracks 正线数目"),
+    "turnback_tracks": words("turnback_tracks turnaround_tracks reversing_tracks 折返线数"),
 }
+_MOST_TRACKS = 50
 _FASTEST_KMH = 400
 _YES = words("yes y true t 1 x ja oui si sí 是")
 _NO = words("no n false f 0 nein non 否")
@@ -40,7 +43,7 @@ def read_stations_and_warnings(
     table = open_table(path, _VOCABULARY, _NEEDED, StationNames(expected))
     frame = table.texts()
     frame = frame.with_columns(
-        pl.lit(None, pl.String).alias(name) for name in ("run_s", "lat", "lon") if name not in frame
+        pl.lit(None, pl.String).alias(name) for name in _VOCABULARY if name not in frame
     )
     total = by_distinct(frame["line"].fill_null(frame["station"]), word, pl.String).is_in(TOTALS)
     unnamed = pl.col("line").is_null() | pl.col("station").is_null()
@@ -56,9 +59,12 @@ def read_stations_and_warnings(
         measures(frame["run_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
         measures(frame["lat"]),
         measures(frame["lon"]),
+        measures(frame["tracks"].str.to_lowercase().replace({"single": "1", "double": "2"})),
+        measures(frame["turnback_tracks"]),
         by_distinct(frame["turnback"].fill_null(""), _yes_or_no, pl.Boolean),
     )
     last = read["line"].is_last_distinct()
+    no_turning = (read["turnback_tracks"] == 0) & ~read["turnback"]
     for column, sound, mend in (
         ("dwell_s", read["dwell_s"].is_between(0, 3600), "Use seconds, from 0 to 3600."),
         (
@@ -74,6 +80,19 @@ def read_stations_and_warnings(
         ("turnback", read["turnback"].is_not_null(), "Use yes or no."),
         ("lat", frame["lat"].is_null() | (read["lat"].abs() <= 90), "Use decimal degrees."),
         ("lon", frame["lon"].is_null() | (read["lon"].abs() <= 180), "Use decimal degrees."),
+        (
+            "tracks",
+            last | frame["tracks"].is_null() | _is_track_count(read["tracks"]),
+            "Use 1 for single track to the next station, 2 or more otherwise, or leave it empty.",
+        ),
+        (
+            "turnback_tracks",
+            frame["turnback_tracks"].is_null()
+            | no_turning
+            | _is_track_count(read["turnback_tracks"]),
+            f"Give how many trains can be turning there at once, from 1 to {_MOST_TRACKS}, "
+            "or leave it empty.",
+        ),
     ):
         table.refuse(frame, ~sound, column, mend)
     stations = read.select(
@@ -86,8 +105,18 @@ def read_stations_and_warnings(
         "lat",
         "lon",
         pl.when(~last).then("run_s").alias("run_s"),
+        pl.when(~last).then("tracks").cast(pl.Int32).alias("tracks"),
+        pl.when(~no_turning).then("turnback_tracks").cast(pl.Int32).alias("turnback_tracks"),
     )
-    return stations, [*table.grid.warnings, *_too_fast(stations, table.source)]
+    return stations, [
+        *table.grid.warnings,
+        *table.unknown_columns(_VOCABULARY),
+        *_too_fast(stations, table.source),
+    ]
+
+
+def _is_track_count(values: pl.Series) -> pl.Series:
+    return values.is_between(1, _MOST_TRACKS) & (values == values.round())
 
 
 def _too_fast(stations: pl.DataFrame, source: str) -> list[str]:

@@ -1,7 +1,7 @@
 """The rows below a header, under the names that crossline knows its columns by."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +11,8 @@ from crossline.readers.cells import refuse_rows
 from crossline.readers.formats import open_grids
 from crossline.readers.grid import Grid
 from crossline.readers.names import StationNames, word, words
-from schemas.errors import InputError
+from schemas.errors import InputError, nearest
+from schemas.scenario import DemandSource
 
 Vocabulary = Mapping[str, Sequence[str]]
 """Each known column with the headers that stand for it, as `word`s, the surest first."""
@@ -19,6 +20,7 @@ Vocabulary = Mapping[str, Sequence[str]]
 TOTALS = words(
     "total totals grand_total subtotal sum all 合计 总计 小计 合計 summe gesamt totaal totale итого"
 )
+_REMARKS = words("note notes comment comments remark remarks source 备注 備註 bemerkung")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,22 @@ class Table:
         """The headers of the other columns, by place."""
         read = self.columns.values()
         return {place: cell for place, cell in enumerate(self.header) if cell and place not in read}
+
+    def unknown_columns(self, known: Iterable[str]) -> list[str]:
+        """A warning of the columns that hold something and are not read, if there are any."""
+        absent = [name for name in known if name not in self.columns]
+        unknown = [
+            repr(header[:40]) + (f" (did you mean {match}?)" if match else "")
+            for place, header in self.unread().items()
+            if self.sample(place) and word(header) not in _REMARKS
+            for match in [nearest(header, absent)]
+        ]
+        if not unknown:
+            return []
+        return [
+            f"{self.source} has columns that crossline does not know, and did not read: "
+            f"{', '.join(unknown[:10])}. Correct their headers, or remove them."
+        ]
 
     def sample(self, place: int) -> list[str]:
         """The first values of a column."""
@@ -147,13 +165,19 @@ def missing_column(table: Table, needed: Sequence[str], fix: str) -> InputError:
 
 
 def open_table(
-    path: Path, vocabulary: Vocabulary, needed: Sequence[str], names: StationNames
+    path: Path,
+    vocabulary: Vocabulary,
+    needed: Sequence[str],
+    names: StationNames,
+    encoding: str | None = None,
 ) -> Table:
     """The one table in a file that has the needed columns."""
     headers = [synonym for synonyms in vocabulary.values() for synonym in synonyms]
     best = [
         max(candidates(grid, vocabulary), key=lambda table: len(table.columns.keys() & needed))
-        for grid in open_grids(path, names, headers)
+        for grid in open_grids(
+            path, names, headers, DemandSource(path=str(path), encoding=encoding)
+        )
     ]
     found = [table for table in best if table.columns.keys() >= set(needed)]
     if not found:
