@@ -48,7 +48,7 @@ class Service(Settings):
     train: str | None = None
     """One of `trains`. Default: `train`."""
     through: bool | None = None
-    """Whether it counts as a through service. Default: see [networks](network.md#through-services)."""
+    """Whether it is a [through service](network.md#through-services), if not as by default."""
     fixed: bool = False
     """Whether every plan keeps it at today's frequency and stops."""
     skips: Names = []
