@@ -1,0 +1,141 @@
+"""Noticing that nobody crosses between two operators only because each counted its own trips."""
+
+import glob
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from crossline.kernels.arrays import Floats
+from crossline.network.railway import Railway
+from crossline.results.words import listed
+from schemas.scenario import Scenario
+
+NEXT_TO_NONE = 0.02
+"""Of the trips that could be expected to cross."""
+
+
+def cannot_tell(
+    scenario: Scenario, railway: Railway, demand: Floats, period: str, lines: Iterable[str]
+) -> str | None:
+    """Why the ridership cannot judge a through service over these lines, or None if it can.
+
+    `demand` is a `Problem`'s. `lines` are a connection's, or a route's in order.
+    """
+    built = [line for line in dict.fromkeys(lines) if line not in scenario.unbuilt_lines]
+    operators = list(dict.fromkeys(map(scenario.operator, built)))
+    sides = {name: scenario.operators[name] for name in operators}
+    if len(sides) < 2:
+        sides = {line: [line] for line in built}
+    first, *others = scenario.demand
+    several = bool(others or first.operator) or glob.has_magic(str(first.path))
+    for pair in pairwise(sides):
+        border = _Border.between({name: sides[name] for name in pair}, scenario, railway, demand)
+        if border and not _stated(scenario, pair, period) and border.uncrossed:
+            if len(operators) > 1 and (empty := [n for n in pair if not border.trips[n]]):
+                return (
+                    f"The ridership has no trips on {empty[0]}, so it cannot tell whether through "
+                    "trains would pay. Add that operator's ridership to demand, and say who "
+                    "changes under joins."
+                )
+            if several:
+                return (
+                    f"{border.describe()}, so the ridership cannot tell whether through trains "
+                    f"would pay. {border.advise(scenario)}"
+                )
+    return None
+
+
+def uncrossed_borders(scenario: Scenario, railway: Railway, demand: Floats) -> list[str]:
+    """A warning for each two operators whose trips end where they meet, and do not go on."""
+    found = []
+    for sides in map(dict, combinations(scenario.operators.items(), 2)):
+        border = _Border.between(sides, scenario, railway, demand)
+        if border and border.uncrossed and min(border.ending) and not _stated(scenario, sides):
+            found.append(f"{border.describe()}. {border.advise(scenario)}")
+    return found
+
+
+@dataclass(frozen=True)
+class _Border:
+    """Two groups of lines. A side's own stations are those that the other does not reach."""
+
+    trips: dict[str, float]
+    """For each side, the trips with an end at one of its own stations."""
+    meetings: list[tuple[str, str]]
+    """Where they meet: one station twice, or the ends of a walk or of new track."""
+    ending: tuple[float, ...]
+    """Each side's trips to and from where they meet."""
+    crossing: float
+    by_chance: float
+    """How many would cross if the ends of all trips were paired at random."""
+
+    @classmethod
+    def between(
+        cls, sides: dict[str, list[str]], scenario: Scenario, railway: Railway, demand: Floats
+    ) -> "_Border | None":
+        unbuilt = scenario.unbuilt_lines
+        one, other = (
+            {s for line in lines if line not in unbuilt for s in railway.lines[line]}
+            for lines in sides.values()
+        )
+        links = [(walk.start, walk.end) for walk in railway.walks]
+        links += [(railway.lines[line][0], railway.lines[line][-1]) for line in unbuilt]
+        meetings = [(station, station) for station in sorted(one & other)]
+        meetings += [
+            (a, b) for link in links for a, b in (link, link[::-1]) if a in one and b in other
+        ]
+        if not (meetings and one - other and other - one):
+            return None
+
+        def places(stations: Iterable[str]) -> list[int]:
+            return sorted({railway.index[station] for station in stations})
+
+        def either_way(these: list[int], those: list[int]) -> float:
+            return float(demand[np.ix_(these, those)].sum() + demand[np.ix_(those, these)].sum())
+
+        own = places(one - other), places(other - one)
+        trips = [float(demand[side].sum() + demand[:, side].sum()) for side in own]
+        gates = map(places, zip(*meetings, strict=True))
+        return cls(
+            dict(zip(sides, trips, strict=True)),
+            meetings,
+            tuple(map(either_way, own, gates)),
+            either_way(*own),
+            trips[0] * trips[1] / (2 * float(demand.sum()) or 1),
+        )
+
+    @property
+    def uncrossed(self) -> bool:
+        return self.crossing <= NEXT_TO_NONE * min(max(self.ending), self.by_chance)
+
+    def describe(self) -> str:
+        places = list(dict.fromkeys(station for ends in self.meetings for station in ends))
+        return (
+            f"{'Next to no' if self.crossing else 'No'} trip crosses between "
+            f"{listed(list(self.trips))} at {listed(places[:4])}"
+        )
+
+    def advise(self, scenario: Scenario) -> str:
+        (leaving, boarding), (station, onward) = self.trips, self.meetings[0]
+        example = f"station: {station}, from: {leaving}, to: {boarding}"
+        example += f", to_station: {onward}" * (onward != station)
+        taps = (
+            "joins.within_min found no such cards, so"
+            if scenario.joins.within_min
+            else "For taps of the same cards set joins.within_min. Otherwise"
+        )
+        return (
+            f"Where each operator counts its own part, those who change are two trips. {taps} "
+            f"say how many change in joins.changes, as in [{{{example}, share: 0.4}}]."
+        )
+
+
+def _stated(scenario: Scenario, operators: Iterable[str], period: str | None = None) -> bool:
+    """Whether the scenario says how many change between them, even if that is nobody."""
+    return any(
+        {change.leaving, change.boarding} == set(operators)
+        and (not period or change.period in (None, period))
+        for change in scenario.joins.changes
+    )
