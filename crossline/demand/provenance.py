@@ -7,13 +7,13 @@ import polars as pl
 from crossline.results import Tables
 from crossline.results.words import listed
 from schemas.scenario import Scenario
+from schemas.scenario.joins import VARIED
 
 UNCOUNTED = ("joined", "estimated")
 """The ways in which trips are obtained, other than by counting them whole."""
-VARIED = "joins."
-"""What the name of a column of demand under a sensitivity value begins with: KEY=VALUE."""
 
 _PAIR = ["period", "origin", "destination"]
+_CASE = ["parameter", "value_text"]
 
 
 def with_provenance(rows: pl.DataFrame, total: str) -> pl.DataFrame:
@@ -36,7 +36,7 @@ def demand_tables(demand: pl.DataFrame, periods: Sequence[str]) -> Tables:
     tables = {"od_demand": with_provenance(demand.drop(varied).filter(some), "trips_per_hour")}
     if varied:
         rows = demand.unpivot(varied, index=_PAIR, value_name="trips_per_hour").filter(some)
-        case = pl.col("variable").str.splitn("=", 2).struct.rename_fields(["parameter", "value"])
+        case = pl.col("variable").str.splitn("=", 2).struct.rename_fields(_CASE)
         tables["sensitivity_demand"] = rows.with_columns(case).unnest("variable")
     return tables
 
@@ -45,7 +45,7 @@ def stored_demand(tables: Tables, period: str) -> pl.DataFrame:
     """One period's demand again, as `Problem.build` takes it."""
     parts = [tables["od_demand"].filter(period=period).select(*_PAIR, "trips_per_hour")]
     varied = tables["sensitivity_demand"].filter(period=period)
-    for (key, value), rows in varied.group_by("parameter", "value"):
+    for (key, value), rows in varied.group_by(_CASE):
         parts.append(rows.select(*_PAIR, pl.col("trips_per_hour").alias(f"{key}={value}")))
     return pl.concat(parts, how="diagonal").fill_null(0)
 

@@ -6,6 +6,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from schemas.scenario.base import Name, Settings, as_list
 
+VARIED = "joins.changes."
+"""How the sensitivity keys begin that change demand. A frame of demand has a column for each of
+their values, named KEY=VALUE."""
+
 
 class OperatorChange(Settings):
     """One entry of `joins.changes`: those who leave one operator's trains for another's."""

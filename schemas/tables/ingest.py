@@ -5,6 +5,16 @@ from schemas.tables.table import Column, Table
 
 FILE = Column("file", "VARCHAR", "The ridership file, relative to the scenario.")
 DAY = Column("day", "DATE", "The service day. Null for a table without dates.")
+PROVENANCE = (
+    Column(
+        "obtained",
+        "VARCHAR",
+        "How most of these trips were obtained: `counted` whole, `joined` from two or more "
+        "counted trips, or `estimated` from station totals or entries alone.",
+    ),
+    Column("joined_share", "DOUBLE", "The share of them that was joined."),
+    Column("estimated_share", "DOUBLE", "The share of them that was estimated."),
+)
 
 INGESTS = Table(
     "ingests",
