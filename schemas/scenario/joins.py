@@ -45,3 +45,8 @@ class Joins(Settings):
     """An exit and the card's next entry are one journey if at most this far apart."""
     changes: Annotated[list[OperatorChange], BeforeValidator(as_list)] = []
     """How many change, where no card tells: see [whole journeys](journeys.md#joining-tables)."""
+
+
+def is_amount(key: str) -> bool:
+    """Whether a dotted key says how many change, as `joins.changes.0.share` does."""
+    return key.startswith(VARIED) and key.endswith((".share", ".passengers"))
