@@ -17,6 +17,7 @@ from crossline.planning.assessment import assess_case
 from crossline.planning.cases import solve_case
 from crossline.planning.decision import decide
 from crossline.planning.pipeline import build_problem
+from crossline.planning.timetabling import timetable_plan
 from crossline.planning.workers import Name, Result, Workers
 from flows.progress import tell
 from flows.runners import case_runner
@@ -24,13 +25,14 @@ from tasks.assign import assign_case
 from tasks.explore import assign_today, screen, search_in_full
 from tasks.network import build_period
 from tasks.search import search_case
-from tasks.timetable import timetable_period
+from tasks.timetable import attempt_timetable, timetable_period
 from warehouse.solved import SolvedCases
 
 _TASKS: dict[Callable[..., Any], Task[..., Any]] = {
     build_problem: build_period,
     solve_case: search_case,
     assess_case: assign_case,
+    timetable_plan: attempt_timetable,
     decide: timetable_period,
     find_baseline: assign_today,
     screen_connection: screen,

@@ -1,5 +1,7 @@
 """Work that is done on a run after it was stored. Only here do tables become problems again."""
 
+import polars as pl
+
 from crossline.assignment.problem import Problem
 from crossline.planning.findings import study_recommendation
 from crossline.planning.fronts import PlanKey, compromise
@@ -12,17 +14,22 @@ from crossline.results.run_tables import combine, with_keys
 from crossline.results.stored import PLAN_KEY, StoredRun, key_of
 from crossline.results.timetable_tables import timetable_tables
 
+ATTEMPTED_IN_FULL = pl.col("brief").ne_missing(True)
+
 
 def timetable_on_request(run: StoredRun, key: PlanKey) -> dict[PlanKey, Tables]:
-    """Rows for this plan and for any tried as its substitute, less those that the run has."""
+    """Rows for this plan and for any tried as its substitute, less those that the run has.
+
+    An attempt that the run gave up early does not count.
+    """
     case = run.case(key.case_id)
     problem = stored_problem(run, case.period).varied(case.overrides)
     attempts = attempt_timetables(problem, {key: run.front(key.case_id)}, run.plan_of)
-    stored = run.tables["timetable_status"].select(PlanKey._fields).rows()
+    stored = run.tables["timetable_status"].filter(ATTEMPTED_IN_FULL).select(PLAN_KEY).rows()
     return {
         tried: with_keys(timetable_tables(tried, attempt), run_id=run.id)
         for tried, attempt in attempts.items()
-        if tried not in stored
+        if tried not in stored and not attempt.timetable.brief
     }
 
 

@@ -22,6 +22,7 @@ def timetable_tables(key: PlanKey, attempt: Attempt) -> Tables:
         "substitute_plan_id": substitute_plan_id,
         "line": timetable.line,
         "note": timetable.note,
+        "brief": timetable.brief,
     }
     services = [
         {"service": name, "trains": trains, "extra_dwell_s": timetable.extra_dwell_s[name]}

@@ -66,16 +66,21 @@ def proved_fault(runs: list[TimedRun], concession: Concession) -> Timetable:
     return _fault("impossible", reason, arc)
 
 
-def unproved_fault(runs: list[TimedRun]) -> Timetable:
+def unproved_fault(runs: list[TimedRun], brief: bool) -> Timetable:
     """Blames the busiest shared arc, for want of a proof."""
     on = users(runs)
     arcs = in_running_order(shared_arcs(runs), runs)
     arc = max(arcs, key=lambda arc: _trips(on[arc]) * on[arc][0].headway(arc))
+    gave_up = (
+        "A brief attempt found no order for the trains; 'crossline timetable' tries for longer."
+        if brief
+        else "The solver reached its work limit with no order for the trains; one may still exist."
+    )
     reason = (
-        "The solver reached its work limit with no order for the trains; one may still exist. "
+        f"{gave_up} "
         f"The busiest shared section is from {arc.start} to {arc.end}, with {_name(on[arc])}."
     )
-    return _fault("not_found", reason, arc)
+    return replace(_fault("not_found", reason, arc), brief=brief)
 
 
 def _fault(status: Literal["impossible", "not_found"], reason: str, arc: Arc) -> Timetable:

@@ -34,28 +34,33 @@ class Fit:
         return Fit(starts, {run: parts[run.service].reversed() for run in runs})
 
 
-def fit_group(runs: list[TimedRun], overtaking: bool) -> Fit | Timetable:
+def fit_group(runs: list[TimedRun], overtaking: bool, brief: bool) -> Fit | Timetable:
     """Trains are held, and then overtaken, only if nothing milder fits them in."""
     fit = _fit_few if len(runs) <= FEW_RUNS else _fit_many
-    return fit(runs, list_concessions(runs, overtaking)) or unproved_fault(runs)
+    return fit(runs, list_concessions(runs, overtaking), brief) or unproved_fault(runs, brief)
 
 
-def _fit_few(runs: list[TimedRun], concessions: list[Concession]) -> Fit | Timetable | None:
+def _fit_few(
+    runs: list[TimedRun], concessions: list[Concession], brief: bool
+) -> Fit | Timetable | None:
     *milder, last = concessions
     for concession in milder:
         if fit := _by_cp_sat(runs, concession):
             return fit
-    return _find_or_disprove(runs, last) or _by_annealing(runs, concessions)
+    work = TRYING_WORK if brief else FINDING_WORK
+    return _find_or_disprove(runs, last, work) or _by_annealing(runs, concessions)
 
 
-def _fit_many(runs: list[TimedRun], concessions: list[Concession]) -> Fit | Timetable | None:
+def _fit_many(
+    runs: list[TimedRun], concessions: list[Concession], brief: bool
+) -> Fit | Timetable | None:
     even = _by_cp_sat(runs, Concession.NONE) if _may_all_be_even(runs) else None
     last = concessions[-1]
     return (
         even
         or _by_annealing(runs, concessions)
         or next(_local_faults(runs, last), None)
-        or _find_or_disprove(runs, last)
+        or (None if brief else _find_or_disprove(runs, last, FINDING_WORK))
     )
 
 
@@ -64,8 +69,10 @@ def _by_cp_sat(runs: list[TimedRun], concession: Concession) -> Fit | None:
     return _fit(starts, concession) if starts else None
 
 
-def _find_or_disprove(runs: list[TimedRun], concession: Concession) -> Fit | Timetable | None:
-    order = find_order(runs, shared_arcs(runs), concession, FINDING_WORK)
+def _find_or_disprove(
+    runs: list[TimedRun], concession: Concession, work: float
+) -> Fit | Timetable | None:
+    order = find_order(runs, shared_arcs(runs), concession, work)
     if order.starts:
         return _fit(order.starts, concession)
     return proved_fault(runs, concession) if order.impossible else None

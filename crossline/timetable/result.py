@@ -33,6 +33,8 @@ class Timetable:
     """That section's line."""
     note: str | None = None
     """For a checked timetable, where fixed services are not held to the headway."""
+    brief: bool = False
+    """Whether the solver gave up early, so that a full attempt may still find one."""
 
     @property
     def found(self) -> bool:

@@ -15,10 +15,12 @@ from crossline.timetable.waivers import overfull_outside, unworkable_outside, wa
 from schemas.scenario import Scenario
 
 
-def make_timetable(network: Network, scenario: Scenario, plan: Plan) -> Timetable:
+def make_timetable(
+    network: Network, scenario: Scenario, plan: Plan, brief: bool = False
+) -> Timetable:
     """One repeating hour, both ways, or the reason that there is none.
 
-    It leaves out the fixed services that never meet the others.
+    It leaves out the fixed services that never meet the others. If `brief`, it gives up early.
     """
     policy, study = scenario.limits.headway_policy, network.study_sections
     services = studied_services(list(time_runs(network, scenario, plan)))
@@ -28,12 +30,12 @@ def make_timetable(network: Network, scenario: Scenario, plan: Plan) -> Timetabl
     runs = list(time_runs(network, scenario, studied, waived))
     if fault := plain_fault(runs):
         return fault
-    starts = _time_groups(runs, policy)
+    starts = _time_groups(runs, policy, brief)
     if isinstance(starts, Timetable) and (
         unworkable := unworkable_outside(runs, study, policy == "overtaking")
     ):
         waived |= unworkable
-        starts = _time_groups(list(time_runs(network, scenario, studied, waived)), policy)
+        starts = _time_groups(list(time_runs(network, scenario, studied, waived)), policy, brief)
     if isinstance(starts, Timetable):
         return starts
 
@@ -45,7 +47,9 @@ def make_timetable(network: Network, scenario: Scenario, plan: Plan) -> Timetabl
     return Timetable("checked", rows, trains, _most_held(starts), note=waiver_note(waived))
 
 
-def _time_groups(runs: list[TimedRun], policy: str) -> dict[TimedRun, Starts] | Timetable:
+def _time_groups(
+    runs: list[TimedRun], policy: str, brief: bool
+) -> dict[TimedRun, Starts] | Timetable:
     groups: list[dict[TimedRun, Starts]] = []
     fits: list[Fit] = []
     for group in split_groups(runs):
@@ -53,7 +57,7 @@ def _time_groups(runs: list[TimedRun], policy: str) -> dict[TimedRun, Starts] | 
             groups.append({group[0]: even_starts(group[0])})
             continue
         fit = next(filter(None, (earlier.mirrored(group) for earlier in fits)), None)
-        found = fit or fit_group(group, policy == "overtaking")
+        found = fit or fit_group(group, policy == "overtaking", brief)
         if isinstance(found, Timetable):
             return found
         fits.append(found)

@@ -15,7 +15,7 @@ def timetable(
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
 ) -> None:
     """Solve, check and store the timetable of any stored plan."""
-    from crossline.results.afterwards import timetable_on_request
+    from crossline.results.afterwards import ATTEMPTED_IN_FULL, timetable_on_request
     from crossline.results.cautions import without_timetable
     from crossline.results.fleet import timetable_needs
     from crossline.results.stored import StoredRun, key_of
@@ -27,12 +27,12 @@ def timetable(
     warehouse = Warehouse(data_dir)
     run = StoredRun(read_run(warehouse, run_id))
     row = run.find(case, plan)
-    if run.rows("timetable_status", row).is_empty():
+    if run.rows("timetable_status", row).filter(ATTEMPTED_IN_FULL).is_empty():
         for (case_id, plan_id), tables in timetable_on_request(run, key_of(row)).items():
             warehouse.commit_timetable(run.id, case_id, plan_id, run.scenario.name, tables)
         run = StoredRun(read_run(warehouse, run.id))
 
-    status = run.rows("timetable_status", row).row(0, named=True)
+    status = run.rows("timetable_status", row).row(-1, named=True)
     say(f"{case}, plan {plan}: {describe(run, row)}.")
     if status["status"] == "checked":
         show_table(*departures_grid(run, row))

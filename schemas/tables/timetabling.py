@@ -50,6 +50,7 @@ TIMETABLE_STATUS = Table(
         ),
         Column("line", "VARCHAR", "The line of the section at fault."),
         Column("note", "VARCHAR", "Where a checked timetable's fixed services break the headway."),
+        Column("brief", "BOOLEAN", "Whether the solver gave up early, as on a mere comparison."),
     ),
 )
 
