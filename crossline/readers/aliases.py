@@ -6,8 +6,9 @@ from pathlib import Path
 import polars as pl
 
 from crossline.readers.names import StationNames, fold, words
-from crossline.readers.table import open_table
+from crossline.readers.opening import open_table
 from schemas.errors import InputError, suggest
+from schemas.scenario import TableSource
 
 _VOCABULARY = {
     "station": words("station station_name 车站 站点 站名 stop_name name"),
@@ -18,10 +19,12 @@ _VOCABULARY = {
 }
 
 
-def read_aliases(path: Path, stations: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+def read_aliases(
+    path: Path, stations: Sequence[str], source: TableSource | None = None
+) -> tuple[dict[str, str], list[str]]:
     """The station of each alias, and warnings."""
     names = StationNames(stations)
-    table = open_table(path, _VOCABULARY, ("alias", "station"), names)
+    table = open_table(path, _VOCABULARY, ("alias", "station"), names, source)
     aliases: dict[str, str] = {}
     meanings = {fold(station): station for station in stations}
     for block in table.rows():

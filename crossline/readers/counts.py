@@ -10,7 +10,8 @@ import polars as pl
 from crossline.network.railway import Railway
 from crossline.readers.names import StationNames, fold, word, words
 from crossline.readers.numbers import Counts
-from crossline.readers.table import TOTALS, Table, open_table
+from crossline.readers.opening import open_table
+from crossline.readers.table import TOTALS, Table
 from crossline.readers.vocabulary import VOCABULARY
 from crossline.results.words import counted, listed
 from schemas.errors import InputError, suggest
@@ -46,7 +47,7 @@ def read_counts(
     warnings: list[str] = []
     for source in scenario.counts:
         path = folder / os.path.expanduser(source.path)
-        table = open_table(path, _VOCABULARY, ("from", "to", "passengers"), names)
+        table = open_table(path, _VOCABULARY, ("from", "to", "passengers"), names, source)
         warnings += table.grid.warnings
         for row in _rows(table, source, scenario, names, warnings):
             where = f"{table.source}, row {row['row']}"

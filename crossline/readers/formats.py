@@ -15,13 +15,13 @@ from crossline.readers.records import json_lines_grid, parquet_grid
 from crossline.readers.text import TextFile, require_file
 from crossline.readers.unpack import DAMAGE, unreadable
 from schemas.errors import InputError
-from schemas.scenario import DemandSource
+from schemas.scenario import DemandSource, FileSource
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 
 
 def open_grids(
-    path: Path, names: StationNames, headers: Iterable[str], entry: DemandSource | None = None
+    path: Path, names: StationNames, headers: Iterable[str], entry: FileSource | None = None
 ) -> list[Grid]:
     """Each sheet that is not empty. The names and headers that it may hold help to decode it."""
     require_file(path)
@@ -44,7 +44,7 @@ def open_grids(
     elif magic == b"\x89HDF":
         from crossline.readers.omx import omx_grids
 
-        grids = omx_grids(path, names, entry.lookup if entry else [])
+        grids = omx_grids(path, names, entry.lookup if isinstance(entry, DemandSource) else [])
     elif magic == b"PAR1":
         grids = [parquet_grid(path)]
     else:

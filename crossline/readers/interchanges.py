@@ -7,8 +7,9 @@ import polars as pl
 
 from crossline.readers.names import StationNames, fold, words
 from crossline.readers.numbers import measures
-from crossline.readers.table import open_table
+from crossline.readers.opening import open_table
 from schemas.errors import InputError, suggest
+from schemas.scenario import TableSource
 
 SCHEMA = pl.Schema(
     {"station": pl.String, "from_line": pl.String, "to_line": pl.String, "walk_min": pl.Float64}
@@ -22,12 +23,12 @@ _VOCABULARY = {
 
 
 def read_interchanges(
-    path: Path, lines: Mapping[str, Sequence[str]]
+    path: Path, lines: Mapping[str, Sequence[str]], source: TableSource | None = None
 ) -> tuple[pl.DataFrame, list[str]]:
     """The rows, spelt as in `lines`, which gives each line's stations; and any warnings."""
     stations = list(dict.fromkeys(station for line in lines.values() for station in line))
     names = StationNames(stations)
-    table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names)
+    table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, source)
     if not any(True for _ in table.rows()):
         return SCHEMA.to_frame(), table.grid.warnings
     frame = table.texts()

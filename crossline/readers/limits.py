@@ -22,3 +22,5 @@ MAX_STATION_NAMES = 20_000
 """Distinct names or gate codes in one file."""
 MAX_TRIPS = 1e12
 """In one cell of an OD table."""
+MAX_WEIGHT = 100_000
+"""The trips that one row of a sample stands for."""

@@ -18,8 +18,8 @@ _STARTS = ("band_start", "time", "entry_time", "hour")
 def long_columns(table: Table, source: DemandSource, names: StationNames) -> dict[str, int] | None:
     """The columns to read, or None if there is no count."""
     found = table.columns
-    ends = {name: found[name] for name in ("origin", "destination")}
-    date = next(({"date": found[n]} for n in ("service_date", "date") if n in found), {})
+    ends = {name: found[name] for name in ("origin", "destination", "weight") if name in found}
+    date = _date(table, source)
     if by_period := {name: i for name, i in found.items() if name.startswith(BY_PERIOD)}:
         return ends | by_period | date
     when = _when(table, source)
@@ -27,6 +27,32 @@ def long_columns(table: Table, source: DemandSource, names: StationNames) -> dic
     if "trips" in found and (when or len(by_time) < 2 or "trips" in source.columns):
         return ends | {"trips": found["trips"]} | date | when
     return ends | by_time | date if by_time else None
+
+
+def undated_trips(table: Table, source: DemandSource) -> dict[str, int] | None:
+    """The columns of a list of trips with times of day but no dates. It is read as an OD table."""
+    found = table.columns
+    start = next((found[name] for name in ("entry_time", "time") if name in found), None)
+    if start is None or _date(table, source):
+        return None
+    if "trips" in found and "card_id" not in found:
+        return None
+    values = table.sample(start)
+    if 2 * sum(":" in text and read_clock(text) is not None for text in values) <= len(values):
+        return None
+    count = next(({"trips": found[name]} for name in ("trips", "riders") if name in found), {})
+    kept = {name: found[name] for name in ("origin", "destination", "weight") if name in found}
+    return kept | count | {"entry_time": start}
+
+
+def _date(table: Table, source: DemandSource) -> dict[str, int]:
+    """A column headed "day" may as well hold Tue or weekday."""
+    for name in ("service_date", "date"):
+        if name in table.columns:
+            values = table.sample(table.columns[name])
+            if name in source.columns or not values or re.search(r"\d", "".join(values)):
+                return {"date": table.columns[name]}
+    return {}
 
 
 def _when(table: Table, source: DemandSource) -> dict[str, int]:

@@ -8,7 +8,7 @@ import polars as pl
 from crossline.readers.cells import by_distinct
 from crossline.readers.long_columns import BY_PERIOD, BY_TIME
 from crossline.readers.names import StationNames, word
-from crossline.readers.row_filter import filter_column, wanted_rows
+from crossline.readers.row_filter import filter_column, none_wanted, wanted_rows
 from crossline.readers.table import Table
 from crossline.readers.totals import is_total
 from schemas.errors import InputError
@@ -50,12 +50,11 @@ def long_cells(
             rows = rows.filter(wanted_rows(rows, source)).drop(map(filter_column, source.where))
             if rows.height:
                 any_kept = True
-                yield _unpivot(rows, counted) if counted else rows
+                yield _unpivot(rows, counted) if counted else _as_counts(rows)
     if not reading.rows:
         raise InputError(f"{table.source} has a header and no rows. Export it again.")
     if not any_kept and any(seen.values()):
-        has = "; ".join(f"{key} has {', '.join(sorted(seen[key])[:12])}" for key in seen)
-        raise InputError(f"{table.source} has no row that fits where. Its {has}.")
+        raise none_wanted(table, seen)
     if not any_kept:
         raise InputError(f"{table.source} has no rows of trips. Export it again.")
 
@@ -114,6 +113,14 @@ def _counts_only(
         return rows
     note = by_distinct(rows[first], lambda t: " " in t and not names.find(t), pl.Boolean)
     return rows.filter(~(alone & note.fill_null(value=True)))
+
+
+def _as_counts(rows: pl.DataFrame) -> pl.DataFrame:
+    """In a list of trips, a row is one trip unless it says how many."""
+    if "entry_time" not in rows:
+        return rows
+    trips = pl.col("trips").fill_null(1) if "trips" in rows else pl.lit(1)
+    return rows.with_columns(trips=trips).rename({"entry_time": "time"})
 
 
 def _unpivot(rows: pl.DataFrame, counted: list[str]) -> pl.DataFrame:

@@ -7,6 +7,11 @@ from collections.abc import Iterable, Mapping
 from schemas.errors import nearest
 
 _SUFFIX = re.compile(r"(?<=.)(?:站|station)+$")
+# The traditional characters of the headers and keywords that are known.
+_SIMPLIFIED = str.maketrans(
+    "進時間點車線號終發達數運營類標誌編稱別計總開結區緯經斷網鐵購費訖備註權係週",
+    "进时间点车线号终发达数运营类标志编称别计总开结区纬经断网铁购费讫备注权系周",
+)
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0+")
 
 
@@ -24,8 +29,14 @@ def bare(name: str) -> str:
 
 
 def word(text: str) -> str:
-    """A header or a keyword, folded and without punctuation."""
-    return "".join(filter(str.isalnum, fold(text)))
+    """A header or a keyword, folded, in simplified characters and without punctuation."""
+    return "".join(filter(str.isalnum, fold(text))).translate(_SIMPLIFIED)
+
+
+def spaced(text: str) -> str:
+    """A header or a title in lower case, with a space between its words however they are joined."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", unicodedata.normalize("NFKC", text))
+    return parted.casefold().strip()
 
 
 def words(text: str) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ import polars as pl
 from crossline.readers.bands import Band
 from crossline.readers.cells import by_distinct
 from crossline.readers.layouts import Layout
-from crossline.readers.limits import MAX_STATION_NAMES, MAX_TRIPS
+from crossline.readers.limits import MAX_STATION_NAMES, MAX_TRIPS, MAX_WEIGHT
 from crossline.readers.long_table import Reading, long_cells
 from crossline.readers.matrix_cells import matrix_cells
 from crossline.readers.names import StationNames, fold
@@ -30,9 +30,7 @@ class OdReader:
         self._layout, self._table, self._source = layout, layout.table, source
         self._scenario, self._names = scenario, names
         self._times = OdTimes(self._table, source, scenario, lambda: self._cells(Reading()))
-        self._counts = Counts(
-            self._table, source.decimal, lambda: (c["trips"] for c in self._cells(Reading()))
-        )
+        self._counts, self._weights = self._numbers("trips"), self._numbers("weight")
         self._unknown: Counter[str] = Counter()
         self._unplanned: Counter[str] = Counter()
         self._first_row: dict[str, int] = {}
@@ -49,10 +47,15 @@ class OdReader:
             trips = self._counts.read(cells)
             fix = "Use a number of trips, 0 or more."
             table.refuse(cells, ~trips.is_between(0, MAX_TRIPS), "trips", fix)
+            if "weight" in cells:
+                weights = self._weights.read(cells)
+                fix = "Use a number, 0 or more."
+                table.refuse(cells, ~weights.is_between(0, MAX_WEIGHT), "weight", fix)
+                trips *= weights
             when = self._placed(self._times.read(cells))
             dated |= when["day"].count() > 0
             counts = cells.select("row", *_ENDS).hstack(when)
-            if self._layout.kind == "long":
+            if self._layout.kind == "long" and not table.columns.keys() & {"entry_time", "weight"}:
                 repeats.add(counts)
             counts = counts.with_columns(trips=trips / (self._source.divide_by or 1))
             self._total += float(counts["trips"].sum())
@@ -60,10 +63,17 @@ class OdReader:
         self._refuse_unknown()
         self.rows_read = reading.rows
         self.warnings += [*reading.warnings, *self._times.warnings, *self._counts.warnings]
+        self.warnings += self._weights.warnings
         self.warnings += self._other_periods() + repeats.warnings(table, self._source)
         if self._layout.kind == "long" and not dated:
             self.warnings += long_totals(table, self._source)
         self.warnings += table.grid.warnings
+
+    def _numbers(self, column: str) -> Counts:
+        def everything() -> Iterator[pl.Series]:
+            return (cells[column] for cells in self._cells(Reading()))
+
+        return Counts(self._table, self._source.decimal, everything, column)
 
     def _cells(self, reading: Reading) -> Iterator[pl.DataFrame]:
         table, source = self._table, self._source

@@ -12,7 +12,7 @@ from crossline.readers.names import word
 from crossline.readers.table import Table
 from crossline.readers.time_cells import TimeCells
 from crossline.readers.times import DAY_MS
-from schemas.scenario import MINUTES_A_DAY, DemandSource, Scenario, clock_minutes
+from schemas.scenario import MINUTES_A_DAY, CountedSource, Scenario, clock_minutes
 
 WHEN = pl.Schema(
     {
@@ -36,7 +36,7 @@ class OdTimes:
     def __init__(
         self,
         table: Table,
-        source: DemandSource,
+        source: CountedSource,
         scenario: Scenario,
         everything: Callable[[], Iterable[pl.DataFrame]],
     ) -> None:
@@ -153,6 +153,8 @@ class OdTimes:
     @cached_property
     def _step(self) -> int:
         """How long a count lasts that gives only its start: the most that all starts allow."""
+        if "entry_time" in self._table.columns:
+            return 1
         written = local = 60
         for cells in self._everything():
             name = "time" if "time" in cells else "date"

@@ -1,19 +1,22 @@
-"""Columns that a demand entry names by their position, as a file without a header needs."""
+"""Columns that an entry names by their position, as a file without a header needs."""
 
 import re
 from dataclasses import replace
+from typing import TypeVar
 
 from crossline.readers.grid import Grid
 from crossline.readers.names import StationNames, word
 from crossline.readers.vocabulary import CODE_KEYS, VOCABULARY
 from schemas.errors import InputError
-from schemas.scenario import DemandSource
+from schemas.scenario import FileSource
+
+Source = TypeVar("Source", bound=FileSource)
 
 _HEADERS = {header for headers in VOCABULARY.values() for header in headers}
 _FIGURE_OR_DATE = re.compile(r"^[-\d.,' ]+$|\d[-/.]\d+[-/.]\d|\d{4}.*\d:\d\d")
 
 
-def by_position(grid: Grid, source: DemandSource, names: StationNames) -> tuple[Grid, DemandSource]:
+def by_position(grid: Grid, source: Source, names: StationNames) -> tuple[Grid, Source]:
     """The grid and entry as if each column that is named by a number were headed "column N"."""
     numbers = {
         key: int(text)

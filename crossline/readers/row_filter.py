@@ -1,5 +1,6 @@
-"""The rows that a demand entry's `where` keeps."""
+"""The rows that an entry's `where` keeps."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import polars as pl
@@ -8,7 +9,7 @@ from crossline.readers.cells import by_distinct
 from crossline.readers.names import fold, word
 from crossline.readers.table import Table
 from schemas.errors import InputError, suggest
-from schemas.scenario import DemandSource
+from schemas.scenario import FileSource
 
 
 def filter_column(key: str) -> str:
@@ -16,7 +17,7 @@ def filter_column(key: str) -> str:
     return f"where {key}"
 
 
-def with_filter_columns(table: Table, source: DemandSource) -> Table:
+def with_filter_columns(table: Table, source: FileSource) -> Table:
     """A key is a header, a known column's name, or a position."""
     places = {str(index + 1): index for index in range(len(table.header))}
     places |= {word(name): index for name, index in table.columns.items()}
@@ -31,9 +32,15 @@ def with_filter_columns(table: Table, source: DemandSource) -> Table:
     return replace(table, columns=table.columns | tested)
 
 
-def wanted_rows(rows: pl.DataFrame, source: DemandSource) -> pl.Series:
+def wanted_rows(rows: pl.DataFrame, source: FileSource) -> pl.Series:
     wanted = pl.repeat(True, rows.height, eager=True)
     for key, values in source.where.items():
         cells = by_distinct(rows[filter_column(key)], fold, pl.String).fill_null("")
         wanted &= cells.is_in([fold(value) for value in values])
     return wanted
+
+
+def none_wanted(table: Table, seen: Mapping[str, set[str]]) -> InputError:
+    """`seen` are some of the values under each key."""
+    has = "; ".join(f"{key} has {', '.join(sorted(seen[key])[:12])}" for key in seen)
+    return InputError(f"{table.source} has no row that fits where. Its {has}.")

@@ -10,7 +10,9 @@ import polars as pl
 from crossline.readers.cells import by_distinct
 from crossline.readers.names import StationNames, fold, word, words
 from crossline.readers.numbers import measures
-from crossline.readers.table import TOTALS, open_table
+from crossline.readers.opening import open_table
+from crossline.readers.table import TOTALS
+from schemas.scenario import TableSource
 
 _NEEDED = ("line", "station", "dwell_s", "km_to_next", "turnback")
 _VOCABULARY = {
@@ -37,10 +39,10 @@ def read_stations(path: Path) -> pl.DataFrame:
 
 
 def read_stations_and_warnings(
-    path: Path, expected: Sequence[str] = ()
+    path: Path, expected: Sequence[str] = (), source: TableSource | None = None
 ) -> tuple[pl.DataFrame, list[str]]:
     """`expected` are names that the file should hold, which tell its code page."""
-    table = open_table(path, _VOCABULARY, _NEEDED, StationNames(expected))
+    table = open_table(path, _VOCABULARY, _NEEDED, StationNames(expected), source)
     frame = table.texts()
     frame = frame.with_columns(
         pl.lit(None, pl.String).alias(name) for name in _VOCABULARY if name not in frame

@@ -3,16 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import polars as pl
 
 from crossline.readers.cells import refuse_rows
-from crossline.readers.formats import open_grids
 from crossline.readers.grid import Grid
-from crossline.readers.names import StationNames, word, words
+from crossline.readers.names import word, words
 from schemas.errors import InputError, nearest
-from schemas.scenario import DemandSource
 
 Vocabulary = Mapping[str, Sequence[str]]
 """Each known column with the headers that stand for it, as `word`s, the surest first."""
@@ -162,27 +159,3 @@ def missing_column(table: Table, needed: Sequence[str], fix: str) -> InputError:
         f"{table.source} has no column {missing!r}. It needs {', '.join(needed)}, and has "
         f"{headers}. {fix}"
     )
-
-
-def open_table(
-    path: Path,
-    vocabulary: Vocabulary,
-    needed: Sequence[str],
-    names: StationNames,
-    encoding: str | None = None,
-) -> Table:
-    """The one table in a file that has the needed columns."""
-    headers = [synonym for synonyms in vocabulary.values() for synonym in synonyms]
-    best = [
-        max(candidates(grid, vocabulary), key=lambda table: len(table.columns.keys() & needed))
-        for grid in open_grids(
-            path, names, headers, DemandSource(path=str(path), encoding=encoding)
-        )
-    ]
-    found = [table for table in best if table.columns.keys() >= set(needed)]
-    if not found:
-        raise missing_column(best[0], needed, "Add or rename its headers.")
-    if len(found) > 1:
-        sheets = " and ".join(repr(table.grid.sheet) for table in found)
-        raise InputError(f"{path} has such a table on the sheets {sheets}. Keep one of them.")
-    return require_distinct(found[0])

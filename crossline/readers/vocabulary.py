@@ -21,13 +21,13 @@ VOCABULARY: Vocabulary = {
     "origin": _end(
         "origin from entry in board boarding start o",
         "origin from orig o source station_in 起点 起点站 起始站 出发站 进站 进站站点 进站车站 "
-        "进站名称 入站站点",
+        "进站名称 入站站点 入站 起站 上车站",
     )
     + words("entry"),
     "destination": _end(
         "destination dest to exit out alight alighting end d",
         "destination to dest d target station_out 终点 终点站 到达站 目的站 出站 出站站点 "
-        "出站车站 出站名称",
+        "出站车站 出站名称 迄站 讫站 下车站",
     )
     + words("exit"),
     "entry_time": words(
@@ -56,9 +56,12 @@ VOCABULARY: Vocabulary = {
         "txn_type tap event action type status 交易类型 进出站 进出站类型 进出站标志"
     ),
     "riders": words("num_riders party_size group_size"),
+    "weight": (),
+    "trip_id": words("trip_id journey_id trip_no journey_no transaction_id record_id"),
     "trips": words(
         "trips ridership passengers riders journeys trip_count passenger_count count "
-        "number_of_trips total_trips pax flow volume demand 客流 客流量 人数 人次 qty quantity"
+        "number_of_trips total_trips pax flow volume demand 客流 客流量 人数 人次 运量 "
+        "旅次 旅次数 qty quantity"
     ),
     "period": words("period time_period time_band 时段"),
     "hour": words("hour hour_of_day hr 小时"),

@@ -7,8 +7,9 @@ import polars as pl
 
 from crossline.readers.names import StationNames, words
 from crossline.readers.numbers import measures
-from crossline.readers.table import open_table
+from crossline.readers.opening import open_table
 from schemas.errors import InputError, suggest
+from schemas.scenario import TableSource
 
 _VOCABULARY = {
     "from": words("from from_station station_from from_stop station_a station_1 origin 起点"),
@@ -19,11 +20,11 @@ _LONGEST_MIN = 60
 
 
 def read_walks(
-    path: Path, stations: Sequence[str], encoding: str | None = None
+    path: Path, stations: Sequence[str], source: TableSource | None = None
 ) -> tuple[list[tuple[str, str, float]], list[str]]:
     """Each walk's two ends, spelt as in `stations`, and its minutes; and any warnings."""
     names = StationNames(stations)
-    table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, encoding)
+    table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, source)
     if not any(True for _ in table.rows()):
         return [], table.grid.warnings
     frame = table.texts()

@@ -7,7 +7,14 @@ from schemas.scenario.joins import Joins
 from schemas.scenario.methods import Choice, ChoiceModel, Search, Solver, Timetabling
 from schemas.scenario.model import Scenario
 from schemas.scenario.railway import Costs, HeadwayPolicy, Limits, Line, Service, Train
-from schemas.scenario.ridership import CountSource, DemandSource, Quality
+from schemas.scenario.ridership import (
+    CountedSource,
+    CountSource,
+    DemandSource,
+    FileSource,
+    Quality,
+    TableSource,
+)
 from schemas.scenario.times import MINUTES_A_DAY, Days, Period, Weekday, clock_minutes
 from schemas.scenario.works import Appraisal, Work
 
@@ -20,10 +27,12 @@ __all__ = [
     "Connection",
     "Costs",
     "CountSource",
+    "CountedSource",
     "Days",
     "Delays",
     "DemandSource",
     "Design",
+    "FileSource",
     "HeadwayPolicy",
     "Joins",
     "Limits",
@@ -34,6 +43,7 @@ __all__ = [
     "Search",
     "Service",
     "Solver",
+    "TableSource",
     "Timetabling",
     "Train",
     "Weekday",

@@ -9,6 +9,8 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
     model_validator,
 )
 
@@ -32,59 +34,86 @@ def _check_encoding(name: str) -> str:
 Texts = Annotated[list[str], BeforeValidator(_as_texts)]
 
 
-class _Source(Settings):
+class FileSource(Settings):
+    """How to read a file. A bare path is short for `{path: ...}`."""
+
+    path: Path
+    """The file."""
+    columns: dict[str, str] = {}
+    """Headers, as `{station: Bahnhof}`, or positions, as `{station: 2}`."""
+    sheet: str | None = None
+    """The sheet to read from a workbook."""
+    where: dict[str, Texts] = {}
+    """Read only the rows with these values under these headers, as `{day_type: weekday}`."""
+    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
+    """The encoding of a text file, such as `cp1250` or `shift_jis`."""
+
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, value: Any) -> Any:
         return {"path": value} if isinstance(value, str | Path) else value
 
 
-class DemandSource(_Source):
+class TableSource(FileSource):
+    """A table about the network. A bare path is short for `{path: ...}`."""
+
+    @model_serializer(mode="wrap")
+    def _as_path(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        """With no other key it is stored as a path, which is what queries of `settings` expect."""
+        keys = serialize(self)
+        return keys if any(value for key, value in keys.items() if key != "path") else keys["path"]
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    __str__ = __fspath__
+
+
+class CountedSource(FileSource):
+    """A file of passengers, counted over some span of time."""
+
+    period: str | None = None
+    """The period of a table that has no `period` or `hour` column."""
+    shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
+    """For a table of whole days, the share of its trips in each period, as `{am_peak: 0.25}`."""
+    divide_by: float | None = Field(None, gt=0)
+    """The number of days that a table's counts are totals of."""
+    band_min: int | None = Field(None, ge=1, le=1440)
+    """How long each count lasts, in a table that gives only when it starts."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year in dates such as 04/03/25."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark of a table's counts."""
+
+
+class DemandSource(CountedSource):
     """One entry of `demand`. A bare path is short for `{path: ...}`."""
 
     path: Path
     """A file or a glob."""
+    columns: dict[str, str] = {}
+    """Headers, as `{trips: Riders}`; positions, as `{trips: 3}`; [direction codes](inputs.md)."""
     operator: str | None = None
     """Whose gates or tickets counted it. Its stations are that operator's."""
     mean_km: float | None = Field(None, gt=0)
     """The mean length of a trip, for a table of station totals."""
-    shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
-    """For a table of whole days, the share of its trips in each period, as `{am_peak: 0.25}`."""
-    columns: dict[str, str] = {}
-    """Headers, as `{trips: Riders}`; positions, as `{trips: 3}`; [direction codes](inputs.md)."""
-    sheet: str | None = None
-    """The sheet to read from a workbook."""
-    period: str | None = None
-    """The period of a table that has no `period` or `hour` column."""
     rows: Literal["origins", "destinations"] | None = None
     """What the rows of a matrix are."""
     lookup: Texts = Field([], max_length=2)
     """The lookup that labels an OMX matrix, or one for its rows and one for its columns."""
-    where: dict[str, Texts] = {}
-    """Read only the rows with these values under these headers, as `{day_type: weekday}`."""
-    divide_by: float | None = Field(None, gt=0)
-    """The number of days that an OD table's counts are totals of."""
     ignore_stations: Texts = []
     """Names in an OD table whose trips are left out."""
-    band_min: int | None = Field(None, ge=1, le=1440)
-    """How long each count lasts, in an OD table that gives only when it starts."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """The order of day, month and year in dates such as 04/03/25."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark of an OD table's counts."""
-    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
-    """The encoding of a text file, such as `cp1250` or `shift_jis`."""
 
 
-class CountSource(_Source):
+class CountSource(CountedSource):
     """One entry of `counts`. A bare path is short for `{path: ...}`."""
 
     path: Path
-    """A table of `from`, `to`, `period`, `passengers` and, where needed, `line`."""
+    """A table of `from`, `to` and `passengers`: see [counts](calibration.md#counts)."""
+    columns: dict[str, str] = {}
+    """Headers, as `{passengers: On board}`, or positions, as `{passengers: 3}`."""
     period: str | None = None
-    """The period of a table that has no `period` column, or the only one to read."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark of its counts."""
+    """The period of a table that has no `period` or `hour` column, or the only one to read."""
 
 
 class Quality(Settings):

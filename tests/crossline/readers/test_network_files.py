@@ -6,6 +6,7 @@ import pytest
 from crossline.readers.stations import read_stations_and_warnings
 from crossline.readers.walks import read_walks
 from schemas.errors import InputError
+from schemas.scenario import TableSource
 
 HEADER = "line,station,dwell_s,km_to_next,turnback"
 
@@ -55,7 +56,8 @@ def test_an_unknown_column_is_named(write):
 
 def test_walks_are_spelt_as_the_stations_and_hold_both_ways(write):
     path = write("From;To;Minutes", "hill;MÜHLE;6,5", "Mühle;Hill;6,5 min", encoding="cp850")
-    assert read_walks(path, ["Hill", "Mühle"], "cp850") == ([("Hill", "Mühle", 6.5)], [])
+    source = TableSource(path=path, encoding="cp850")
+    assert read_walks(path, ["Hill", "Mühle"], source) == ([("Hill", "Mühle", 6.5)], [])
     assert read_walks(write("from,to,walk_min"), ["Hill"]) == ([], [])
 
 
