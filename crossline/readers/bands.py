@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from crossline.readers.names import simplified
 from schemas.scenario import MINUTES_A_DAY
 
 _CLOCK = r"\d{4}|\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]\.?m\.?|h|时|点)?"
@@ -94,4 +95,4 @@ def are_offsets(pairs: Iterable[tuple[str, str]]) -> bool:
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return " ".join(simplified(unicodedata.normalize("NFKC", text)).casefold().split())

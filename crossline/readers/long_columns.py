@@ -72,6 +72,8 @@ def _when(table: Table, source: DemandSource) -> dict[str, int]:
         tested = {word(key) for key in source.where}
         if tested & {"period", word(table.header[found["period"]]), str(found["period"] + 1)}:
             del found["period"]
+    if "period" in found and "hour" not in found and _holds_hours(table, found["period"], source):
+        found["hour"] = found.pop("period")
     # Whatever its header, a column that is full of bands gives the time.
     if not found.keys() & {*_STARTS, "period"} and "time" not in given:
         for place in table.unread():
@@ -83,6 +85,16 @@ def _when(table: Table, source: DemandSource) -> dict[str, int]:
         return {"time": found[starts[0]], "band_end": found["band_end"]}
     when = {"time": found[starts[0]]} if starts and starts[0] != "hour" else {}
     return when | next(({name: found[name]} for name in ("hour", "period") if name in found), {})
+
+
+def _holds_hours(table: Table, place: int, source: DemandSource) -> bool:
+    """时段 heads hours as often as periods. Under "period", 1 and 2 are more likely codes."""
+    values = table.sample(place)
+    planned = {name.removeprefix(BY_PERIOD) for name in table.known if name.startswith(BY_PERIOD)}
+    if "period" in source.columns or not values or planned & set(values):
+        return False
+    hour = r"\d\d?(:00|[时時点點])?" if word(table.header[place]) == "时段" else r"\d\d?:00"
+    return all(re.fullmatch(hour, value) for value in values)
 
 
 def _holds_times(table: Table, place: int) -> bool:

@@ -7,6 +7,9 @@ from crossline.readers.names import StationNames, bare
 from crossline.readers.positions import is_data
 from crossline.readers.table import Table
 
+_MOST_MARGIN = 5
+"""The columns at the left, one of which has the labels."""
+
 
 def find_matrix(grid: Grid, names: StationNames) -> Table | None:
     """The table whose `label` column and header name the same stations, if there is one.
@@ -47,7 +50,7 @@ def _under(grid: Grid, index: int, names: StationNames) -> Table | None:
     below = [cells for _, cells in grid.head[index + 1 :]]
     last = max((place for place, cell in enumerate(header) if cell), default=0)
     best, most = None, 1.0
-    for side in dict.fromkeys([*range(min(3, len(header))), last]):
+    for side in dict.fromkeys([*range(min(_MOST_MARGIN, len(header))), last]):
         others = range(side) if side == last else range(side + 1, len(header))
         places = [place for place in others if header[place]]
         top = {bare(header[place]) for place in places}

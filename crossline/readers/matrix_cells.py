@@ -9,13 +9,12 @@ import polars as pl
 from crossline.readers.cells import by_distinct
 from crossline.readers.long_table import Reading, left_below
 from crossline.readers.names import StationNames, bare, fold, word, words
-from crossline.readers.orientation import rows_are
+from crossline.readers.orientation import orient
 from crossline.readers.table import Table
-from crossline.readers.totals import is_total
+from crossline.readers.totals import is_sum
 from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
-_SUMS = words("exits entries total_exits total_entries boardings alightings")
 _FIGURES = words("average mean median share percent max maximum min minimum count check checksum")
 _CODES = re.compile(r"(?i)(?:^|[\W_])(?:codes?|ids?|no|nr|number|nlc|zone|name)\W*$|^#$|编号|代码")
 _CODE_IN_LABEL = re.compile(r"^\w*\d\w*[-–:. ]+|^[A-Z]+ ?[-–:] ?| ?[(\[][A-Z0-9]+[)\]]$")
@@ -25,10 +24,6 @@ def matrix_cells(
     table: Table, source: DemandSource, names: StationNames, reading: Reading
 ) -> pl.DataFrame:
     """`row`, `origin`, `destination` and `trips`, as text, for each cell."""
-
-    def is_sum(label: str) -> bool:
-        return (is_total(label) or word(label) in _SUMS) and names.find(label) is None
-
     frame = table.texts()
     reading.rows = frame.height
     tops = {name: table.header[i] for name, i in table.columns.items() if name != "label"}
@@ -39,14 +34,17 @@ def matrix_cells(
         for name, label in tops.items()
         # A column of remarks has neither a station's name nor a figure.
         if name not in beside
-        and (names.find(label) or (not is_sum(label) and frame[name].str.contains(r"^[\d.]").any()))
+        and (
+            names.find(label)
+            or (not is_sum(label, names) and frame[name].str.contains(r"^[\d.]").any())
+        )
     }
     if not stations or "" in stations.values():
         raise InputError(
             f"{table.source}, row {table.header_row}: a column of trips has no station. Name it."
         )
     label = frame.select(pl.coalesce("label", *beside)).to_series()
-    sums = by_distinct(label, is_sum, pl.Boolean).fill_null(value=False)
+    sums = by_distinct(label, lambda text: is_sum(text, names), pl.Boolean).fill_null(value=False)
     frame = frame.with_columns(station=by_distinct(frame["label"], names.find, pl.String))
     notes = pl.all_horizontal(pl.col(list(stations)).is_null()) & pl.col("station").is_null()
     body = _without_margins(table, frame.filter(~sums & ~notes), stations, names, reading)
@@ -61,17 +59,8 @@ def matrix_cells(
                 )
     reading.warnings += _gaps(table, body, stations, names, source)
 
-    sum_headers = [text for text in tops.values() if is_sum(text)]
-    said = rows_are(table, min(map(int, stations)), sum_headers, names)
-    if not (source.rows or said):
-        reading.warnings.append(
-            f"{table.source} does not say whether its rows are origins or destinations, and they "
-            "were taken as origins. Set rows: origins or rows: destinations in its demand entry."
-        )
-    elif source.rows and said and source.rows != said:
-        reading.warnings.append(
-            f"{table.source} seems to have {said} for rows, but was read with rows: {source.rows}."
-        )
+    rows, doubts = orient(table, min(map(int, stations)), tops.values(), names, source.rows)
+    reading.warnings += doubts
     cells = body.unpivot(list(stations), index=["row", "label"], value_name="trips").select(
         "row",
         pl.col("trips").fill_null("0"),
@@ -80,7 +69,7 @@ def matrix_cells(
             {n: names.find(t) or t for n, t in stations.items()}
         ),
     )
-    if (source.rows or said) == "destinations":
+    if rows == "destinations":
         cells = cells.rename({"origin": "destination", "destination": "origin"})
     return cells.sort("row", maintain_order=True)
 

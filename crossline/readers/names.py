@@ -30,7 +30,11 @@ def bare(name: str) -> str:
 
 def word(text: str) -> str:
     """A header or a keyword, folded, in simplified characters and without punctuation."""
-    return "".join(filter(str.isalnum, fold(text))).translate(_SIMPLIFIED)
+    return simplified("".join(filter(str.isalnum, fold(text))))
+
+
+def simplified(text: str) -> str:
+    return text.translate(_SIMPLIFIED)
 
 
 def spaced(text: str) -> str:

@@ -1,13 +1,17 @@
 """Whether a matrix's rows are origins or destinations, by labels that are plainly on an axis."""
 
 import re
+from collections.abc import Iterable
 
-from crossline.readers.names import StationNames
+from crossline.readers.names import StationNames, simplified
 from crossline.readers.table import Table
+from crossline.readers.totals import is_sum
 
 _ORIGINS = r"\b(?:origins?|orig|entry|entries|from|boardings?|o)\b|起点|进站|出发"
 _DESTINATIONS = r"\b(?:destinations?|dest|exits?|to|alightings?|d)\b|终点|出站|到达"
 _END = re.compile(f"(?P<origins>{_ORIGINS})|(?P<destinations>{_DESTINATIONS})")
+_END_STATION = r"\b(?:origin|entry|boarding|destination|exit|alighting) (?:station|stop|zone)s?\b ?"
+_TITLE = re.compile(r"\b(?:by|per|matrix|table|report|counts?|data|survey|ridership|and)\b|\d{4}")
 _ACROSS = r"→|-+>|\bcolumns?\b"
 _DOWN = r"↓|\brows?\b"
 _FILLER = (
@@ -17,15 +21,32 @@ _FILLER = (
 _OTHER = {"origins": "destinations", "destinations": "origins"}
 
 
-def rows_are(table: Table, first: int, sum_headers: list[str], names: StationNames) -> str | None:
-    """None unless the file's labels say, and agree. `first` is the first column of trips."""
+def orient(
+    table: Table, first: int, tops: Iterable[str], names: StationNames, given: str | None
+) -> tuple[str, list[str]]:
+    """What the rows are, and any warning. `first` is the first column of trips."""
+    said = _rows_are(table, first, [text for text in tops if is_sum(text, names)], names)
+    if not (given or said):
+        return "origins", [
+            f"{table.source} does not say whether its rows are origins or destinations, and they "
+            "were taken as origins. Set rows: origins or rows: destinations in its demand entry."
+        ]
+    if given and said and given != said:
+        return given, [
+            f"{table.source} seems to have {said} for rows, but was read with rows: {given}."
+        ]
+    return str(given or said), []
+
+
+def _rows_are(table: Table, first: int, sum_headers: list[str], names: StationNames) -> str | None:
+    """None unless the file's labels say, and agree."""
     side, head = table.columns["label"], table.grid.head
     above = [cells for row, cells in head if row < table.header_row]
     below = next((cells for row, cells in head if row > table.header_row), [])
     if told := _told(above):
         return told
     margin = range(first) if side < first else [side]
-    corner = [_label(table.header[place]) for place in margin]
+    corner = [_corner(table.header[place]) for place in margin]
     under = [_label(cell) for cell in below[:first] if not names.find(cell)]
     # A pivot table names its columns in the corner, and its rows on an empty row below.
     if any(under) and not any(below[first:]):
@@ -66,6 +87,15 @@ def _over_columns(cells: list[str], first: int) -> list[str | None]:
     return clues
 
 
+def _corner(text: str) -> str | None:
+    """In the corner, "Exit station" heads the rows whatever other words go with it."""
+    plain = _plain(text)
+    # A title may stand there too, as in "Trips by exit station".
+    if _label(text) or _TITLE.search(plain):
+        return _label(text)
+    return _label("".join(re.findall(rf"{_END_STATION}|{_ACROSS}|{_DOWN}|[\\/]|\s\s|\n", plain)))
+
+
 def _label(text: str, across: bool = False) -> str | None:
     """What the rows are by a cell that names ends and nothing else, as "From \\ To" does."""
     text = _plain(text)
@@ -86,7 +116,7 @@ def _label(text: str, across: bool = False) -> str | None:
 
 
 def _plain(text: str) -> str:
-    return text.casefold().replace("_", " ")
+    return simplified(text.casefold()).replace("_", " ")
 
 
 def _agreed(clues: list[str | None]) -> str | None:

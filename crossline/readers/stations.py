@@ -112,7 +112,7 @@ def read_stations_and_warnings(
     )
     return stations, [
         *table.grid.warnings,
-        *table.unknown_columns(_VOCABULARY),
+        *table.unknown_columns(),
         *_too_fast(stations, table.source),
     ]
 

@@ -1,7 +1,7 @@
 """The rows below a header, under the names that crossline knows its columns by."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -27,6 +27,8 @@ class Table:
     header: list[str]
     columns: dict[str, int]
     """The place in the header of each known column."""
+    known: Collection[str] = ()
+    """The columns that were looked for."""
 
     @property
     def source(self) -> str:
@@ -43,9 +45,9 @@ class Table:
         read = self.columns.values()
         return {place: cell for place, cell in enumerate(self.header) if cell and place not in read}
 
-    def unknown_columns(self, known: Iterable[str]) -> list[str]:
+    def unknown_columns(self) -> list[str]:
         """A warning of the columns that hold something and are not read, if there are any."""
-        absent = [name for name in known if name not in self.columns]
+        absent = [name for name in self.known if name not in self.columns]
         unknown = [
             repr(header[:40]) + (f" (did you mean {match}?)" if match else "")
             for place, header in self.unread().items()
@@ -136,7 +138,7 @@ def candidates(grid: Grid, vocabulary: Vocabulary) -> Iterator[Table]:
             place = next((i for i in places if i not in columns.values()), None)
             if place is not None:
                 columns[name] = place
-        yield Table(grid, row, cells, columns)
+        yield Table(grid, row, cells, columns, vocabulary.keys())
 
 
 def require_distinct(table: Table) -> Table:

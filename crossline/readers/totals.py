@@ -2,7 +2,7 @@
 
 import re
 
-from crossline.readers.names import word, words
+from crossline.readers.names import StationNames, word, words
 from crossline.readers.table import TOTALS
 
 _EVERYTHING = words(
@@ -12,6 +12,7 @@ _EVERYTHING = words(
 _OTHERS = words(
     "daily whole_day full_day overall system systemwide network 全部 全天 全网 所有车站"
 )
+_SUMS = words("exits entries total_exits total_entries boardings alightings")
 
 
 def is_total(label: str) -> bool:
@@ -23,3 +24,8 @@ def is_total(label: str) -> bool:
         or (plain.startswith("all") and plain[3:] in _EVERYTHING)
         or bool(re.search(r"(?i)^(grand |sub-?)?totals?\b|\stotals?$", label))
     )
+
+
+def is_sum(label: str, names: StationNames) -> bool:
+    """Whether a row or column of a matrix sums the others."""
+    return (is_total(label) or word(label) in _SUMS) and names.find(label) is None

@@ -18,10 +18,8 @@ def voided_rows(table: Table, times: TapTimes) -> pl.Series:
     It costs a pass over the file, which only one that may hold voids is given.
     """
     none, place = pl.Series("row", [], pl.Int64), table.columns.get("direction")
-    if place is None or not (
-        word(table.header[place]) == "fareaction"
-        or set(_VOIDS) & set(map(word, table.sample(place)))
-    ):
+    seen = [] if place is None else [table.header[place], *table.sample(place)]
+    if not any(word(text) in ("fareaction", *_VOIDS) for text in seen):
         return none
     cards = [rows["card_id"].filter(_is_void(rows)).drop_nulls() for rows in table.blocks()]
     if not any(map(len, cards)):

@@ -49,7 +49,7 @@ def read_walks(
                 f"{where} gives {walk:g} minutes between {start!r} and {end!r}, and an earlier "
                 f"row gives {earlier:g}. A row holds both ways, so keep one of them."
             )
-    return list(walks.values()), [*table.grid.warnings, *table.unknown_columns(_VOCABULARY)]
+    return list(walks.values()), [*table.grid.warnings, *table.unknown_columns()]
 
 
 def _station(name: str, names: StationNames, where: str) -> str:
