@@ -44,7 +44,9 @@ def as_long(grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: Sta
         has = table.columns.keys()
         if has >= {"card_id", "station"}:
             return grid
-        if has >= {"origin", "destination"} and not shapes.are_stations(table.header):
+        # Stations may be called O and D.
+        ends = [table.header[table.columns[end]] for end in has & {"origin", "destination"}]
+        if len(ends) == 2 and ("trips" in has or not any(map(names.find, ends))):
             return shapes.pivot(table) or grid
     matrix = find_matrix(grid, names)
     return (matrix and shapes.stack(matrix)) or grid
@@ -58,7 +60,7 @@ class _Shapes:
             word(name.removeprefix(BY_PERIOD)) for name in vocabulary if name.startswith(BY_PERIOD)
         }
 
-    def are_stations(self, cells: Collection[str]) -> bool:
+    def _are_stations(self, cells: Collection[str]) -> bool:
         known = sum(self._names.find(cell) is not None for cell in cells)
         return known > 1 and 2 * known >= sum(map(bool, cells))
 
@@ -67,7 +69,7 @@ class _Shapes:
         inner = max(table.columns["origin"], table.columns["destination"])
         levels = self._levels(table, inner)
         timed = [level for level in levels if self._is_time(level)]
-        if len(levels) < 2 or not timed:
+        if not timed or [level.row for level in levels] == [table.header_row]:
             return None
         places = list(timed[-1].labels)
         keys = {p: text for p, text in enumerate(table.header) if text and p not in places}
@@ -78,7 +80,7 @@ class _Shapes:
         """Stations along the top, with times beside or above them, or several such matrices."""
         side, header = matrix.columns["label"], matrix.header
         tops = [p for p in range(side + 1, len(header)) if self._names.find(header[p])]
-        if not self.are_stations(header[side + 1 :]):
+        if not self._are_stations(header[side + 1 :]):
             return None
         levels = [v for v in self._levels(matrix, tops[0] - 1) if v.row != matrix.header_row]
         levels = levels if any(map(self._is_time, levels)) else []
