@@ -30,6 +30,7 @@ def timetable_tables(key: PlanKey, attempt: Attempt) -> Tables:
     ]
     tables = {
         "timetable": timetable.rows,
+        "timetable_turns": timetable.turns,
         "timetable_status": TABLES["timetable_status"].frame([status]),
         "timetable_trains": TABLES["timetable_trains"].frame(services),
     }

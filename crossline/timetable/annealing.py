@@ -4,20 +4,23 @@ Every service starts at even intervals, with its trains in each other's way. Mov
 up evenness to part them are then favoured more and more, until no rule is broken.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from crossline.network.railway import Arc
 from crossline.timetable.annealing_moves import (
+    HOLD,
     SHORTEST,
     TRIPS,
     GroupArrays,
     Integers,
     judge,
+    match_turns,
     try_moves,
 )
-from crossline.timetable.concessions import Concession, Parts, cut_run
+from crossline.timetable.circulation import linked_turns
+from crossline.timetable.concessions import Concession, Parts, cut_run, hold_allowance
 from crossline.timetable.meetings import Gap, list_meetings
 from crossline.timetable.rounds import closing_allowance, fewest_trains, layover_allowance
 from crossline.timetable.rows import even_starts
@@ -60,6 +63,7 @@ def _cool(
     for temperature, penalty in stages:
         draws = random.random((len(picks), 4))
         draws[:, 3] = random.exponential(temperature, len(picks))
+        match_turns(group, times)
         try_moves(group, times, picks, draws, penalty)
         broken, cost = judge(group, times, trips)
         if not broken and cost < lowest:
@@ -88,15 +92,39 @@ def _arrays(
         gaps += own_gaps
     firsts = np.searchsorted([meeting[0] for meeting in both_ways], range(len(parts) + 1))
     allowance = layover_allowance if concession >= Concession.LAY_OVER else closing_allowance
-    runs = np.zeros((len(parts), SHORTEST + max(map(len, parts.values()))), dtype=np.int64)
+    turns, turn_of = _turns(list(parts))
+    runs = []
+    by_part = np.zeros((len(parts), max(map(len, parts.values())), 2), dtype=np.int64)
     for number, (run, cut) in enumerate(parts.items()):
-        runs[number, : SHORTEST + len(cut)] = (
-            *(run.trips, len(cut), run.longest_interval, run.extra_dwell),
-            *(run.circular * fewest_trains(run), run.ready + cut.padding[-1], allowance(run)),
-            *firsts[number : number + 2],
-            *(cut.shortest_interval(run, part) for part in range(len(cut))),
+        for part in range(len(cut)):
+            by_part[number, part, SHORTEST] = cut.shortest_interval(run, part)
+            by_part[number, part, HOLD] = hold_allowance(run, cut.first_drive(part), concession)
+        runs.append(
+            (
+                *(run.trips, len(cut), run.longest_interval),
+                *(run.circular * fewest_trains(run), run.ready + cut.padding[-1], allowance(run)),
+                *firsts[number : number + 2],
+                *(turn_of.get((number, end), -1) for end in (0, 1)),
+            )
         )
-    return GroupArrays(runs, np.array(meetings), np.array(gaps))
+    return GroupArrays(np.array(runs), by_part, _table(meetings, 5), _table(gaps, 4), turns)
+
+
+def _turns(runs: list[TimedRun]) -> tuple[Integers, dict[tuple[int, int], int]]:
+    """The rows of `turns`, and the row for each run's number and its first (0) or last (1) end."""
+    rows: list[tuple[int, ...]] = []
+    turn_of = {}
+    for ending in linked_turns(runs).values():
+        here = len(rows), len(rows) + len(ending)
+        for run, back in ending if ending[0][0].tracks[1] else ():
+            numbers = runs.index(run), runs.index(back)
+            turn_of[numbers[0], 1] = turn_of[numbers[1], 0] = len(rows)
+            rows.append((*numbers, 0, run.leaves[-1], run.turnback, run.tracks[1], *here))
+    return _table(rows, 8), turn_of
+
+
+def _table(rows: Sequence[tuple[int, ...]], columns: int) -> Integers:
+    return np.array(rows, dtype=np.int64).reshape(-1, columns)
 
 
 def _both_ways(

@@ -17,19 +17,47 @@ Integers = NDArray[np.int64]
 HOLD_PRICE = 100
 """A second of extra dwell, against a squared second of interval."""
 
-# The columns of `runs`. TRAINS is 0 unless circular. The shortest intervals follow, by part.
-TRIPS, PARTS, LONGEST, EXTRA_DWELL, TRAINS, ROUND, CLOSING, MEETINGS, END, SHORTEST = range(10)
+# The columns of `runs`. TRAINS is 0 unless circular. The last two are rows of `turns`, or -1.
+TRIPS, PARTS, LONGEST, TRAINS, ROUND, CLOSING, MEETINGS, END, FIRST_TURN, LAST_TURN = range(10)
+# Those of `parts`: the shortest interval, and the longest hold before it.
+SHORTEST, HOLD = range(2)
+# Those of `turns`. The last two bound the rows of the same station.
+RUN, BACK, TRIPS_ON, DRIVE, TURNBACK, TRACKS, STATION, STATION_END = range(8)
 
 _FAR = 1 << 40
 
 
 class GroupArrays(NamedTuple):
     runs: Integers
+    parts: Integers
+    """By run and part."""
     meetings: Integers
     """Once for each of its runs: the other, its first gap, the end of its gaps, and the widest
     gap ahead and behind."""
     gaps: Integers
     """The part, the other's part, and the least time ahead and behind."""
+    turns: Integers
+    """For each run that ends where turnback tracks are counted. Its train works the trip of the
+    run back that is TRIPS_ON later."""
+
+
+@kernel
+def match_turns(group: GroupArrays, times: Integers) -> None:
+    """Give each turn the TRIPS_ON that breaks the rules least. Moves leave it as it is."""
+    for number in range(len(group.turns)):
+        turn = group.turns[number]
+        trips, last = group.runs[turn[RUN], TRIPS], group.runs[turn[RUN], PARTS] - 1
+        lacking = trips * (turn[DRIVE] + turn[TURNBACK])
+        for trip in range(trips):
+            lacking += times[turn[RUN], trip, last] - times[turn[BACK], trip, 0]
+        best, least = 0, _FAR
+        for trips_on in range(lacking // HOUR, lacking // HOUR + 3):
+            turn[TRIPS_ON], broken = trips_on, 0
+            for trip in range(trips):
+                broken += _no_room(group, times, turn, trip)
+            if broken < least:
+                best, least = trips_on, broken
+        turn[TRIPS_ON] = best
 
 
 @kernel
@@ -74,7 +102,8 @@ def _judge_trip(group: GroupArrays, times: Integers, run: int, trip: int) -> tup
     for earlier in range(trip - 1, trip + 1):
         for part in range(last + 1):
             interval = _time(own, trips, earlier + 1, part) - _time(own, trips, earlier, part)
-            broken += max(0, limits[SHORTEST + part] - interval, interval - limits[LONGEST])
+            shortest = group.parts[run, part, SHORTEST]
+            broken += max(0, shortest - interval, interval - limits[LONGEST])
             cost += interval**2 * (int(part == 0) + int(part == last)) // 2
     trains = limits[TRAINS]
     if trains:
@@ -83,7 +112,40 @@ def _judge_trip(group: GroupArrays, times: Integers, run: int, trip: int) -> tup
             broken += max(0, limits[ROUND] - taken, taken - limits[ROUND] - limits[CLOSING])
     for meeting in range(limits[MEETINGS], limits[END]):
         broken += _too_close(group, times, own[trip, : last + 1], group.meetings[meeting])
+    if limits[LAST_TURN] >= 0:
+        broken += _no_room(group, times, group.turns[limits[LAST_TURN]], trip)
+    if limits[FIRST_TURN] >= 0:
+        turn = group.turns[limits[FIRST_TURN]]
+        broken += _no_room(group, times, turn, (trip - turn[TRIPS_ON]) % trips)
     return broken, cost
+
+
+@inner_kernel
+def _no_room(group: GroupArrays, times: Integers, turn: Integers, trip: int) -> int:
+    """The seconds that a trip's turn lacks, and those in which its station has too many trains."""
+    came, left = _stand(group, times, turn, trip)
+    until = max(left, came + turn[TURNBACK])
+    lacking, now = until - left, came
+    while now < until:
+        standing, unchanged = 0, until - now
+        for other in range(turn[STATION], turn[STATION_END]):
+            theirs = group.turns[other]
+            for rival in range(group.runs[theirs[RUN], TRIPS]):
+                start, end = _stand(group, times, theirs, rival)
+                end = max(end, start + theirs[TURNBACK])
+                standing += (now - start) // HOUR - (now - end) // HOUR
+                unchanged = min(unchanged, HOUR - (now - start) % HOUR, HOUR - (now - end) % HOUR)
+        lacking += unchanged * (standing > turn[TRACKS])
+        now += unchanged
+    return lacking
+
+
+@inner_kernel
+def _stand(group: GroupArrays, times: Integers, turn: Integers, trip: int) -> tuple[int, int]:
+    """When a trip's train reaches its last station, and when it leaves again."""
+    limits = group.runs[turn[RUN]]
+    came = times[turn[RUN], trip, limits[PARTS] - 1] + turn[DRIVE]
+    return came, _time(times[turn[BACK]], limits[TRIPS], trip + turn[TRIPS_ON], 0)
 
 
 @inner_kernel
@@ -122,17 +184,21 @@ def _propose(
         for each in range(limits[TRIPS]):
             _write(shifts[each], run, each, first, end, by)
         return int(limits[TRIPS])
-    if kind < 0.2:
+    swaps = kind < 0.2 and limits[END] > limits[MEETINGS]
+    if swaps:
         meeting = group.meetings[limits[MEETINGS] + int(which * (limits[END] - limits[MEETINGS]))]
         rival, by = _nearest(group, times, times[run, trip], meeting)
         _write(shifts[1], meeting[0], rival, first, group.runs[meeting[0], PARTS], -by)
     elif kind < 0.6 and end > 1:
         part, moves_after = divmod(2 + int(which * 2 * (end - 1)), 2)
-        held, most = times[run, trip, part] - times[run, trip, part - 1], limits[EXTRA_DWELL]
+        held, most = (
+            times[run, trip, part] - times[run, trip, part - 1],
+            group.parts[run, part, HOLD],
+        )
         longer = min(max(round(size * most), -held), most - held)
         first, end, by = (part, end, longer) if moves_after else (first, part, -longer)
     _write(shifts[0], run, trip, first, end, by)
-    return 2 if kind < 0.2 else int(by != 0)
+    return 2 if swaps else int(by != 0)
 
 
 @inner_kernel

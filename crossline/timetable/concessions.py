@@ -20,8 +20,9 @@ class Concession(IntEnum):
     UNEVEN_INTERVALS = 1
     HOLD_SKIPPING_TRAINS = 2
     HOLD_ANY_TRAIN = 3
-    LAY_OVER = 4
-    OVERTAKE = 5
+    WAIT_TO_CROSS = 4
+    LAY_OVER = 5
+    OVERTAKE = 6
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,18 @@ def list_concessions(runs: list[TimedRun], overtaking: bool) -> list[Concession]
         Concession.UNEVEN_INTERVALS: True,
         Concession.HOLD_SKIPPING_TRAINS: holding and any(skipping) and not all(skipping),
         Concession.HOLD_ANY_TRAIN: holding,
+        Concession.WAIT_TO_CROSS: any(
+            run.on_single_track(drive) for run in runs for drive in range(1, len(run.arcs))
+        ),
         Concession.LAY_OVER: any(run.circular for run in runs),
         Concession.OVERTAKE: overtaking and any(skipping),
     }
     return [concession for concession in Concession if useful[concession]]
+
+
+def hold_allowance(run: TimedRun, drive: int, concession: Concession) -> int:
+    """The extra dwell before a drive, for a train that is not overtaken."""
+    return run.crossing_dwell(drive) if concession >= Concession.WAIT_TO_CROSS else run.extra_dwell
 
 
 def cut_run(run: TimedRun, shared: Collection[Arc], concession: Concession) -> Parts:
@@ -79,9 +88,9 @@ def cut_before(run: TimedRun, drives: Collection[int]) -> Parts:
 
 def _worth_holding(run: TimedRun, shared: Collection[Arc]) -> range:
     """A hold before the first shared arc does no more than a later start, and one after the last
-    does nothing, unless the run is circular or has a longer headway to keep out there.
+    does nothing, unless the run is circular, lacks room to turn, or has a longer headway out there.
     """
-    if run.circular:
+    if run.circular or any(run.tracks):
         return range(len(run.arcs))
     drives = [drive for arc, drive in run.drives.items() if arc in shared]
     if not drives:

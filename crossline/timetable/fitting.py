@@ -10,7 +10,7 @@ import numpy as np
 from crossline.timetable.annealing import anneal
 from crossline.timetable.concessions import Concession, Parts, cut_before, cut_run, list_concessions
 from crossline.timetable.faults import proved_fault, unproved_fault
-from crossline.timetable.groups import mirror, shared_arcs, users
+from crossline.timetable.groups import mirror, rivals, shared_arcs, users
 from crossline.timetable.ordering import FINDING_WORK, TRYING_WORK, find_order
 from crossline.timetable.result import Timetable
 from crossline.timetable.timed_runs import HOUR, Starts, TimedRun
@@ -112,7 +112,13 @@ def _local_faults(runs: list[TimedRun], concession: Concession) -> Iterator[Time
     """
     if concession is Concession.OVERTAKE:
         return
-    sets = list(dict.fromkeys(tuple(each) for each in users(runs).values() if len(each) > 1))
+    sets = list(
+        dict.fromkeys(
+            tuple(run for run in runs if run in each)
+            for each in rivals(runs).values()
+            if len(each) > 1
+        )
+    )
     for few in map(list, sets):
         if len(few) == len(runs) or any(
             set(few) < set(more) for more in sets if len(more) < len(runs)

@@ -1,6 +1,6 @@
 """Which runs share track, and so must be timed together."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import networkx as nx
 
@@ -17,8 +17,27 @@ def users(runs: Iterable[TimedRun]) -> dict[Arc, list[TimedRun]]:
     return found
 
 
+def rivals(runs: Iterable[TimedRun]) -> dict[Arc, list[TimedRun]]:
+    """The same, with those that come the other way where the track is single."""
+    on = users(runs)
+    return {
+        arc: own + on.get(arc.reversed(), []) if arc.section.single else own
+        for arc, own in on.items()
+    }
+
+
 def shared_arcs(runs: Iterable[TimedRun]) -> set[Arc]:
-    return {arc for arc, sharing in users(runs).items() if len(sharing) > 1}
+    return {arc for arc, sharing in rivals(runs).items() if len(sharing) > 1}
+
+
+def turning(runs: Iterable[TimedRun]) -> dict[str, list[TimedRun]]:
+    """The runs that end or begin at each station whose turnback tracks are counted."""
+    found: dict[str, list[TimedRun]] = {}
+    for run in runs:
+        for station, tracks in zip((run.arcs[0].start, run.arcs[-1].end), run.tracks, strict=True):
+            if tracks:
+                found.setdefault(station, []).append(run)
+    return found
 
 
 def in_running_order(arcs: set[Arc], runs: list[TimedRun]) -> list[Arc]:
@@ -32,19 +51,28 @@ def in_running_order(arcs: set[Arc], runs: list[TimedRun]) -> list[Arc]:
     return [arc for arc in ordered if arc in arcs]
 
 
-def split_groups(runs: list[TimedRun]) -> list[list[TimedRun]]:
-    """Sets of runs that never meet a run of another set, and so can be timed apart."""
+def split_groups(runs: list[TimedRun], stations: Collection[str] = ()) -> list[list[TimedRun]]:
+    """Sets of runs that never meet a run of another set, on track or turning at these stations."""
+    turns = [sharing for station, sharing in turning(runs).items() if station in stations]
     meets: nx.Graph[TimedRun] = nx.Graph()
     meets.add_nodes_from(runs)
-    for sharing in users(runs).values():
+    for sharing in (*rivals(runs).values(), *turns):
         nx.add_path(meets, sharing)
     return [[run for run in runs if run in group] for group in nx.connected_components(meets)]
 
 
 def studied_services(runs: list[TimedRun]) -> set[str]:
     """Those that share track, directly or through others, with one that is not fixed."""
-    groups = (group for group in split_groups(runs) if not all(run.fixed for run in group))
-    return {run.service for group in groups for run in group}
+    varied = {run.service for run in runs if not run.fixed}
+    return set().union(*(services for services in linked_services(runs) if services & varied))
+
+
+def linked_services(runs: list[TimedRun]) -> list[frozenset[str]]:
+    """Sets of services that share no track with another set, nor any counted turnback tracks."""
+    meets: nx.Graph[str] = nx.Graph()
+    for group in split_groups(runs, turning(runs)):
+        nx.add_path(meets, [run.service for run in group])
+    return [frozenset(services) for services in nx.connected_components(meets)]
 
 
 def mirror(starts: dict[TimedRun, Starts], runs: list[TimedRun]) -> dict[TimedRun, Starts] | None:

@@ -1,6 +1,6 @@
-"""The headways between two runs, as the few gaps that matter."""
+"""The headways between two runs, and their turns on single track, as the few gaps that matter."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
@@ -21,7 +21,10 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True)
 class Meeting:
-    """Arcs that two runs take one after another, and on which their trains keep their order."""
+    """Arcs that two runs take one after another, and on which their trains keep their order.
+
+    Or one section of single track, which they take in opposite directions.
+    """
 
     gaps: list[Gap]
     overtaken: tuple[TimedRun, int] | None = None
@@ -36,7 +39,12 @@ def list_meetings(
     return {
         pair: meetings
         for pair in combinations(parts, 2)
-        if (meetings := _meetings(*pair, parts, arcs, overtaking))
+        if (
+            meetings := [
+                *_meetings(*pair, parts, arcs, overtaking),
+                *_crossings(*pair, parts, arcs),
+            ]
+        )
     }
 
 
@@ -64,6 +72,21 @@ def _meetings(
         gap = Gap(part, other_part, headway + max(lags) + padded, headway - min(lags) - padded)
         _add_gap(meetings[-1].gaps, gap)
     return meetings
+
+
+def _crossings(
+    one: TimedRun, other: TimedRun, parts: Mapping[TimedRun, Parts], arcs: Collection[Arc]
+) -> Iterator[Meeting]:
+    """Each train enters a headway after the opposing one has left."""
+    mine, theirs = parts[one], parts[other]
+    for arc, here in one.drives.items():
+        if not arc.section.single or arc not in arcs:
+            continue
+        if (there := other.drives.get(arc.reversed())) is not None:
+            lag = one.enters[here] - other.enters[there]
+            lag += int(mine.padding[here] - theirs.padding[there])
+            ahead, behind = one.blocks(here) + lag, other.blocks(there) - lag
+            yield Meeting([Gap(mine.of_drive[here], theirs.of_drive[there], ahead, behind)])
 
 
 def _add_gap(gaps: list[Gap], gap: Gap) -> None:

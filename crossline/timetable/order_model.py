@@ -9,7 +9,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from crossline.network.railway import Arc
-from crossline.timetable.concessions import Concession, cut_run
+from crossline.timetable.circulation import linked_turns
+from crossline.timetable.concessions import Concession, cut_run, hold_allowance
 from crossline.timetable.meetings import Meeting, list_meetings
 from crossline.timetable.rounds import closing_allowance, fewest_trains, layover_allowance
 from crossline.timetable.timed_runs import HOUR, Starts, TimedRun
@@ -29,7 +30,7 @@ class OrderModel:
     """One time for each part of each trip, and one choice for each two trains that might meet."""
 
     def __init__(self, runs: list[TimedRun], arcs: Collection[Arc], concession: Concession) -> None:
-        self.cp = cp_model.CpModel()
+        self.cp, self.concession = cp_model.CpModel(), concession
         self.parts = {run: cut_run(run, arcs, concession) for run in runs}
         self.flaws: list[cp_model.LinearExprT] = []
         """What a better order has less of."""
@@ -46,15 +47,21 @@ class OrderModel:
             self._limit_extra_dwell(run)
             if run.circular:
                 self._close_round(run, concession >= Concession.LAY_OVER)
+        self.turns = linked_turns(runs)
+        for ending in self.turns.values():
+            stands = [stand for turn in ending for stand in self._turn(*turn)]
+            if tracks := ending[0][0].tracks[1]:
+                self.cp.add_cumulative(stands, [1] * len(stands), tracks)
 
     def starts(self, run: TimedRun, solver: cp_model.CpSolver) -> Starts:
         values = [[solver.value(time.variable) for time in trip] for trip in self.times[run]]
         return self.parts[run].starts(np.array(values, dtype=np.int64))
 
     def _allowance(self, run: TimedRun, part: int) -> int:
+        drive = self.parts[run].first_drive(part)
         if (run, part) in self.overtaken:
-            return run.overtaken_dwell(self.parts[run].first_drive(part))
-        return run.extra_dwell
+            return run.overtaken_dwell(drive)
+        return hold_allowance(run, drive, self.concession)
 
     def _trips(self, run: TimedRun, anchored: bool) -> Iterator[list[_Time]]:
         """The hour may begin anywhere, so it begins with the anchored run's first trip."""
@@ -91,7 +98,8 @@ class OrderModel:
                 self.cp.add_linear_constraint(held, 0, allowance)
                 if (run, part) in self.overtaken:
                     waits = self.cp.new_bool_var("")
-                    self.cp.add(held <= run.extra_dwell).only_enforce_if(~waits)
+                    usual = run.crossing_dwell(self.parts[run].first_drive(part))
+                    self.cp.add(held <= usual).only_enforce_if(~waits)
                     self.cp.add(waits <= sum(self.overtakes[run, trip, part]))
                     self.flaws.append(allowance // SPREAD_STEP_S * waits)
 
@@ -110,6 +118,35 @@ class OrderModel:
                 hours, onward = divmod(trip + trains, run.trips)
                 held = times[onward][0].variable + HOUR * hours - last.variable - ready
                 self.cp.add_linear_constraint(held, 0, allowance).only_enforce_if(literal)
+
+    def _turn(self, run: TimedRun, back: TimedRun) -> list[cp_model.IntervalVar]:
+        """Each train works the trip back that is a fixed number on. Gives their stands in an hour.
+
+        With the least number that fits, no stand is an hour longer than a turnback.
+        """
+        arrivals, starts = [trip[-1] for trip in self.times[run]], [t[0] for t in self.times[back]]
+        drive, longest = run.leaves[-1], run.turnback + HOUR
+        stands, turns = [], []
+        for came in arrivals:
+            earliest, latest = came.earliest + run.ready, came.latest + drive + longest
+            leaves = self.cp.new_int_var(earliest, latest, "")
+            stand = self.cp.new_int_var(run.turnback, longest, "")
+            self.cp.add(leaves == came.variable + drive + stand)
+            turns.append(_Time(leaves, earliest, latest))
+            for hour in range(0, latest + 1, HOUR) if run.tracks[1] else ():
+                start, end = came.variable + (drive - hour), leaves - hour
+                stands.append(self.cp.new_interval_var(start, stand, end, ""))
+        chosen = []
+        for trips_on in range(-run.trips, (turns[0].latest // HOUR + 1) * run.trips):
+            onward = [divmod(trip + trips_on, run.trips) for trip in range(run.trips)]
+            pairs = [(own, starts[n], HOUR * h) for own, (h, n) in zip(turns, onward, strict=True)]
+            if all(start.latest + later >= own.earliest for own, start, later in pairs):
+                chosen.append(literal := self.cp.new_bool_var(""))
+                self.flaws.append(trips_on * (HOUR // SPREAD_STEP_S) * literal)
+                for own, start, later in pairs:
+                    self.cp.add(own.variable == start.variable + later).only_enforce_if(literal)
+        self.cp.add_exactly_one(chosen)
+        return stands
 
     def _keep_apart(self, one: TimedRun, other: TimedRun, meetings: list[Meeting]) -> None:
         """Order each trip of one against the other's trips of this hour and the hours around."""

@@ -46,7 +46,7 @@ def find_order(
     solver, status = _solve(model.cp, work)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Order(None, impossible=status == cp_model.INFEASIBLE)
-    if improve and concession is not Concession.NONE:
+    if improve and (concession is not Concession.NONE or model.turns):
         for index, value in enumerate(solver.response_proto.solution):
             model.cp.add_hint(model.cp.get_int_var_from_proto_index(index), value)
         model.cp.minimize(sum(model.flaws))

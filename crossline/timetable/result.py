@@ -6,11 +6,13 @@ from typing import Literal
 
 import polars as pl
 
+from crossline.network.railway import Arc
 from schemas.tables.columns import PLAN_KEYS
-from schemas.tables.timetabling import TIMETABLE
+from schemas.tables.timetabling import TIMETABLE, TIMETABLE_TURNS
 
-ROW_SCHEMA = pl.Schema(
-    {c.name: TIMETABLE.schema[c.name] for c in TIMETABLE.columns if c not in PLAN_KEYS}
+ROW_SCHEMA, TURN_SCHEMA = (
+    pl.Schema({c.name: table.schema[c.name] for c in table.columns if c not in PLAN_KEYS})
+    for table in (TIMETABLE, TIMETABLE_TURNS)
 )
 
 
@@ -33,6 +35,10 @@ class Timetable:
     """That section's line."""
     note: str | None = None
     """For a checked timetable, where fixed services are not held to the headway."""
+    turns: pl.DataFrame = field(default_factory=TURN_SCHEMA.to_frame)
+    """The columns of `timetable_turns`, less the plan's keys."""
+    waived: frozenset[Arc | str] = frozenset()
+    """What `note` names: arcs, and stations where more trains may turn than there are tracks."""
     brief: bool = False
     """Whether the solver gave up early, so that a full attempt may still find one."""
 

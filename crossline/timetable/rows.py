@@ -1,11 +1,14 @@
 """Trips as rows of the `timetable` table."""
 
+from itertools import count
+
 import numpy as np
 import polars as pl
 
 from crossline.network.network import Network
 from crossline.network.plan import Plan
-from crossline.timetable.result import ROW_SCHEMA
+from crossline.timetable.circulation import next_trips, onward_runs
+from crossline.timetable.result import ROW_SCHEMA, TURN_SCHEMA
 from crossline.timetable.rounds import padding
 from crossline.timetable.timed_runs import HOUR, Starts, TimedRun, time_runs
 from schemas.scenario import Scenario
@@ -31,9 +34,24 @@ def as_rows(starts: dict[TimedRun, Starts]) -> pl.DataFrame:
     return pl.concat([ROW_SCHEMA.to_frame(), *(_rows(*each) for each in starts.items())])
 
 
-def _rows(run: TimedRun, starts: Starts) -> pl.DataFrame:
+def as_turns(starts: dict[TimedRun, Starts]) -> pl.DataFrame:
+    rows = []
+    for run, back in onward_runs(starts).items():
+        onward, spare = next_trips(run, _in_the_hour(starts[run]), _in_the_hour(starts[back]))
+        rows += [
+            (run.service, run.direction, trip, run.arcs[-1].end, back.direction, following, stand)
+            for trip, following, stand in zip(count(1), onward + 1, spare + run.turnback)
+        ]
+    return pl.DataFrame(rows, TURN_SCHEMA, orient="row")
+
+
+def _in_the_hour(starts: Starts) -> Starts:
     starts = starts - starts[:, :1] // HOUR * HOUR
-    starts = starts[np.argsort(starts[:, 0])]
+    return starts[np.argsort(starts[:, 0])]
+
+
+def _rows(run: TimedRun, starts: Starts) -> pl.DataFrame:
+    starts = _in_the_hour(starts)
     enters, leaves = starts + run.enters, starts + run.leaves
     stations = len(run.stations)
     columns = {

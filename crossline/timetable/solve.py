@@ -1,17 +1,26 @@
 """From a plan to its checked timetable."""
 
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
 from crossline.network.network import Network
 from crossline.network.plan import Plan
+from crossline.network.railway import Arc
 from crossline.timetable.checker import check_timetable
-from crossline.timetable.circulation import align_groups, close_round, count_trains
+from crossline.timetable.circulation import align_groups, count_trains, crowded_stations, next_trips
 from crossline.timetable.faults import plain_fault
 from crossline.timetable.fitting import Fit, fit_group
 from crossline.timetable.groups import split_groups, studied_services
 from crossline.timetable.result import Timetable
-from crossline.timetable.rows import as_rows, even_starts
+from crossline.timetable.rows import as_rows, as_turns, even_starts
 from crossline.timetable.spacing import space_evenly
 from crossline.timetable.timed_runs import Starts, TimedRun, time_runs
-from crossline.timetable.waivers import overfull_outside, unworkable_outside, waiver_note
+from crossline.timetable.waivers import (
+    fixed_turnbacks,
+    overfull_outside,
+    unworkable_outside,
+    waiver_note,
+)
 from schemas.scenario import Scenario
 
 
@@ -22,53 +31,84 @@ def make_timetable(
 
     It leaves out the fixed services that never meet the others. If `brief`, it gives up early.
     """
-    policy, study = scenario.limits.headway_policy, network.study_sections
     services = studied_services(list(time_runs(network, scenario, plan)))
-    studied = Plan({name: plan.frequencies[name] for name in services}, plan.skips)
+    return time_services(network, scenario, plan, services, brief)
+
+
+def time_services(
+    network: Network, scenario: Scenario, plan: Plan, services: Collection[str], brief: bool = False
+) -> Timetable:
+    """The timetable of some of a plan's services, which must meet none of the others."""
+    policy, study = scenario.limits.headway_policy, network.study_sections
+    studied = Plan({s: count for s, count in plan.frequencies.items() if s in services}, plan.skips)
+
+    def solve(waived: set[Arc | str]) -> dict[TimedRun, Starts] | Timetable:
+        runs = list(time_runs(network, scenario, studied, waived))
+        return plain_fault(runs) or _GroupSolver(policy, brief).solve(runs)
 
     waived = overfull_outside(list(time_runs(network, scenario, studied)), study)
     runs = list(time_runs(network, scenario, studied, waived))
-    if fault := plain_fault(runs):
-        return fault
-    starts = _time_groups(runs, policy, brief)
-    if isinstance(starts, Timetable) and (
-        unworkable := unworkable_outside(runs, study, policy == "overtaking")
-    ):
-        waived |= unworkable
-        starts = _time_groups(list(time_runs(network, scenario, studied, waived)), policy, brief)
+    starts = solve(waived)
+    if isinstance(starts, Timetable) and not plain_fault(runs):
+        if unworkable := unworkable_outside(runs, study, policy == "overtaking"):
+            waived |= unworkable
+            starts = solve(waived)
+        if isinstance(starts, Timetable) and (stations := fixed_turnbacks(runs)):
+            waived |= stations
+            starts = solve(waived)
     if isinstance(starts, Timetable):
         return starts
 
-    rows, trains = as_rows(starts), count_trains(starts)
-    facts = network.railway.table, network.routes, scenario, plan
-    excused = {(arc.line, arc.start, arc.end) for arc in waived}
-    if conflicts := check_timetable(rows, trains, *facts, excused):
+    rows, turns, trains = as_rows(starts), as_turns(starts), count_trains(starts)
+    fixed = all(network.routes[name].fixed for name in services)
+    facts = network.railway.table, network.routes, scenario, studied if services and fixed else plan
+    excused = {(w.line, w.start, w.end) if isinstance(w, Arc) else w for w in waived}
+    if conflicts := check_timetable(rows, trains, *facts, excused, turns):
         raise RuntimeError(f"The checker refused the solver's timetable of {plan}: {conflicts[0]}")
-    return Timetable("checked", rows, trains, _most_held(starts), note=waiver_note(waived))
+    held, note = _most_held(starts), waiver_note(waived)
+    return Timetable(
+        "checked", rows, trains, held, note=note, turns=turns, waived=frozenset(waived)
+    )
 
 
-def _time_groups(
-    runs: list[TimedRun], policy: str, brief: bool
-) -> dict[TimedRun, Starts] | Timetable:
-    groups: list[dict[TimedRun, Starts]] = []
-    fits: list[Fit] = []
-    for group in split_groups(runs):
+@dataclass
+class _GroupSolver:
+    """Times each group alone. Groups that then crowd a station are joined, and timed again."""
+
+    policy: str
+    brief: bool
+    fits: list[Fit] = field(default_factory=list)
+    timed: dict[tuple[TimedRun, ...], dict[TimedRun, Starts]] = field(default_factory=dict)
+
+    def solve(self, runs: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
+        linking: set[str] = set()
+        while True:
+            groups = split_groups(runs, linking)
+            for group in groups:
+                if tuple(group) not in self.timed:
+                    if isinstance(starts := self._time(group), Timetable):
+                        return starts
+                    self.timed[tuple(group)] = starts
+            aligned = align_groups([self.timed[tuple(group)] for group in groups])
+            if not (crowded := crowded_stations(aligned) - linking):
+                return {run: aligned[run] for run in runs}
+            linking |= crowded
+
+    def _time(self, group: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
         if len(group) == 1:
-            groups.append({group[0]: even_starts(group[0])})
-            continue
-        fit = next(filter(None, (earlier.mirrored(group) for earlier in fits)), None)
-        found = fit or fit_group(group, policy == "overtaking", brief)
+            return {group[0]: even_starts(group[0])}
+        fit = next(filter(None, (earlier.mirrored(group) for earlier in self.fits)), None)
+        found = fit or fit_group(group, self.policy == "overtaking", self.brief)
         if isinstance(found, Timetable):
             return found
-        fits.append(found)
-        groups.append(space_evenly(found.starts, found.parts, policy == "balanced"))
-    aligned = align_groups(groups)
-    return {run: aligned[run] for run in runs}
+        self.fits.append(found)
+        return space_evenly(found.starts, found.parts, self.policy == "balanced")
 
 
 def _most_held(starts: dict[TimedRun, Starts]) -> dict[str, int]:
     most: dict[str, int] = {}
     for run, times in starts.items():
-        held = times[:, -1] - times[:, 0] + (close_round(run, times)[1] if run.circular else 0)
+        closing = next_trips(run, times, times)[1] if run.circular else 0
+        held = times[:, -1] - times[:, 0] + closing
         most[run.service] = max(most.get(run.service, 0), int(held.max()))
     return most

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from crossline.timetable.circulation import close_round
+from crossline.timetable.circulation import free_tracks, linked_turns, next_trips
 from crossline.timetable.concessions import Parts
-from crossline.timetable.groups import users
+from crossline.timetable.groups import rivals, users
 from crossline.timetable.rounds import closing_allowance
 from crossline.timetable.timed_runs import HOUR, Starts, TimedRun
 
@@ -29,6 +29,9 @@ STEPS = np.array([0, 1, 4, 16, 64, 256, HOUR])
 """A square is replaced by chords that end this far from its present value."""
 
 MAX_ROUNDS = 12
+
+MARGIN_WEIGHT = 0.1
+"""The weight of the time to spare at turnbacks and on single track, which is shared out last."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,9 @@ def space_evenly(
     for run, times in starts.items():
         spans += _intervals(run, parts[run], times, events[run], own)
         spans += _holds(run, parts[run], times, events[run])
+    spans += _crossings(starts, events)
+    for ending in linked_turns(starts).values():
+        spans += _turns(ending, starts, events)
     moves = _best_moves(spans, count)
     return {run: starts[run] + moves[events[run]] for run in starts}
 
@@ -82,11 +88,13 @@ def _holds(
     weight, price = (FIRST_AIM, 0.0) if run.circular else (0.0, HOLD_PRICE)
     for drive in map(parts.first_drive, range(1, len(parts))):
         for trip, held in enumerate(starts[:, drive] - starts[:, drive - 1]):
-            most = run.overtaken_dwell(drive) if held > run.extra_dwell else run.extra_dwell
+            most = run.crossing_dwell(drive)
+            most = run.overtaken_dwell(drive) if held > most else most
+            most = run.extra_dwell if held <= run.extra_dwell else most
             yield _Span(events[trip, drive - 1], events[trip, drive], held, 0, most, weight, price)
     if run.circular:
         allowance = closing_allowance(run)
-        for trip, (onward, held) in enumerate(zip(*close_round(run, starts), strict=True)):
+        for trip, (onward, held) in enumerate(zip(*next_trips(run, starts, starts), strict=True)):
             yield _Span(events[trip, -1], events[onward, 0], held, 0, max(allowance, held), weight)
 
 
@@ -114,6 +122,47 @@ def _headways(
             met.add(tuple(runs))
     for pair, room in least_room.items():
         yield _Span(*pair, room, 0, HOUR)
+
+
+def _crossings(
+    starts: dict[TimedRun, Starts], events: dict[TimedRun, NDArray[np.int64]]
+) -> Iterator[_Span]:
+    """The time to spare between successive opposing trains on single track."""
+    for arc, runs in rivals(starts).items():
+        if not arc.section.single or arc.index % 2:
+            continue
+        trains = []
+        for run in runs:
+            at = run.drives.get(arc, run.drives.get(arc.reversed(), 0))
+            entries = (starts[run][:, at] + run.enters[at]) % HOUR
+            for entry, event in zip(entries, events[run][:, at], strict=True):
+                trains.append((entry, event, arc in run.drives, run.blocks(at)))
+        trains.sort()
+        for (entry, event, way, blocks), behind in pairwise([*trains, trains[0]]):
+            if way != behind[2]:
+                spare = (behind[0] - entry) % HOUR - blocks
+                yield _Span(event, behind[1], spare, 0, HOUR, MARGIN_WEIGHT)
+
+
+def _turns(
+    ending: list[tuple[TimedRun, TimedRun]],
+    starts: dict[TimedRun, Starts],
+    events: dict[TimedRun, NDArray[np.int64]],
+) -> Iterator[_Span]:
+    """At one station, each train keeps its next trip, and the train that follows onto its track."""
+    arrivals, departures, came, left = [], [], [], []
+    for run, back in ending:
+        onward, spare = next_trips(run, starts[run], starts[back])
+        arrivals += list(starts[run][:, -1] + run.leaves[-1])
+        departures += list(starts[run][:, -1] + run.ready + spare)
+        came += list(events[run][:, -1])
+        left += list(events[back][onward, 0])
+        for first, second, now in zip(came[-run.trips :], left[-run.trips :], spare, strict=True):
+            yield _Span(first, second, now, 0, 2 * HOUR, MARGIN_WEIGHT)
+    if tracks := ending[0][0].tracks[1]:
+        free = free_tracks(np.array(arrivals), np.array(departures), tracks)
+        for leaving, coming, now in zip(*free, strict=True):
+            yield _Span(left[leaving], came[coming], now, 0, now + HOUR, MARGIN_WEIGHT / tracks)
 
 
 def _best_moves(spans: list[_Span], count: int) -> NDArray[np.int64]:

@@ -43,6 +43,8 @@ class TimedRun:
     longest_interval: int
     extra_dwell: int
     """The most at one call."""
+    tracks: tuple[int, int] = (0, 0)
+    """How many trains may be turning at its first station, and at its last. 0 is any number."""
 
     @cached_property
     def drives(self) -> dict[Arc, int]:
@@ -56,15 +58,34 @@ class TimedRun:
     def headway(self, arc: Arc) -> int:
         return self.headways[self.drives[arc]]
 
+    @property
+    def turnback(self) -> int:
+        return self.ready - self.leaves[-1]
+
+    def on_single_track(self, drive: int) -> bool:
+        return self.arcs[drive].section.single and self.headways[drive] > 0
+
+    def blocks(self, drive: int) -> int:
+        """How long it keeps opposing trains off single track."""
+        return self.leaves[drive] - self.enters[drive] + self.headways[drive]
+
+    def crossing_dwell(self, drive: int) -> int:
+        """The extra dwell before a drive, with time for an opposing train to clear single track."""
+        return self.extra_dwell + 2 * self.blocks(drive) * self.on_single_track(drive)
+
     def overtaken_dwell(self, drive: int) -> int:
         """The extra dwell before a drive, with a headway on each side of a train that passes."""
-        return self.extra_dwell + self.headways[drive - 1] + self.headways[drive]
+        return self.crossing_dwell(drive) + self.headways[drive - 1] + self.headways[drive]
 
 
 def time_runs(
-    network: Network, scenario: Scenario, plan: Plan, waived: Collection[Arc] = ()
+    network: Network, scenario: Scenario, plan: Plan, waived: Collection[Arc | str] = ()
 ) -> Iterator[TimedRun]:
-    """Each drive is rounded alone, so that trains with the same calls stay exactly parallel."""
+    """Each drive is rounded alone, so that trains with the same calls stay exactly parallel.
+
+    `waived` has arcs with no headway, and stations with no limit on the trains that turn.
+    """
+    tracks = {s: count for s, count in network.railway.turnback_tracks.items() if s not in waived}
     longest_interval = min(HOUR, _seconds_up(scenario.limits.max_headway_min))
     for (service, direction), run in network.events.runs.items():
         if not plan.frequencies.get(service):
@@ -76,7 +97,10 @@ def time_runs(
             leaves.append(clock)
             clock += _seconds_up(stand.minutes(passed))
         events = (run.drives[0].start, *(drive.end for drive in run.drives))
-        fixed = network.routes[service].fixed
+        fixed, circular = network.routes[service].fixed, isinstance(run.stands[-1], Dwell)
+        first, last = (
+            tracks.get(run_end.station, 0) for run_end in (run.drives[0].start, run.drives[-1].end)
+        )
         yield TimedRun(
             service,
             direction,
@@ -91,9 +115,10 @@ def time_runs(
                 for drive in run.drives
             ),
             ready=clock,
-            circular=isinstance(run.stands[-1], Dwell),
+            circular=circular,
             longest_interval=HOUR if fixed else longest_interval,
             extra_dwell=scenario.timetable.max_extra_dwell_s,
+            tracks=(0, 0) if circular else (first, last),
         )
 
 

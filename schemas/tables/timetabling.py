@@ -4,6 +4,9 @@ from schemas.tables import columns as c
 from schemas.tables.table import Column, Table
 
 TRAINS = Column("trains", "INTEGER", "Trains needed for the timetabled services, with no spares.")
+DIRECTION = Column("direction", "INTEGER", "0 from the service's `from` end, 1 back to it.")
+TRIP = Column("trip", "INTEGER", "The trip within its service and direction, from 1.")
+SEQUENCE = Column("sequence", "INTEGER", "The station's place in the trip, from 1.")
 
 TIMETABLE = Table(
     "timetable",
@@ -12,9 +15,9 @@ TIMETABLE = Table(
     (
         *c.PLAN_KEYS,
         c.SERVICE,
-        Column("direction", "INTEGER", "0 from the service's `from` end, 1 back to it."),
-        Column("trip", "INTEGER", "The trip within its service and direction, from 1."),
-        Column("sequence", "INTEGER", "The station's place in the trip, from 1."),
+        DIRECTION,
+        TRIP,
+        SEQUENCE,
         c.STATION,
         Column("arrival_s", "INTEGER", "Seconds from the hour's start, running on past 3600."),
         Column("departure_s", "INTEGER", "The same, on leaving."),
@@ -49,7 +52,7 @@ TIMETABLE_STATUS = Table(
             "The nearest plan on the front that has a timetable, if this one has none.",
         ),
         Column("line", "VARCHAR", "The line of the section at fault."),
-        Column("note", "VARCHAR", "Where a checked timetable's fixed services break the headway."),
+        Column("note", "VARCHAR", "Where a checked timetable's fixed services break a rule."),
         Column("brief", "BOOLEAN", "Whether the solver gave up early, as on a mere comparison."),
     ),
 )
@@ -65,4 +68,19 @@ TIMETABLE_TRAINS = Table(
     ),
 )
 
-TABLES = (TIMETABLE, TIMETABLE_STATUS, TIMETABLE_TRAINS)
+TIMETABLE_TURNS = Table(
+    "timetable_turns",
+    "For each trip of a checked timetable, the trip that its train works next.",
+    (
+        *c.PLAN_KEYS,
+        c.SERVICE,
+        DIRECTION,
+        TRIP,
+        Column("station", "VARCHAR", "Where the trip ends, and the next begins."),
+        Column("next_direction", "INTEGER", "The other direction or, on a circle, the same."),
+        Column("next_trip", "INTEGER", "The next trip within that direction, in whatever hour."),
+        Column("stand_s", "INTEGER", "Seconds from its arrival until the next trip leaves."),
+    ),
+)
+
+TABLES = (TIMETABLE, TIMETABLE_STATUS, TIMETABLE_TRAINS, TIMETABLE_TURNS)

@@ -3,7 +3,7 @@
 It works out every time for itself, and imports neither the solver nor the event-activity network.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
@@ -13,8 +13,8 @@ from crossline.timetable.checker.conflict import Conflict
 from crossline.timetable.checker.stations import StationsTable
 from crossline.timetable.checker.traffic import check_traffic
 from crossline.timetable.checker.trips import check_trips
-from crossline.timetable.checker.visits import ArcKey, read_visits
-from crossline.timetable.checker.workings import check_workings
+from crossline.timetable.checker.visits import Waived, read_visits
+from crossline.timetable.checker.workings import check_next_trips, check_workings
 from schemas.scenario import Scenario
 
 __all__ = ["Conflict", "check_timetable"]
@@ -27,11 +27,12 @@ def check_timetable(
     routes: Mapping[str, Route],
     scenario: Scenario,
     plan: Plan,
-    waived: Collection[ArcKey] = (),
+    waived: Waived = (),
+    turns: pl.DataFrame | None = None,
 ) -> list[Conflict]:
     """Every rule that one plan's rows break, when each service has so many trains.
 
-    On the `waived` arcs, which must lie outside the study, trains need not keep apart.
+    Only fixed services may use what is `waived`. `turns` are rows of `timetable_turns`, if any.
     """
     trips, table = read_visits(rows), StationsTable(stations, scenario)
     conflicts = list(check_trips(trips, table, routes, plan))
@@ -39,14 +40,23 @@ def check_timetable(
         return conflicts
     return [
         *conflicts,
-        *_check_waivers(routes, waived),
+        *_check_waivers(routes, plan, waived),
         *check_traffic(trips, table, scenario, waived),
-        *check_workings(trips, trains, table, routes, scenario),
+        *check_workings(trips, trains, table, routes, scenario, waived),
+        *(() if turns is None else check_next_trips(trips, turns, table, routes)),
     ]
 
 
-def _check_waivers(routes: Mapping[str, Route], waived: Collection[ArcKey]) -> Iterator[Conflict]:
+def _check_waivers(routes: Mapping[str, Route], plan: Plan, waived: Waived) -> Iterator[Conflict]:
     for route in routes.values():
+        turns = plan.frequencies.get(route.name) and not (route.fixed or route.circular)
+        for end in (route.stations[0], route.stations[-1]):
+            if turns and end in waived:
+                yield Conflict(
+                    "turnback_tracks",
+                    f"The tracks at {end} cannot be waived: {route.name} turns there, and is not "
+                    "fixed.",
+                )
         for arc in () if route.fixed else route.arcs:
             if (arc.line, arc.start, arc.end) in waived or (arc.line, arc.end, arc.start) in waived:
                 yield Conflict(

@@ -19,6 +19,9 @@ Kind = Literal[
     "interval",
     "turnback",
     "round",
+    "single_track",
+    "turnback_tracks",
+    "next_trip",
 ]
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from crossline.network.routes import Route
 from crossline.timetable.checker.conflict import whole_seconds
-from crossline.timetable.checker.visits import Visit
+from crossline.timetable.checker.visits import ArcKey, Visit
 from schemas.scenario import Scenario
 
 
@@ -15,6 +15,13 @@ class StationsTable:
         self._speeds = {name: line.speed_kmh / 3.6 for name, line in scenario.lines.items()}
         self._dwells: dict[tuple[str, str], float] = {}
         self._lengths: dict[tuple[str, str, str], tuple[float, float | None]] = {}
+        self.single: set[ArcKey] = set()
+        """Both directions of each section with one track."""
+        self.turnback_tracks: dict[str, int] = {}
+        for row in table.iter_rows(named=True):
+            if tracks := row.get("turnback_tracks"):
+                known = self.turnback_tracks.get(row["station"], 0)
+                self.turnback_tracks[row["station"]] = max(tracks, known)
         for (line,), rows in table.group_by("line", maintain_order=True):
             for station, dwell_s in rows["station", "dwell_s"].rows():
                 self._dwells.setdefault((line, station), dwell_s)
@@ -22,6 +29,8 @@ class StationsTable:
                 one, other = here["station"], there["station"]
                 length = 1000 * here["km_to_next"], here.get("run_s")
                 self._lengths[line, one, other] = self._lengths[line, other, one] = length
+                if here.get("tracks") == 1:
+                    self.single |= {(line, one, other), (line, other, one)}
 
     def dwell_s(self, station: str, *lines: str) -> int:
         """A train that comes on one line and leaves on another stands for the longer dwell."""

@@ -1,19 +1,19 @@
-"""Trains against each other: headways, overtaking, and the dwell that either may excuse."""
+"""Trains against each other: headways, overtaking, single track, and the dwell that they excuse."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from crossline.timetable.checker.conflict import PERIOD_S, Conflict, whole_seconds
 from crossline.timetable.checker.stations import StationsTable
-from crossline.timetable.checker.visits import ArcKey, Trip, Visit, VisitsByTrip
+from crossline.timetable.checker.visits import Trip, Visit, VisitsByTrip, Waived
 from schemas.scenario import Scenario
 
 
 def check_traffic(
-    trips: VisitsByTrip, stations: StationsTable, scenario: Scenario, waived: Collection[ArcKey]
+    trips: VisitsByTrip, stations: StationsTable, scenario: Scenario, waived: Waived
 ) -> Iterator[Conflict]:
     arcs = defaultdict(list)
     platforms = defaultdict(list)
@@ -31,6 +31,8 @@ def check_traffic(
         if arc not in waived:
             where = f"the section from {arc[1]} to {arc[2]} on {arc[0]}"
             yield from _check_section(where, trains, headways[arc])
+            if arc in stations.single and (back := (arc[0], arc[2], arc[1])) not in waived:
+                yield from _check_single(where, trains, arcs.get(back, []), headways[arc])
     for (inward, onward), visiting in platforms.items():
         overtaken: set[int] = set()
         if inward not in waived and onward not in waived:
@@ -41,8 +43,11 @@ def check_traffic(
         most = due + scenario.timetable.max_extra_dwell_s
         passing = headways[inward] + headways[onward]
         passing *= scenario.limits.headway_policy == "overtaking"
+        drives = {trip: left - entered for trip, entered, left in arcs[onward]}
         for number, (trip, visit) in enumerate(visiting):
-            yield from _check_dwell(trip, visit, due, most + passing * (number in overtaken))
+            crossing = 2 * (drives[trip] + headways[onward]) * (onward in stations.single)
+            longest = most + crossing + passing * (number in overtaken)
+            yield from _check_dwell(trip, visit, due, longest)
 
 
 def _check_section(
@@ -60,6 +65,23 @@ def _check_section(
                 )
     for slow, fast in _overtakings([train[1:] for train in trains]):
         yield Conflict("overtaking", f"{trains[fast][0]} overtakes {trains[slow][0]} on {where}.")
+
+
+def _check_single(
+    where: str,
+    trains: list[tuple[Trip, int, int]],
+    opposing: list[tuple[Trip, int, int]],
+    headway: int,
+) -> Iterator[Conflict]:
+    """No train may enter from when an opposing one does until a headway after it has left."""
+    for trip, entered, _ in trains:
+        for other, came, left in opposing:
+            if (entered - came) % PERIOD_S < left - came + headway:
+                yield Conflict(
+                    "single_track",
+                    f"{trip} enters {where}, which is single, before {other} has been off it for "
+                    f"{headway} s.",
+                )
 
 
 def _check_overtaking(

@@ -14,7 +14,7 @@ from crossline.timetable.checker.visits import Trip, Visit, VisitsByTrip
 def check_trips(
     trips: VisitsByTrip, stations: StationsTable, routes: Mapping[str, Route], plan: Plan
 ) -> Iterator[Conflict]:
-    names = _services_due(routes, plan)
+    names = _services_due(routes, plan, stations, {trip.service for trip in trips})
     due = Counter({(name, way): plan.frequencies[name] for name in names for way in (0, 1)})
     given = Counter((trip.service, trip.direction) for trip in trips)
     for name, way in due | given:
@@ -37,13 +37,20 @@ def check_trips(
         yield from _check_drives(trip, visits, stations, route)
 
 
-def _services_due(routes: Mapping[str, Route], plan: Plan) -> list[str]:
-    """Those that are not fixed, then those that share a section with one already taken."""
+def _services_due(
+    routes: Mapping[str, Route], plan: Plan, stations: StationsTable, given: set[str]
+) -> list[str]:
+    """Those given or not fixed, then those that share a section or turnback tracks with them."""
+
+    def track(route: Route) -> set[object]:
+        ends = () if route.circular else (route.stations[0], route.stations[-1])
+        return {*route.sections, *(end for end in ends if end in stations.turnback_tracks)}
+
     running = [routes[name] for name, trains in plan.frequencies.items() if trains]
-    taken = [route for route in running if not route.fixed]
+    taken = [route for route in running if not route.fixed or route.name in given]
     for route in taken:
-        sections = set(route.sections)
-        taken += [r for r in running if not sections.isdisjoint(r.sections) and r not in taken]
+        own = track(route)
+        taken += [r for r in running if not own.isdisjoint(track(r)) and r not in taken]
     return [route.name for route in taken]
 
 

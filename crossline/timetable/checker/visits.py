@@ -1,11 +1,15 @@
 """A timetable's rows, trip by trip."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import polars as pl
 
 ArcKey = tuple[str, str, str]
 """A section in one direction: its line, the station left and the station reached."""
+
+Waived = Collection[ArcKey | str]
+"""Arcs on which trains need not keep apart, and stations where any number may turn."""
 
 
 class Visit(NamedTuple):

@@ -16,6 +16,17 @@ def railway_of(**lines):
     return Railway(pl.DataFrame(rows, columns, orient="row"))
 
 
+def with_tracks(railway, single="", **turnback_tracks):
+    """`single` has the stations after which the track is single."""
+    station = pl.col("station")
+    return Railway(
+        railway.table.with_columns(
+            tracks=pl.when(station.is_in(list(single))).then(1),
+            turnback_tracks=station.replace_strict(turnback_tracks, default=0),
+        )
+    )
+
+
 def scenario_of(railway, services, **settings):
     """At 72 km/h, starting and braking each cost 10 s."""
     own = settings.pop("lines", {})
