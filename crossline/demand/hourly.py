@@ -1,14 +1,18 @@
 """Demand: trips an hour in each period, averaged over the selected days."""
 
+from typing import TYPE_CHECKING
+
 import polars as pl
 
 from crossline.demand.counting import add_up
 from crossline.demand.days import select_days
-from crossline.demand.ridership import Ridership
 from schemas.scenario import Scenario
 
+if TYPE_CHECKING:
+    from crossline.demand.ridership import Ridership
 
-def hourly_demand(ridership: Ridership, scenario: Scenario) -> pl.DataFrame:
+
+def hourly_demand(ridership: "Ridership", scenario: Scenario) -> pl.DataFrame:
     """The columns of `od_demand`, less `run_id`. A table without dates stands for every day."""
     days = select_days(ridership.days, scenario.days)
     keys = ["period", "origin", "destination"]

@@ -94,7 +94,11 @@ def pair(taps: pl.DataFrame, longest_ms: int) -> pl.DataFrame:
         # Time, direction and place packed into one number sort three times as fast.
         event = ((pl.col("time") - pl.min("time")) * 4 + pl.col("tap")) * 2**24 + pl.col("place")
         order = step(_SORTED, taps.select("card", event=event).with_row_index("position"))
-        taps = set_aside(taps.rechunk()[order["position"]], order["aside"], Verdict.DUPLICATE)
+        taps, again = taps.rechunk()[order["position"]], order["aside"]
+        # Where exports overlap, one repeats another's rows through no fault of its own.
+        overlaps = again & taps["file"].ne_missing(taps["file"].shift())
+        taps = set_aside(taps, overlaps, Verdict.IGNORED)
+        taps = set_aside(taps, again.filter(~overlaps), Verdict.DUPLICATE)
         if (taps["tap"] == Tap.TRANSFER_EXIT.value).any():
             transfers = step(_TRANSFERS, taps, longest=longest_ms)
             taps = set_aside(taps, transfers["aside"], Verdict.IGNORED)

@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,9 @@ from crossline.demand.bad_files import file_outcomes, judge_files, skip_bad_file
 from crossline.demand.combining import combine
 from crossline.demand.counting import COUNTS, KEYS, STATION_KEYS
 from crossline.demand.days import days_of
+from crossline.demand.hourly import hourly_demand
 from crossline.demand.listing import ListedFile, demand_files, files_table, parse_all
+from crossline.demand.plausibility import demand_doubts
 from crossline.demand.workspace import Workspace, open_workspace
 from crossline.readers.aliases import read_aliases
 from crossline.readers.names import StationNames
@@ -75,7 +77,7 @@ def read_ridership(study: Study, workspace: Path | None = None) -> Ridership:
     counts = trips.counts.filter(pl.col("period").is_not_null()).sort(KEYS).cast(COUNTS)
     if idle := [name for name in scenario.periods if not (counts["period"] == name).any()]:
         warnings.append(f"No trips fall in {', '.join(idle)}. Check the hours under periods.")
-    return Ridership(
+    ridership = Ridership(
         files=files_table(listed),
         rejected=_rejected(tap_files, judged),
         counts=counts,
@@ -86,6 +88,8 @@ def read_ridership(study: Study, workspace: Path | None = None) -> Ridership:
         examples=_examples(tap_files, judged) if judged else {},
         unknown_stations=unknown,
     )
+    doubts = demand_doubts(study, counts, hourly_demand(ridership, scenario))
+    return replace(ridership, warnings=(*ridership.warnings, *doubts))
 
 
 def station_names(study: Study) -> tuple[StationNames, list[str]]:

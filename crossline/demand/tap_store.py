@@ -29,9 +29,9 @@ def store_taps(entry: Path, reader: TapReader, path: str) -> dict[str, Any]:
             schema,
             compression="none",
             column_encoding={
-                n: "DELTA_BINARY_PACKED" for n in TAPS if n not in ("card", "on_board")
+                n: "DELTA_BINARY_PACKED" for n in TAPS if n not in ("card", "riders", "on_board")
             },
-            use_dictionary=False,
+            use_dictionary=["riders"],
             write_statistics=["card", "time", "tap"],
         ) as writer,
     ):

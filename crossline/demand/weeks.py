@@ -167,7 +167,7 @@ class _Counter:
             self._by_day(entries)
             .with_columns(band=pl.lit(band).gather(pl.col("minute")))
             .group_by("day", "band", "station", "destination")
-            .agg(trips=pl.col("riders").cast(pl.Int64).sum())
+            .agg(trips=pl.col("riders").cast(pl.Float64).sum())
         )
 
     def _ends(self, entries: pl.DataFrame) -> pl.DataFrame:
@@ -177,7 +177,7 @@ class _Counter:
         counts = []
         for column, taps in (("entries", entries), ("exits", exits)):
             hourly = self._by_day(taps).with_columns(hour=pl.col("minute") // 60)
-            sums = hourly.group_by(STATION_KEYS).agg(trips=pl.col("riders").cast(pl.Int64).sum())
+            sums = hourly.group_by(STATION_KEYS).agg(trips=pl.col("riders").cast(pl.Float64).sum())
             counts.append(end_counts(sums.with_columns(station=name), column))
         return pl.concat(counts)
 

@@ -4,22 +4,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from crossline.readers.advice import as_yaml
 from crossline.readers.formats import open_grids
 from crossline.readers.grid import Grid
-from crossline.readers.long_columns import long_columns
+from crossline.readers.long_columns import long_columns, undated_trips
 from crossline.readers.matrix import find_matrix
-from crossline.readers.names import StationNames, fold, word
+from crossline.readers.names import StationNames, word
+from crossline.readers.opening import on_sheet
 from crossline.readers.positions import by_position
 from crossline.readers.row_filter import with_filter_columns
 from crossline.readers.table import Table, Vocabulary, candidates, missing_column, require_distinct
+from crossline.readers.unpivoting import as_long
+from crossline.readers.unread import with_unread_notes
 from crossline.readers.unrecognised import unrecognised
 from crossline.readers.vocabulary import TAPS, TRIPS, entry_vocabulary, named_headers
-from schemas.errors import InputError, suggest
+from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
 Kind = Literal["taps", "trips", "long", "matrix"]
 
 _DATES = ("date", "service_date")
+_RIDERS = ("riders", "weight")
 _KEYS_FOR_TABLES = ("period", "divide_by", "band_min", "ignore_stations")
 
 
@@ -36,23 +41,19 @@ def find_layouts(
 ) -> list[Layout]:
     """The table to read, or one for each period where sheets are named after periods."""
     headers = [h for synonyms in entry_vocabulary(path, source, periods).values() for h in synonyms]
-    grids = open_grids(path, names, headers, source)
-    sheets = [grid.sheet for grid in grids if grid.sheet]
-    if source.sheet is not None:
-        grids = [grid for grid in grids if grid.sheet and fold(grid.sheet) == fold(source.sheet)]
-        if not grids:
-            fix = suggest(source.sheet, sheets) if sheets else "Remove sheet from its entry."
-            raise InputError(f"{path} has no sheet {source.sheet!r} with a table. {fix}")
+    grids = on_sheet(path, open_grids(path, names, headers, source), source.sheet)
 
     named = {word(period): period for period in periods}
     found, refusals = [], []
     for grid, entry in (by_position(grid, source, names) for grid in grids):
         vocabulary = entry_vocabulary(path, entry, periods)
+        grid = as_long(grid, vocabulary, entry, names)
         if recognised := _recognise(grid, vocabulary, entry, names):
             kind, table = recognised
             _check_entry(kind, table, entry)
             period = named.get(word(grid.sheet)) if grid.sheet else None
-            found.append(Layout(kind, with_filter_columns(table, entry), period))
+            table = with_unread_notes(with_filter_columns(table, entry), entry)
+            found.append(Layout(kind, table, period))
         else:
             refusals.append(unrecognised(grid, vocabulary, entry, names))
     if not found:
@@ -60,9 +61,9 @@ def find_layouts(
     tables = all(layout.kind in ("long", "matrix") and layout.period for layout in found)
     if len(found) > 1 and (source.period or not tables):
         listed = ", ".join(repr(layout.table.grid.sheet) for layout in found)
+        example = as_yaml({"path": path.name, "sheet": str(found[0].table.grid.sheet)})
         raise InputError(
-            f"{path} has several tables: {listed}. Choose one in its demand entry, as in "
-            f"{{path: {path.name}, sheet: {found[0].table.grid.sheet}}}."
+            f"{path} has several tables: {listed}. Choose one in its demand entry, as in {example}."
         )
     return found
 
@@ -74,18 +75,23 @@ def _recognise(
         has = table.columns.keys()
         timed = has & {"time", *_DATES}
         if has >= {"card_id", "station", "direction"} and timed:
-            return "taps", _keep(table, (*TAPS, *_DATES, "riders", "mode", "vehicle"))
+            counted = (*_RIDERS, *source.columns.keys() & {"trips"})
+            return "taps", _keep(table, (*TAPS, *_DATES, *counted, "mode", "vehicle"))
         # Stations may be called O and D, so a header that names many is a matrix's.
         stations = sum(names.find(cell) is not None for cell in table.header)
         if not has >= {"origin", "destination"} or stations > max(2, len(table.header) / 2):
             continue
+        if columns := undated_trips(table, source):
+            return "long", require_distinct(replace(table, columns=columns))
         if "card_id" in has and (timed or "entry_time" in has):
-            kept = ("card_id", *TRIPS, "exit_time", "time", *_DATES, "riders", "trips", "mode")
+            kept = ("card_id", *TRIPS, "exit_time", "time", *_DATES, *_RIDERS, "trips", "mode")
             return "trips", _keep(table, kept)
         if columns := long_columns(table, source, names):
             return "long", require_distinct(replace(table, columns=columns))
         if "entry_time" in has:
-            return "trips", _keep(table, (*TRIPS, "exit_time", *_DATES, "riders", "mode"))
+            return "trips", _keep(
+                table, (*TRIPS, "exit_time", *_DATES, *_RIDERS, "mode", "trip_id")
+            )
     matrix = find_matrix(grid, names)
     return ("matrix", matrix) if matrix else None
 

@@ -8,11 +8,12 @@ from crossline.readers.cards import card_numbers, conceal, keyed_hash
 from crossline.readers.cells import by_distinct
 from crossline.readers.directions import OTHER_MODES, Directions, Tap
 from crossline.readers.layouts import Layout
-from crossline.readers.limits import MAX_STATION_NAMES
+from crossline.readers.limits import MAX_STATION_NAMES, MAX_WEIGHT
 from crossline.readers.names import word
 from crossline.readers.prefetch import prefetched
 from crossline.readers.row_filter import wanted_rows
 from crossline.readers.tap_times import TIME_COLUMNS, TapTimes
+from crossline.readers.voids import voided_rows
 from schemas.errors import InputError
 from schemas.scenario import DemandSource, Scenario
 
@@ -23,12 +24,12 @@ TAPS = pl.Schema(
         "time": pl.Int64(),  # In milliseconds: UTC if the scenario has a zone, else as written.
         "tap": pl.Int8(),
         "name": pl.Int16(),  # A place in `TapReader.names`.
-        "riders": pl.Int16(),
+        "riders": pl.Float32(),
         "on_board": pl.Boolean(),
     }
 )
 _MISSING = ("NA", "NaN", "nan", "N/A", "NULL", "null", "None", "\\N")
-_OPTIONAL = ("riders", "vehicle", "mode", "exit_time")
+_OPTIONAL = ("riders", "trips", "vehicle", "mode", "exit_time")
 _EXAMPLES = 3
 
 
@@ -52,17 +53,23 @@ class TapReader:
     @property
     def warnings(self) -> list[str]:
         source, found = self._table.source, [*self._table.grid.warnings, *self._times.warnings]
-        if "card_id" not in self._table.columns:
-            found.append(f"{source} has no card_id or trips column, so each row is one trip.")
+        if not self._table.columns.keys() & {"card_id", "trip_id"}:
+            found.append(
+                f"{source} has no card_id, trip_id or trips column, so each row is one trip, even "
+                "if another file repeats it."
+            )
         if not self.rows_read:
             found.append(f"{source} has a header and no rows.")
         return found
 
     def blocks(self) -> Iterator[pl.DataFrame]:
+        voided = voided_rows(self._table, self._times)
         for rows in prefetched(self._table.blocks()):
             self.rows_read += rows.height
             rows = self._without_placeholders(rows)
             aside = self._table.is_header()
+            if len(voided):
+                aside |= pl.col("row").is_in(voided.implode())
             if self._source.where:
                 aside |= ~wanted_rows(rows, self._source)
             if "direction" in rows:
@@ -103,6 +110,8 @@ class TapReader:
         start = self._times.read(rows, next(n for n in ("entry_time", *TIME_COLUMNS) if n in rows))
         end = self._times.read(rows, "exit_time", start) if "exit_time" in rows else start
         unnamed = pl.format("{} {}", pl.lit(self._identity), "row")
+        if "trip_id" in rows:
+            unnamed = pl.format("{} {} {}", "trip_id", "origin", "destination").fill_null(unnamed)
         card = pl.coalesce(card_numbers(rows["card_id"]), unnamed) if "card_id" in rows else unnamed
         rows = rows.with_columns(start=start, end=end).with_columns(
             card_id=pl.concat_str(card, pl.coalesce("start", "end"), separator=" ")
@@ -143,12 +152,14 @@ class TapReader:
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The sound rows, and of the others nothing but their numbers."""
         riders = pl.lit(1)
-        if counted := [name for name in ("riders", "trips") if name in rows]:
-            riders = (
-                pl.col(counted[0]).cast(pl.String).fill_null("1").cast(pl.Float64, strict=False)
-            )
-            whole = riders.is_between(0, 1000) & (riders % 1 == 0)
-            faults["its number of riders is not from 0 to 1000"] = ~whole.fill_null(value=False)
+        for name in [name for name in ("riders", "trips", "weight") if name in rows]:
+            text = pl.col(name).cast(pl.String).fill_null("1").str.replace(",", ".", literal=True)
+            count = text.cast(pl.Float64, strict=False)
+            # 1,250 may be a fraction or thousands.
+            clear = ~pl.col(name).cast(pl.String).str.contains(r"^[1-9]\d*,\d{3}$").fill_null(False)
+            sound = (count.is_between(0, MAX_WEIGHT) & clear).fill_null(value=False)
+            faults[f"its {name} column has no plain number from 0 to {MAX_WEIGHT}"] = ~sound
+            riders *= count
         faults = {"it is broken, or has more cells than the header": pl.col("spills"), **faults}
         bad = rows.select(pl.any_horizontal(faults.values()).fill_null(value=False)).to_series()
         unreadable = rows.filter(bad)
