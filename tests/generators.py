@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from crossline.assignment.problem import Problem
 from crossline.network.network import build_network
 from crossline.network.plan import make_plan
-from crossline.network.railway import Railway
+from crossline.network.railway import Railway, Walk
 from crossline.readers.interchanges import SCHEMA
 from crossline.scenario.loading import vary
 from schemas.errors import InputError
@@ -19,15 +19,23 @@ pick = st.sampled_from
 dice = st.randoms(use_true_random=True)
 
 
-def random_railway(rng, most_lines, loops):
-    """Each later line meets earlier ones: once, or with `loops` up to three times."""
-    rows, stations = [], []
-    for line in range(rng.randint(1, most_lines)):
+def random_railway(rng, most_lines, loops, apart=False):
+    """Each later line meets earlier ones: once, or with `loops` up to three times.
+
+    With `apart`, some meet by a walk, the last may be unbuilt, and track and turnbacks differ.
+    """
+    rows, stations, on_foot, unbuilt = [], [], {}, []
+    for line in range(lines := rng.randint(1, most_lines)):
         names = [f"s{line}{n}" for n in range(rng.randint(2, 5))]
         meetings = min(rng.randint(1, 3) if loops else 1, len(names), len(stations))
         places = rng.sample(range(len(names)), meetings)
         for at, name in zip(places, rng.sample(stations, meetings), strict=True):
-            names[at] = name
+            if apart and rng.random() < 0.4:
+                on_foot[names[at], name] = rng.choice([1, 4, 12]) + rng.random() / 10
+            else:
+                names[at] = name
+        if apart and 0 < line == lines - 1 and rng.random() < 0.5:
+            unbuilt.append(f"l{line}")
         stations += [name for name in names if name not in stations]
         if loops and len(names) > 2 and rng.random() < 0.35:
             names.append(names[0])
@@ -39,6 +47,16 @@ def random_railway(rng, most_lines, loops):
             rows.append((f"l{line}", name, rng.choice([20.0, 45.0]), km, True, run_s))
     columns = ["line", "station", "dwell_s", "km_to_next", "turnback", "run_s"]
     table = pl.DataFrame(rows, columns, orient="row").cast({"run_s": float})
+    tracks = [[rng.choice([None, None, 1, 2]) if apart else None for _ in rows] for _ in range(2)]
+    table = table.with_columns(
+        pl.Series(name, values, pl.Int32)
+        for name, values in zip(("tracks", "turnback_tracks"), tracks, strict=True)
+    )
+    built = sorted({name for line, name, *_ in rows if line not in unbuilt})
+    for _ in range(rng.randint(0, 3) if apart and loops else 0):
+        ends = tuple(rng.sample(built, 2))
+        if ends[::-1] not in on_foot:
+            on_foot[ends] = rng.choice([1, 4, 12]) + rng.random() / 10
     walks = {}
     for _ in range(rng.randint(0, 4)):
         station = rng.choice(stations)
@@ -46,7 +64,9 @@ def random_railway(rng, most_lines, loops):
         lines = rng.choice([(None, None), tuple(sorted(rng.choices(there, k=2)))])
         walks[station, *lines] = rng.choice([0.0, 1.5, 6.0])
     interchanges = [(*where, minutes) for where, minutes in walks.items()]
-    return Railway(table, interchanges=pl.DataFrame(interchanges, SCHEMA, orient="row"))
+    changes = pl.DataFrame(interchanges, SCHEMA, orient="row")
+    between = [Walk(*ends, minutes) for ends, minutes in on_foot.items()]
+    return Railway(table, "stations", changes, between, unbuilt)
 
 
 def random_services(rng, railway, extra):
@@ -138,22 +158,53 @@ def random_settings(rng, railway, line_capacity):
     }
 
 
-def random_problem(rng, most_lines=4, extra_services=3, line_capacity=30, loops=None):
-    railway = random_railway(rng, most_lines, rng.random() < 0.7 if loops is None else loops)
-    settings, services = random_settings(rng, railway, line_capacity), {}
+def add_operators_and_works(rng, railway, settings):
+    """And the costs and the kinds of train that go with them."""
+    for line in settings["lines"].values():
+        line |= {
+            "operator": rng.choice([None, "east", "east", "west"]),
+            "base_fare": rng.choice([0, 1, 2]),
+        }
+    works = settings["works"] = {line: {"cost": 1e6, "lines": [line]} for line in railway.unbuilt}
+    if railway.junctions and rng.random() < 0.5:
+        station = rng.choice(sorted(railway.junctions))
+        lines = rng.sample([line for line, on in railway.lines.items() if station in on], 2)
+        works["chord"] = {"cost": 1e5, "connection": {"station": station, "lines": lines}}
+    settings["train"]["seats"] = rng.choice([None, 0, 20])
+    settings["trains"]["other"] |= {
+        "seats": rng.choice([None, 10]),
+        "per_train_hour": rng.choice([None, 90]),
+        "turnback_min": rng.choice([None, 0, 9]),
+    }
+    settings["costs"] |= {
+        "per_train_hour": rng.choice([0, 150]),
+        "crowding": rng.choice([0, 1.5]),
+        "fares": rng.choice([None, "transfer", "transfer"]),
+    }
+
+
+def random_problem(rng, most_lines=4, extra_services=3, line_capacity=30, loops=None, apart=None):
+    apart = rng.random() < 0.6 if apart is None else apart
+    loops = rng.random() < 0.7 if loops is None else loops
+    railway = random_railway(rng, most_lines, loops, apart)
+    settings, services, unbuilt = random_settings(rng, railway, line_capacity), {}, set()
+    if apart:
+        add_operators_and_works(rng, railway, settings)
     for number, service in enumerate(random_services(rng, railway, extra_services)):
         alone = Scenario.model_validate(settings | {"services": {"v": service}})
         with suppress(InputError):  # Side by side, a wandering route may be ambiguous.
-            build_network(railway, alone)
+            if build_network(railway, alone).routes["v"].works:
+                unbuilt.add(f"v{number}")
             services[f"v{number}"] = service
     fixed = any(service["fixed"] for service in services.values())
-    today = {name: rng.choice([0, 2, 4, 6]) for name in services}
+    today = {name: rng.choice([0, 2, 4, 6]) * (name not in unbuilt) for name in services}
     settings |= {
         "services": services,
         "current_plan": today if fixed or rng.random() < 0.6 else None,
     }
     scenario = vary(Scenario.model_validate(settings), {})
-    trips = [(a, b, rng.choice([0, 7.5, 60.0])) for a in railway.stations for b in railway.stations]
+    reached = [station for station in railway.stations if station not in railway.unbuilt_stations]
+    trips = [(a, b, rng.choice([0, 7.5, 60.0])) for a in reached for b in reached]
     columns = {"origin": pl.String, "destination": pl.String, "trips_per_hour": pl.Float64}
     demand = pl.DataFrame(trips, columns, orient="row")
     return Problem.build(scenario, build_network(railway, scenario), demand, "peak")

@@ -2,6 +2,7 @@
 
 It reads the scenario and the two tables, and takes only the routes' track and the draws of tastes
 from the product. An *arc* here is (line, from station, to station), and a way is a tuple of them.
+A walk between two stations is an arc whose line is `ON_FOOT`.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 from crossline.assignment.tastes import draw_tastes
 
 EPS = 1e-9
+ON_FOOT = "on foot"
 
 
 def back(arc):
@@ -37,6 +39,13 @@ class Railway:
                 self.graph.add_edge(*arc[1:], key=row["line"], km=row["km_to_next"])
                 self.row[arc] = self.row[back(arc)] = row
         self.walks = railway.interchanges.rows(named=True)
+        self.unbuilt = {line for work in self.scenario.works.values() for line in work.lines}
+        self.on_foot = {}
+        for walk in railway.walks:
+            self.graph.add_edge(walk.start, walk.end, key=ON_FOOT, km=0.08 * walk.minutes)
+            arc = ON_FOOT, walk.start, walk.end
+            self.on_foot[arc] = self.on_foot[back(arc)] = walk.minutes
+        self.rows = rows
         self.route = {
             name: [(arc.line, arc.start, arc.end) for arc in route.arcs]
             for name, route in problem.network.routes.items()
@@ -48,8 +57,27 @@ class Railway:
 
     def train(self, service, key):
         kind = self.scenario.trains.get(service and self.services[service].train)
-        usual = self.scenario.costs if key == "per_train_km" else self.scenario.train
-        return getattr(usual, key) if getattr(kind, key, None) is None else getattr(kind, key)
+        blocks = kind, self.scenario.train, self.scenario.costs, self.scenario.limits
+        stated = [value for block in blocks if (value := getattr(block, key, None)) is not None]
+        return stated[0] if stated else self.train(service, "capacity") / 4  # Only seats.
+
+    def operator(self, line):
+        return self.scenario.lines[line].operator or line
+
+    def crossings(self, service):
+        route = self.route[service]
+        links = pairwise(route + route[:1] * self.circular(service))
+        return {(a[2], frozenset({a[0], b[0]})) for a, b in links if a[0] != b[0]}
+
+    def is_through(self, service):
+        taken, works = self.crossings(service), self.scenario.works.values()
+        chords = {(c.station, frozenset(c.lines)) for work in works if (c := work.connection)}
+        if taken & chords or self.unbuilt & {arc[0] for arc in self.route[service]}:
+            return True
+        if self.services[service].through is not None:
+            return self.services[service].through
+        today = {each for name, f in self.today.items() if f for each in self.crossings(name)}
+        return any(len(set(map(self.operator, c[1]))) > 1 or c not in today for c in taken)
 
     def circular(self, service):
         return self.route[service][0][1] == self.route[service][-1][2]
@@ -81,6 +109,9 @@ class Railway:
         return sum(self.row[arc]["km_to_next"] for arc in arcs)
 
     def walk(self, before, after):
+        """The station's own, at a change."""
+        if ON_FOOT in (before[0], after[0]) or before[2] != after[1]:
+            return 0
         here = [row for row in self.walks if row["station"] == before[2]]
         for lines in ({before[0], after[0]}, {None} if before[0] != after[0] else ()):
             for row in here:
@@ -88,9 +119,17 @@ class Railway:
                     return row["walk_min"]
         return self.choice.transfer_walk_min
 
+    def ridden(self, way):
+        return tuple(arc for arc in way if arc not in self.on_foot)
+
+    def walked(self, way):
+        return sum(self.on_foot.get(arc, 0) for arc in way)
+
     def best_ways(self, pair, running):
         @cache
         def trains_needed(way):
+            if way and way[0] in self.on_foot:
+                return math.inf if way[1:2] and way[1] in self.on_foot else trains_needed(way[1:])
             ends = [
                 n for n in range(1, len(way) + 1) if any(self.takes(s, way[:n]) for s in running)
             ]
@@ -100,8 +139,10 @@ class Railway:
         for edges in nx.all_simple_edge_paths(self.graph, *pair):
             way = tuple((line, a, b) for a, b, line in edges)
             if trains_needed(way) < math.inf:
-                riding = sum(self.drive(None, arc) + self.dwell[arc[:2]] for arc in way)
-                rough[way] = riding + 10 * (trains_needed(way) - 1)
+                riding = sum(
+                    self.drive(None, arc) + self.dwell[arc[:2]] for arc in self.ridden(way)
+                )
+                rough[way] = riding + self.walked(way) + 10 * max(trains_needed(way) - 1, 0)
         times = sorted(rough.values())[: self.choice.max_ways] or [0]
         longest = min(times[0] + self.choice.detour_min, times[-1])
         return [way for way, time in rough.items() if time <= longest + EPS]
@@ -118,18 +159,28 @@ class Assignment(Railway):
         self.taste = dict(zip(self.services, tastes, strict=True))
         self.totals, self.loads, self.boardings = Counter(), defaultdict(Counter), Counter()
         self.stranded, self.changes, self.means = Counter(), Counter(), {}
+        self.walkers, self.revenue = Counter(), Counter()
         for pair, trips in self.demand.items():
             self.assign(pair, trips)
 
     def assign(self, pair, trips):
         ways = self.best_ways(pair, self.f)
-        ways += [way for way in self.best_ways(pair, self.today_runs()) if way not in ways]
-        priced = [(way, *getattr(self, self.choice.model)(way)) for way in ways]
-        priced = [(way, cost + self.line_fare(way), paths) for way, cost, paths in priced if paths]
+        if self.today:
+            ways += [way for way in self.best_ways(pair, self.today_runs()) if way not in ways]
+        priced = []
+        for way in ways:
+            # Trains are chosen over the sections alone. No train goes on over the gap of a walk.
+            ridden = self.ridden(way)
+            cost, paths = getattr(self, self.choice.model)(ridden) if ridden else (0, [(1, [])])
+            cost += self.theta * self.choice.transfer_penalty * self.walked(way)
+            priced += [(way, cost + self.line_fare(way), paths)] if paths else []
         if not priced:
             self.totals["unserved_trips"] += trips
-            for a, b in pairwise(nx.shortest_path(self.graph, *pair, weight="km")):
-                line = min(self.graph[a][b], key=lambda line: self.graph[a][b][line]["km"])
+            built = nx.subgraph_view(
+                self.graph, filter_edge=lambda a, b, line: line not in self.unbuilt
+            )
+            for a, b in pairwise(nx.shortest_path(built, *pair, weight="km")):
+                line = min(built[a][b], key=lambda line: built[a][b][line]["km"])
                 self.stranded[line, a, b] += trips
             return
         spread, least = self.theta * self.choice.way_spread_min, min(c for _, c, _ in priced)
@@ -150,6 +201,9 @@ class Assignment(Railway):
 
     def travel(self, trips, share, way, legs, means):
         means["fare"] += share * self.line_fare(way)
+        means["walk_min"] += share * self.walked(way)
+        self.walkers.update({arc[1:]: trips * share for arc in way if arc in self.on_foot})
+        self.revenue.update({who: trips * share * fare for who, fare in self.fares(way).items()})
         for service, arcs, wait in legs:
             means["fare"] += share * self.train_fare(service, arcs)
             means["ride_min"] += share * self.ride(service, arcs)
@@ -159,7 +213,7 @@ class Assignment(Railway):
         for (one, before, _), (other, after, _) in pairwise(legs):
             means["changes"] += share
             means["walk_min"] += share * self.walk(before[-1], after[0])
-            self.changes[after[0][1], one, other] += trips * share
+            self.changes[before[-1][2], one, other, after[0][1]] += trips * share
 
     def serves(self, service, arcs):
         return self.takes(service, arcs) and not {arcs[0][1], arcs[-1][2]} & self.skips[service]
@@ -178,10 +232,18 @@ class Assignment(Railway):
         return fare * (self.choice.fares_by == "train")
 
     def line_fare(self, way):
-        lines = self.scenario.lines
-        fare = sum(lines[line].base_fare for line in {arc[0] for arc in way})
-        fare += sum(self.km([arc]) * lines[arc[0]].fare_per_km for arc in way)
-        return fare * (self.choice.fares_by == "line")
+        return sum(self.fares(way).values())
+
+    def fares(self, way):
+        """By operator."""
+        lines, arcs_of = self.scenario.lines, defaultdict(list)
+        for arc in self.ridden(way) if self.choice.fares_by == "line" else ():
+            arcs_of[self.operator(arc[0])].append(arc)
+        return {
+            operator: max(lines[arc[0]].base_fare for arc in arcs)
+            + sum(self.km([arc]) * lines[arc[0]].fare_per_km for arc in arcs)
+            for operator, arcs in arcs_of.items()
+        }
 
     def leg_cost(self, service, arcs):
         return self.theta * self.ride(service, arcs) + self.train_fare(service, arcs)
@@ -280,12 +342,19 @@ class Reference(Assignment):
         for service, f in self.f.items():
             route, declared = self.route[service], self.services[service]
             totals["operating_cost"] += 2 * f * self.km(route) * self.train(service, "per_train_km")
-            through = len({arc[0] for arc in route}) > 1
-            if declared.skip_stops or (through if declared.through is None else declared.through):
+            totals["operating_cost"] += self.fleet(service) * self.train(service, "per_train_hour")
+            seats, capacity = (self.train(service, key) for key in ("seats", "capacity"))
+            for arc, load in self.loads[service].items():
+                minutes = self.drive(service, arc) + self.dwell[arc[:2]]
+                standing = max(0, load / f - seats) / (capacity - seats)
+                totals["crowding_cost"] += self.theta * costs.crowding * load * minutes * standing
+            if declared.skip_stops or self.is_through(service):
                 stations = [arc[1] for arc in route] + [route[-1][2]] * (not self.circular(service))
                 stops = sum(station not in self.skips[service] for station in stations)
                 totals["stop_cost"] += 2 * f * stops * costs.per_stop
-        totals["total_cost"] = sum(totals[f"{k}_cost"] for k in ("passenger", "operating", "stop"))
+        parts = ("passenger", "crowding", "operating", "stop")
+        totals["total_cost"] = sum(totals[f"{part}_cost"] for part in parts)
+        totals["total_cost"] -= totals["fares"] * (costs.fares == "transfer")
         totals["sdcmi"] = self.sdcmi()
         return totals
 
@@ -298,7 +367,7 @@ class Reference(Assignment):
         if self.circular(service):
             cycles = [ride + self.stand(route[-1], route[0]) for ride in rides]
         else:
-            cycles = [sum(rides) + 2 * self.limits.turnback_min]
+            cycles = [sum(rides) + 2 * self.train(service, "turnback_min")]
         return sum(math.ceil(self.f[service] * cycle / 60 - EPS) for cycle in cycles)
 
     def on(self, arc, services):
@@ -307,7 +376,7 @@ class Reference(Assignment):
     def study_sections(self):
         for a, b, line in self.graph.edges:
             users = self.on((line, a, b), self.services)
-            if not (users and all(self.services[s].fixed for s in users)):
+            if line != ON_FOOT and not (users and all(self.services[s].fixed for s in users)):
                 yield line, a, b
 
     def sdcmi(self):
@@ -315,7 +384,7 @@ class Reference(Assignment):
         for arc in self.study_sections():
             running = self.on(arc, self.f)
             without = nx.restricted_view(self.graph, [], [(*arc[1:], arc[0])])
-            if not running and nx.is_connected(without):
+            if not running and (arc[0] in self.unbuilt or nx.is_connected(without)):
                 continue
             seats = sum(self.f[s] * self.train(s, "capacity") for s in running)
             room = seats * self.limits.max_load_factor
@@ -355,7 +424,7 @@ class Reference(Assignment):
                     allowed = max(allowed, self.as_today.load_factor(service, arc) + 0.05)
                 broken["max_load_factor"] += self.load_factor(service, arc) > allowed + EPS
             ends = [] if self.circular(service) else [route[0][1], route[-1][2]]
-            turning.update(dict.fromkeys(ends, f))
+            turning.update(dict.fromkeys(ends, f * self.train(service, "turnback_min")))
             fleets[declared.train] += self.fleet(service)
             broken["required_stop"] += bool(self.skips[service] - self.may_pass(service))
             if not declared.fixed:
@@ -363,9 +432,11 @@ class Reference(Assignment):
                 empty = self.peak(service) < limits.min_load_factor - EPS
                 broken["min_load_factor"] += empty and f > math.ceil(least)
                 broken["min_frequency"] += f < least
-        broken["turnback"] = any(
-            turning[s] * limits.turnback_min > 60 + EPS for s in turns_of_study
-        )
+        for station in turns_of_study:
+            tracks = max(
+                row["turnback_tracks"] or 1 for row in self.rows if row["station"] == station
+            )
+            broken["turnback"] += turning[station] > 60 * tracks + EPS
         for kind, needed in fleets.items():
             available = self.scenario.trains.get(kind, self.scenario.train).available
             broken["fleet"] += available is not None and needed > available
@@ -391,7 +462,9 @@ class Reference(Assignment):
         extra = total * widest
         if limits.headway_policy == "unbalanced":
             extra = sum(min(self.f[s], total - self.f[s]) * g for s, g in gains.items())
+        occupied = sum(2 * self.f[s] * (self.drive(s, arc) + h) for s in running)
         return Counter(
+            single_track=self.row[arc]["tracks"] == 1 and occupied > 60 + EPS,
             line_capacity=total > (line.line_capacity or limits.line_capacity),
             headway=total * h + extra > 60 + EPS or h + widest > limits.max_headway_min + EPS,
         )

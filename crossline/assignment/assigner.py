@@ -1,5 +1,6 @@
 """Putting passengers on the trains of a batch of plans, under the scenario's model."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
@@ -28,11 +29,13 @@ _DEAR_STEPS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class _Work:
-    """What is left to do for each plan with some set of running services."""
+    """What is left to do for each of the plans that have the same ways."""
 
     ways: list[Ways]
     steady: Flows | None
     """Of the pairs that are not in `ways`, which fare alike under all those plans."""
+    most_fares: float
+    """No plan takes more in fares."""
 
 
 class Assigner:
@@ -55,28 +58,33 @@ class Assigner:
         self._varied = varied if hold_fixed and not varied.all() else None
         self._has_loops = bool(network.railway.on_loop)
         self._searching, self._records_a_step = hold_fixed, 8
+        self._fingerprints: LRUCache[bytes, bytes] = LRUCache(100_000)
         self._kept: LRUCache[object, tuple[object, int]] = LRUCache(
             _KEPT_BYTES, lambda kept: kept[1]
         )
 
     @lazy
     def tastes(self) -> Floats:
-        scenario, services = self.problem.scenario, len(self.problem.network.routes)
-        listed = len(scenario.services)
-        return draw_tastes(scenario.choice, listed, services - listed)
+        routes = self.problem.network.routes.values()
+        kinds = Counter((route.designed, route.for_comparison) for route in routes)
+        return draw_tastes(self.problem.scenario.choice, *kinds.values())
 
     def assign(self, batch: Batch, ceilings: Floats | float = np.inf) -> Flows:
-        """A plan whose passenger cost is sure to pass its ceiling may get an infinite one."""
+        """A plan whose passenger cost is sure to pass its ceiling may get an infinite one.
+
+        Where fares are a transfer, the ceiling is on passenger cost less fares.
+        """
         flows, ceilings = self._no_flows(len(batch.frequencies)), ceilings + np.zeros(len(batch[0]))
-        for runs, plans in self._by_running_services(batch):
-            work = self._work(runs, batch, plans[0])
+        transfer = self.problem.scenario.fares_are_transfer
+        for key, plans in self._by_ways(batch).items():
+            work = self._work(key, batch, plans[0])
             if work.steady:
                 for total, part in zip(flows, work.steady, strict=True):
                     total[plans] += part
             for index, ways in enumerate(work.ways):
                 last = ways is work.ways[-1]
-                limits = ceilings if last else np.full_like(ceilings, np.inf)
-                self._assign(ways, batch, plans, limits, flows, (runs.tobytes(), index))
+                limits = ceilings + ((work.most_fares if transfer else 0) if last else np.inf)
+                self._assign(ways, batch, plans, limits, flows, (key, index))
         return flows
 
     def choice_sets(self, ways: Ways, frequencies: Ints, passes: Flags) -> ChoiceSets:
@@ -93,27 +101,45 @@ class Assigner:
             yield make_room(self.drives, ways, self._records_a_step * (len(ways.arc) + 64))
             self._records_a_step *= 4
 
-    def _by_running_services(self, batch: Batch) -> Iterator[tuple[Flags, Ints]]:
-        """A tree has one way for each pair, whichever services run."""
-        plans, running = np.arange(len(batch.frequencies)), batch.frequencies > 0
-        if self._has_loops:
-            order, cuts = _group(running)
-            yield from ((running[order[a]], order[a:b]) for a, b in pairwise(cuts))
-        elif len(plans):
-            yield np.ones(running.shape[1], bool), plans
+    def _by_ways(self, batch: Batch) -> dict[bytes, Ints]:
+        """The plans that have the same ways. On a tree all do, whichever services run."""
+        running = batch.frequencies > 0
+        if not self._has_loops:
+            return {b"": np.arange(len(running))} if len(running) else {}
+        (order, cuts), alike = _group(running), defaultdict(list)
+        for first, end in pairwise(cuts):
+            runs = running[order[first]]
+            if (key := self._fingerprints.get(runs.tobytes())) is None:
+                key = self._fingerprints[runs.tobytes()] = self.finder.fingerprint(
+                    runs, self._varied
+                )
+            alike[key].append(order[first:end])
+        return {key: np.concatenate(plans) for key, plans in alike.items()}
 
-    def _work(self, runs: Flags, batch: Batch, sample: int) -> _Work:
-        key = runs.tobytes()
+    def _work(self, key: bytes, batch: Batch, sample: int) -> _Work:
         if not isinstance(work := self._kept.get(key, [None])[0], _Work):
+            runs = (batch.frequencies[sample] > 0) | (not self._has_loops)
             affected, others = self.finder.find(runs, self._varied)
             steady = self._no_flows(1) if others else None
             one = Batch(batch.frequencies[[sample]], batch.passes[[sample]])
             for ways in others:
                 assert steady
                 self._assign(ways, one, np.zeros(1, np.int64), np.array([np.inf]), steady, None)
-            work = _Work(affected, steady)
+            work = _Work(affected, steady, self._most_fares(affected + others))
             self._keep(key, work, *affected)
         return work
+
+    def _most_fares(self, parts: list[Ways]) -> float:
+        """Each pair at the fare of its costliest way. What trains charge is given no bound."""
+        if self.drives.base_fare.any() or self.drives.distance_fare.any():
+            return np.inf
+        total = 0.0
+        for ways in parts:
+            served = np.flatnonzero(np.diff(ways.way_from))
+            total += (
+                ways.trips[served] * np.maximum.reduceat(ways.fare, ways.way_from[served])
+            ).sum()
+        return total
 
     def _assign(
         self, ways: Ways, batch: Batch, plans: Ints, ceilings: Floats, flows: Flows, key: object

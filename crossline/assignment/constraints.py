@@ -102,15 +102,23 @@ def required_stop(plans: Operation) -> Floats:
     return np.bincount(plan[wrong], minlength=len(plans.frequencies)).astype(float)
 
 
-@_constraint("the turnback capacity", "limits.turnback_min")
+@_constraint("the single track", "limits.min_headway_min", "lines.NAME.min_headway_min")
+def single_track(plans: Operation) -> Floats:
+    """The trains of both directions need a single section for more than 60 minutes an hour."""
+    return _worst_excess(plans.total(plans.rules.supply.single_min), 60.0)
+
+
+@_constraint("the turnback capacity", "limits.turnback_min", "trains.NAME.turnback_min")
 def turnback(plans: Operation) -> Floats:
-    """The trains that end at a station need more than 60 minutes an hour to turn.
+    """The trains that end at a station need more time to turn than its turnback tracks offer.
 
     It applies where a running service that is not fixed ends.
     """
     supply = plans.rules.supply
     applies = plans.total(supply.turns & ~supply.fixed) > 0
-    return _worst_excess(plans.total(supply.turns) * supply.turnback * applies, 60.0)
+    return _worst_excess(
+        plans.total(supply.turns * supply.turnback_min) * applies, supply.turning_min
+    )
 
 
 @_constraint("the need to serve every trip")

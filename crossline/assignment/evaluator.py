@@ -48,6 +48,5 @@ class Evaluator:
         """
         stop_if_unwanted()
         plans = Operation(self.rules, batch, ceilings)
-        total_cost = plans.flows.passenger_cost + (plans.operating_cost + plans.stop_cost)
         violations = np.array([constraint.measure(plans) for constraint in CONSTRAINTS.values()])
-        return Evaluations(plans, plans.sdcmi(), total_cost, violations.T)
+        return Evaluations(plans, plans.sdcmi(), plans.total_cost, violations.T)

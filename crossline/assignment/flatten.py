@@ -59,7 +59,7 @@ def flatten_drives(network: Network, scenario: Scenario) -> Drives:
         run_from.append(len(numbers))
     service, arc, following, start, end = np.array(numbers).T.copy()
     cruising, starting, braking, dwell, base, by_km = np.array(amounts, float).T.copy()
-    over = np.full((len(network.routes), len(network.railway.arcs)), -1, np.int32)
+    over = np.full((len(network.routes), len(network.railway.arc_ends)), -1, np.int32)
     over[service, arc] = np.arange(len(arc))
     return Drives(
         service, arc, following, start, end,
@@ -69,20 +69,27 @@ def flatten_drives(network: Network, scenario: Scenario) -> Drives:
 
 def flatten_track(network: Network, scenario: Scenario) -> Track:
     railway, by_line = network.railway, scenario.choice.fares_by == "line"
-    tail, head = np.array([[railway.index[a.start], railway.index[a.end]] for a in railway.arcs]).T
-    arriving, leaving = np.argsort(head, kind="stable"), np.argsort(tail, kind="stable")
+    tail, head = np.array([[railway.index[end] for end in ends] for ends in railway.arc_ends]).T
+    first_walk = len(railway.arcs)
+    arriving, leaving = (
+        head.argsort(kind="stable"),
+        np.lexsort((np.arange(len(tail)) < first_walk, tail)),
+    )
     exits = np.empty_like(tail)
     exits[leaving] = np.arange(len(tail)) - np.searchsorted(tail[leaving], tail[leaving])
     walk_min = np.zeros((len(tail), exits.max() + 1))
     for change in network.events.changes:
         walk_min[change.arrives_by.index, exits[change.leaves_by.index]] = change.walk_min
-    usual, lines = TrainKind.named(scenario, None), list(railway.lines)
-    rough_min = [
-        sum(usual.drive_min(arc.section, scenario.lines[arc.line].speed_kmh))
-        + railway.dwell_s[arc.line, arc.start] / 60
-        for arc in railway.arcs
-    ]
-    fares = [by_line * a.section.km * scenario.lines[a.line].fare_per_km for a in railway.arcs]
+    usual, operators = TrainKind.named(scenario, None), list(scenario.operators)
+    rows = []
+    for arc in railway.arcs:
+        line = scenario.lines[arc.line]
+        drive_min = sum(usual.drive_min(arc.section, line.speed_kmh))
+        rough_min = drive_min + railway.dwell_s[arc.line, arc.start] / 60
+        fares = by_line * arc.section.km * line.fare_per_km, by_line * line.base_fare
+        rows.append((rough_min, operators.index(scenario.operator(arc.line)), *fares))
+    rows += [(walk.minutes, -1, 0, 0) for walk in railway.walks for _ in range(2)]
+    rough, operator, distance_fare, base_fare = np.array(rows, float).T.copy()
     return Track(
         tail=tail.copy(),
         head=head.copy(),
@@ -90,11 +97,12 @@ def flatten_track(network: Network, scenario: Scenario) -> Track:
         arriving_from=np.searchsorted(head[arriving], np.arange(len(railway.stations) + 1)),
         exit=exits,
         walk_min=walk_min,
-        rough_min=np.array(rough_min),
-        line=np.array([lines.index(arc.line) for arc in railway.arcs]),
-        distance_fare=np.array(fares, float),
-        base_fare=np.array([by_line * scenario.lines[line].base_fare for line in lines], float),
+        rough_min=rough,
+        operator=operator.astype(np.int64),
+        distance_fare=distance_fare,
+        base_fare=base_fare,
         toward=np.ascontiguousarray(railway.toward),
+        first_walk=first_walk,
     )
 
 

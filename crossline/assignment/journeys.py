@@ -12,6 +12,7 @@ from crossline.kernels import types
 from crossline.kernels.arrays import Floats
 from crossline.kernels.logit_journeys import logit_journeys
 from crossline.kernels.strategy_journeys import strategy_journeys
+from crossline.kernels.way_trees import arc_trips, way_fares
 from crossline.network.plan import Plan
 
 _MEANS = {
@@ -31,24 +32,56 @@ class Journeys:
     od_service: pl.DataFrame
     """`origin`, `destination`, `trips_per_hour` and the means for a trip, null with no path."""
     transfer_flows: pl.DataFrame
-    """`station`, `from_service`, `to_service` and `changes_per_hour`."""
+    """`station`, `from_service`, `to_service`, `changes_per_hour` and `to_station`."""
+    walk_flows: pl.DataFrame
+    """`from_station`, `to_station`, `passengers_per_hour` and `whole_trips_per_hour`."""
+    way_revenue: Floats
+    """By operator, the fares an hour under `fares_by: line`."""
 
 
-def journeys(problem: Problem, plan: Plan) -> Journeys:
-    assigner, batch = Assigner(problem), flatten_plans(problem.network, [plan])
-    runs, frames = batch.frequencies[0] > 0, []
-    changes = np.zeros((len(assigner.drives.arc), len(runs)))
+def journeys(problem: Problem, plan: Plan, assigner: Assigner | None = None) -> Journeys:
+    """An `assigner` of the problem saves finding the ways again."""
+    assigner, batch = assigner or Assigner(problem), flatten_plans(problem.network, [plan])
+    track, runs, frames = assigner.track, batch.frequencies[0] > 0, []
+    walks = track.exit[track.first_walk :].max(initial=-1) + 1
+    changes = np.zeros((len(assigner.drives.arc), len(runs), 1 + walks))
+    revenue = np.zeros(len(problem.scenario.operators))
+    on_arcs = np.zeros((2, len(track.tail)))
     for ways in assigner.finder.find(runs)[0]:
-        out = types.Journeys(np.zeros((len(ways.trips), len(_MEANS))), changes)
-        given = assigner.track, assigner.drives, assigner.behaviour, ways
+        means, way_trips = np.zeros((len(ways.trips), len(_MEANS))), np.zeros(len(ways.fare))
+        given = track, assigner.drives, assigner.behaviour, ways
+        out = types.Journeys(means, way_trips, changes)
         if problem.scenario.choice.model == "optimal_strategies":
             strategy_journeys(*given, batch, out)
         else:
             sets = assigner.choice_sets(ways, batch.frequencies[0], batch.passes[0])
             logit_journeys(*given, sets, assigner.tastes, batch, out)
-        frames.append(_od_service(problem, ways, out.means))
+        walk_min = _along(track, ways, track.rough_min * (track.operator < 0), 0 * track.base_fare)
+        pair = np.arange(len(ways.trips)).repeat(np.diff(ways.way_from))
+        for column, by_way in ((types.FARE, ways.fare), (types.WALK, walk_min)):
+            means[:, column] += np.bincount(pair, way_trips * by_way, len(means)) / ways.trips
+        for operator in range(len(revenue) * ways.fare.any()):
+            own = track.operator == operator
+            revenue[operator] += way_trips @ _along(
+                track, ways, track.distance_fare * own, track.base_fare * own
+            )
+        starting = np.append(way_trips, 0)[ways.way]
+        for flows, trips in zip(on_arcs, (starting, starting * (ways.depth == 1)), strict=True):
+            flows += arc_trips(
+                types.WayTree(ways.arc, ways.depth, ways.way >= 0), trips, len(flows)
+            )
+        frames.append(_od_service(problem, ways, means))
     od_service = pl.concat(frames).sort("origin", "destination")
-    return Journeys(od_service, _transfer_flows(assigner, changes))
+    walk_flows = _walk_flows(problem, on_arcs)
+    return Journeys(od_service, _transfer_flows(assigner, changes), walk_flows, revenue)
+
+
+def _along(track: types.Track, ways: types.Ways, each_arc: Floats, once: Floats) -> Floats:
+    """By way, amounts by arc that are added up as fares are."""
+    starts, sums = ways.way >= 0, np.zeros(len(ways.fare))
+    priced = track._replace(distance_fare=each_arc, base_fare=once)
+    sums[ways.way[starts]] = way_fares(priced, types.WayTree(ways.arc, ways.depth, starts))[starts]
+    return sums
 
 
 def _od_service(problem: Problem, ways: types.Ways, means: Floats) -> pl.DataFrame:
@@ -65,14 +98,28 @@ def _od_service(problem: Problem, ways: types.Ways, means: Floats) -> pl.DataFra
     )
 
 
+def _walk_flows(problem: Problem, on_arcs: Floats) -> pl.DataFrame:
+    railway = problem.network.railway
+    walks = range(len(railway.arcs), len(railway.arc_ends))
+    columns: dict[str, type[pl.DataType]] = dict.fromkeys(("from_station", "to_station"), pl.String)
+    columns |= dict.fromkeys(("passengers_per_hour", "whole_trips_per_hour"), pl.Float64)
+    rows = [(*railway.arc_ends[arc], *on_arcs[:, arc].tolist()) for arc in walks]
+    return pl.DataFrame(rows, columns, orient="row")
+
+
 def _transfer_flows(assigner: Assigner, changes: Floats) -> pl.DataFrame:
-    network, drives = assigner.problem.network, assigner.drives
+    network, drives, track = assigner.problem.network, assigner.drives, assigner.track
     stations, services = pl.Series(network.railway.stations), pl.Series(list(network.routes))
-    drive, service = np.nonzero(changes > _NOBODY)
+    drive, service, walk = np.nonzero(changes > _NOBODY)
+    reached = np.arange(len(stations))[:, None].repeat(changes.shape[2], axis=1)
+    walks = slice(track.first_walk, None)
+    reached[track.tail[walks], 1 + track.exit[walks]] = track.head[walks]
+    station = track.head[drives.arc[drive]]
     rows = {
-        "station": stations[assigner.track.head[drives.arc[drive]]],
+        "station": stations[station],
         "from_service": services[drives.service[drive]],
         "to_service": services[service],
+        "to_station": stations[reached[station, walk]],
     }
-    flows = pl.DataFrame(rows | {"changes_per_hour": pl.Series(changes[drive, service])})
+    flows = pl.DataFrame(rows | {"changes_per_hour": pl.Series(changes[drive, service, walk])})
     return flows.group_by(*rows, maintain_order=True).sum().sort(*rows)

@@ -6,7 +6,7 @@ from crossline.assignment.lazy import lazy
 from crossline.assignment.rules import Rules
 from crossline.kernels.arrays import Flags, Floats, Ints
 from crossline.kernels.fleets import count_fleets
-from crossline.kernels.loads import arc_loads, peak_loads
+from crossline.kernels.loads import arc_loads, crowding_costs, peak_loads
 from crossline.kernels.repair import ROOM_MARGIN
 from crossline.kernels.types import Batch, Flows
 from schemas.scenario import TOLERANCE
@@ -47,7 +47,10 @@ class Operation:
 
     @lazy
     def operating_cost(self) -> Floats:
-        return self.total(self.rules.run_cost[None])[:, 0]
+        cost = self.total(self.rules.run_cost[None])[:, 0]
+        if self.rules.hour_cost.any():
+            cost = cost + (self.fleets * self.rules.hour_cost).sum(axis=1)
+        return cost
 
     @lazy
     def stop_cost(self) -> Floats:
@@ -66,8 +69,39 @@ class Operation:
 
     @lazy
     def flows(self) -> Flows:
+        # Crowding only adds to total cost, so a bound that leaves it out stays a bound.
         operator_cost = self.operating_cost + self.stop_cost
         return self.rules.assigner.assign(self.batch, self._ceilings - operator_cost)
+
+    @lazy
+    def fares(self) -> Floats:
+        drives, flows = self.rules.drives, self.flows
+        if self.rules.problem.scenario.choice.fares_by == "line":
+            return flows.way_fares
+        on_trains = flows.boarding * drives.base_fare + flows.load * drives.distance_fare
+        return np.asarray(on_trains.sum(axis=1))
+
+    @lazy
+    def crowding_cost(self) -> Floats:
+        rules = self.rules
+        if not rules.problem.scenario.costs.crowding:
+            return np.zeros(len(self.frequencies))
+        price = rules.crowding_price
+        return crowding_costs(rules.drives, self.frequencies, self.flows.load, rules.seats, price)
+
+    @lazy
+    def total_cost(self) -> Floats:
+        return self.net_cost if self.rules.problem.scenario.fares_are_transfer else self._gross_cost
+
+    @lazy
+    def net_cost(self) -> Floats:
+        """Total cost with fares as a transfer, whatever the scenario says."""
+        return self._gross_cost - self.fares
+
+    @lazy
+    def _gross_cost(self) -> Floats:
+        operator_cost = self.operating_cost + self.stop_cost
+        return self.flows.passenger_cost + self.crowding_cost + operator_cost
 
     def load_factor_above(self, allowance: Floats) -> Floats:
         """By service, on its fullest drive, after taking off so many passengers from each."""
@@ -87,25 +121,28 @@ class Operation:
                 rules.track_flows, (len(self.frequencies), len(rules.track_flows))
             )
         assigned = arc_loads(rules.drives, self.flows.load, self.flows.stranded)
-        return np.where(rules.on_loop.repeat(2), assigned, rules.track_flows)
+        on_track = assigned[:, : len(rules.track_flows)]
+        return np.where(rules.on_loop.repeat(2), on_track, rules.track_flows)
 
     @lazy
     def closed(self) -> Flags:
-        """By study section, whether it lies on a loop of track and has no trains."""
-        closed: Flags = self.rules.on_loop[self.rules.study] & (self._offered == 0)
+        """By study section, whether it is built, lies on a loop and has no trains."""
+        rules = self.rules
+        closed: Flags = (rules.on_loop & ~rules.unbuilt)[rules.study] & (self._offered == 0)
         return closed
 
     def sdcmi(self, assigned: bool = True) -> Floats:
         """Eq. 13 and 14. Unless `assigned`, a bound from below, which on a tree is exact."""
         rules, offered = self.rules, self._offered
         looped, demand = rules.on_loop[rules.study], rules.sure_demand[rules.study]
-        if not looped.any():
+        may_idle = looped | rules.unbuilt[rules.study]
+        if not may_idle.any():
             return np.asarray(_mismatch(offered, demand).sum(axis=1) / max(len(demand), 1))
         if assigned:
             flows = self.arc_flows
             demand = np.maximum(flows[:, 2 * rules.study], flows[:, 2 * rules.study + 1])
-        counted = ~self.closed
-        mismatch = _mismatch(offered, demand) * (counted if assigned else ~looped)
+        counted = ~may_idle | (offered > 0)
+        mismatch = _mismatch(offered, demand) * (counted if assigned else counted & ~looped)
         mean: Floats = mismatch.sum(axis=1) / counted.sum(axis=1).clip(1)
         return mean
 

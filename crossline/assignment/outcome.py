@@ -27,6 +27,8 @@ class ServiceOutcome:
     fixed: bool
     designed: bool
     train: str | None
+    works: list[str]
+    """Those that it needs."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Outcome:
     total_cost: float
     passenger_cost: float
     fares: float
+    crowding_cost: float
     operating_cost: float
     stop_cost: float
     transfers: float
@@ -44,6 +47,12 @@ class Outcome:
     closed_sections: list[tuple[str, str, str]]
     """The line and the ends of each study section on a loop that is left without trains."""
     services: dict[str, ServiceOutcome]
+
+    @property
+    def net_cost(self) -> float:
+        """Total cost with fares as a transfer, whatever the scenario says."""
+        costs = self.passenger_cost, self.crowding_cost, self.operating_cost, self.stop_cost
+        return sum(costs) - self.fares
 
 
 class Assessment:
@@ -92,16 +101,16 @@ class Assessment:
 
     def _outcome(self, row: int) -> Outcome:
         judged, operation = self._judged, self._judged.operation
-        flows, drives = operation.flows, operation.rules.drives
+        flows = operation.flows
         broken = [code for code, by in zip(CONSTRAINTS, judged.violations[row], strict=True) if by]
-        on_trains = flows.boarding[row] * drives.base_fare + flows.load[row] * drives.distance_fare
         sections = self._problem.network.railway.sections
         closed = [sections[index] for index in operation.rules.study[operation.closed[row]]]
         return Outcome(
             sdcmi=float(judged.sdcmi[row]),
             total_cost=float(judged.total_cost[row]),
             passenger_cost=float(flows.passenger_cost[row]),
-            fares=float(flows.way_fares[row] + on_trains.sum()),
+            fares=float(operation.fares[row]),
+            crowding_cost=float(operation.crowding_cost[row]),
             operating_cost=float(operation.operating_cost[row]),
             stop_cost=float(operation.stop_cost[row]),
             transfers=float(flows.transfers[row]),
@@ -129,6 +138,7 @@ class Assessment:
                 fixed=route.fixed,
                 designed=route.designed,
                 train=route.train.name,
+                works=list(route.works),
             )
             for index, (name, route) in enumerate(self._problem.network.routes.items())
             if plan.frequencies.get(name)

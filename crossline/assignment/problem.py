@@ -1,7 +1,7 @@
 """One period's planning problem."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,11 @@ import polars as pl
 from crossline.kernels.arrays import Floats
 from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan, todays_plan
+from crossline.network.railway import Railway
 from crossline.scenario.loading import vary
 from schemas.errors import InputError
 from schemas.scenario import Scenario
+from schemas.scenario.joins import VARIED
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Problem:
     period: str
     demand: Floats
     """Trips an hour, by origin and destination, in the order of the railway's stations."""
+    rejoined: Mapping[str, Floats] = field(default_factory=dict)
+    """The demand under each sensitivity value for how many change operators, by KEY=VALUE."""
 
     @classmethod
     def build(
@@ -33,10 +37,16 @@ class Problem:
         """`demand` holds the period's `origin`, `destination` and `trips_per_hour`."""
         stations = pl.Enum(network.railway.stations)
         ends = demand.select(pl.col("origin", "destination").cast(stations).to_physical())
-        matrix = np.zeros((len(network.railway.stations),) * 2)
-        np.add.at(matrix, tuple(ends.to_numpy().T), demand["trips_per_hour"].to_numpy())
-        np.fill_diagonal(matrix, 0)
-        return cls(scenario, network, period, matrix)
+
+        def matrix(column: str) -> Floats:
+            trips = np.zeros((len(network.railway.stations),) * 2)
+            np.add.at(trips, tuple(ends.to_numpy().T), demand[column].to_numpy())
+            np.fill_diagonal(trips, 0)
+            return trips
+
+        require_built_stations(network.railway, demand)
+        rejoined = {name: matrix(name) for name in demand.columns if name.startswith(VARIED)}
+        return cls(scenario, network, period, matrix("trips_per_hour"), rejoined)
 
     @cached_property
     def today(self) -> Plan | None:
@@ -48,12 +58,26 @@ class Problem:
             return self
         scenario = vary(self.scenario, overrides)
         growth = scenario.demand_factor / self.scenario.demand_factor
+        demand = self.demand
+        for key, value in overrides.items():
+            demand = self.rejoined.get(f"{key}={value}", demand)
         return replace(
             self,
             scenario=scenario,
             network=build_network(self.network.railway, scenario),
-            demand=self.demand if growth == 1 else self.demand * growth,
+            demand=demand if growth == 1 else demand * growth,
         )
+
+
+def require_built_stations(railway: Railway, demand: pl.DataFrame) -> None:
+    for station in sorted(railway.unbuilt_stations):
+        there = (pl.col("origin") == station) | (pl.col("destination") == station)
+        if demand.filter(there, pl.col("trips_per_hour") > 0).height:
+            raise InputError(
+                f"The ridership has trips at {station!r}, which only a work reaches. crossline "
+                "does not forecast for new stations. Give its trips to the station that they use "
+                "today, with aliases, or join it to one in walks."
+            )
 
 
 def require_demand(demand: pl.DataFrame, periods: Sequence[str]) -> None:

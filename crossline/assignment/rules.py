@@ -25,6 +25,8 @@ class Rules:
         # By service.
         self.capacity = np.array([route.train.capacity for route in routes], float)
         self.run_cost = np.array([2.0 * route.km * route.train.per_train_km for route in routes])
+        self.hour_cost = np.array([route.train.per_train_hour for route in routes], float)
+        self.seats = np.array([route.train.seats for route in routes], float)
         self.call_cost = np.array([2.0 * costs.per_stop * route.pays_for_stops for route in routes])
 
         # By place.
@@ -40,11 +42,27 @@ class Rules:
 
         # By section.
         self.on_loop = np.isin(np.arange(len(railway.sections)), list(railway.on_loop))
+        self.unbuilt = np.array([section.line in railway.unbuilt for section in railway.sections])
         self.study = np.array(sorted(network.study_sections), np.int64)
-        self.track_flows = all_along_track(assigner.track, problem.demand)
+        self.track_flows = all_along_track(assigner.track, problem.demand)[: len(railway.arcs)]
         """By arc, with every trip on its shortest track."""
         self.sure_demand = self.track_flows.reshape(-1, 2).max(axis=1) * ~self.on_loop
         """In the busier direction, under any plan. Nothing is sure on a loop."""
+
+    @lazy
+    def crowding_price(self) -> Floats:
+        """By drive, what one standing passenger adds to the cost of each passenger on the train."""
+        railway, costs, drives = (
+            self.problem.network.railway,
+            self.problem.scenario.costs,
+            self.drives,
+        )
+        dwell_min = np.array([railway.dwell_s[arc.line, arc.start] / 60 for arc in railway.arcs])
+        minutes = (
+            drives.cruising_min + drives.starting_min + drives.braking_min + dwell_min[drives.arc]
+        )
+        standing_room = (self.capacity - self.seats)[drives.service]
+        return np.asarray(costs.value_of_time * costs.crowding * minutes / standing_room)
 
     @lazy
     def room(self) -> Floats:

@@ -30,6 +30,8 @@ def flatten_supply(problem: Problem, drives: Drives, sure_demand: Floats, room: 
     np.maximum.at(most_room, at, room[studied])
     kinds = list(dict.fromkeys(route.train for route in routes))
     cycle_min, saving_min = _cycles(network, drives)
+    turning, turns = _turns(network)
+    tracks = [network.railway.turnback_tracks.get(station, 1) for station in turning]
     return Supply(
         covers=most_room > 0,
         arc_stretch=stretch.repeat(2),
@@ -37,7 +39,10 @@ def flatten_supply(problem: Problem, drives: Drives, sure_demand: Floats, room: 
         min_headway=np.array([scenario.min_headway_min(lines[n]) for n in range(count)], float),
         sure_demand=demand,
         room=most_room,
-        turns=_turns(network),
+        turns=turns,
+        turning_min=60.0 * np.array(tracks),
+        turnback_min=np.array([route.train.turnback_min for route in routes], float),
+        single_min=_single_track(problem, drives),
         fixed=np.array([route.fixed for route in routes]),
         place_from=np.cumsum([0, *(len(set(route.stations)) for route in routes)]),
         kind=np.array([kinds.index(route.train) for route in routes]),
@@ -46,7 +51,6 @@ def flatten_supply(problem: Problem, drives: Drives, sure_demand: Floats, room: 
         saving_min=saving_min,
         floor=limits.floor,
         max_headway=float(limits.max_headway_min),
-        turnback=float(limits.turnback_min),
         policy=get_args(HeadwayPolicy).index(limits.headway_policy),
     )
 
@@ -54,7 +58,7 @@ def flatten_supply(problem: Problem, drives: Drives, sure_demand: Floats, room: 
 def _number_stretches(network: Network, drives: Drives) -> Ints:
     """By section, or -1 for one that is not a study section."""
     sections = network.railway.sections
-    forward = drives.over[:, ::2]
+    forward = drives.over[:, : 2 * len(sections) : 2]
     following = np.where(forward >= 0, drives.following[forward], -1)
     # A section continues a stretch if the same drives leave the last one and come onto it.
     continues = (following[:, :-1] == forward[:, 1:]).all(axis=0)
@@ -75,14 +79,25 @@ def _exclusive_first(stretch: Ints, drives: Drives) -> Ints:
     return np.append(np.lexsort(covers[::-1]).argsort(), -1)[stretch]
 
 
-def _turns(network: Network) -> Flags:
+def _turns(network: Network) -> tuple[list[str], Flags]:
     ends = {
         name: () if route.circular else (route.stations[0], route.stations[-1])
         for name, route in network.routes.items()
     }
     stations = dict.fromkeys(station for name in network.varied for station in ends[name])
     turns = [[station in own for own in ends.values()] for station in stations]
-    return np.array(turns, bool).reshape(len(stations), len(ends))
+    return list(stations), np.array(turns, bool).reshape(len(stations), len(ends))
+
+
+def _single_track(problem: Problem, drives: Drives) -> Floats:
+    network, calling_min = (
+        problem.network,
+        drives.cruising_min + drives.starting_min + drives.braking_min,
+    )
+    single = [s for s in network.railway.sections if s.single and s.index in network.study_sections]
+    drive = drives.over[:, [2 * section.index for section in single]].T
+    headway = np.array([problem.scenario.min_headway_min(section.line) for section in single])
+    return np.ascontiguousarray(2 * (calling_min[drive] + headway[:, None]) * (drive >= 0))
 
 
 def _cycles(network: Network, drives: Drives) -> tuple[Floats, Floats]:

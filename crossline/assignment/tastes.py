@@ -1,6 +1,7 @@
 """The fixed draws of passengers' tastes."""
 
 from functools import cache
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -11,16 +12,17 @@ from schemas.scenario import Choice
 _SEED = 0
 
 
-def draw_tastes(choice: Choice, listed: int, designed: int = 0) -> Floats:
+def draw_tastes(choice: Choice, *groups: int) -> Floats:
     """exp(scale x μ), by service and draw. A single column stands for plain logit.
 
-    Adding designed services leaves the draws of the listed ones, and so today's figures, alone.
+    `groups` are numbers of services, the listed ones first. Adding a group leaves the draws of
+    those before it, and so today's figures, alone.
     """
     if choice.taste_sd == 0:
-        return np.ones((listed + designed, 1))
-    own, everyone = (_standard_normals(n, choice.draws) for n in (listed, listed + designed))
-    normals = np.vstack([own, everyone[listed:]]).repeat(1 + (choice.draws == 1), axis=1)
-    return np.exp(choice.scale * choice.taste_sd * normals)
+        return np.ones((sum(groups), 1))
+    ends = pairwise(accumulate(groups, initial=0))
+    normals = np.vstack([_standard_normals(end, choice.draws)[first:] for first, end in ends])
+    return np.exp(choice.scale * choice.taste_sd * normals.repeat(1 + (choice.draws == 1), axis=1))
 
 
 @cache

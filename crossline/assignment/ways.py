@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import NamedTuple
 
 import numpy as np
 
 from crossline.assignment.lazy import lazy
 from crossline.assignment.problem import Problem
-from crossline.kernels.arrays import Flags, Floats
+from crossline.kernels.arrays import Flags, Floats, Ints
 from crossline.kernels.drives import list_running
 from crossline.kernels.types import Drives, Track, Ways, WayTree
-from crossline.kernels.way_search import Search, Steps, search_ways
+from crossline.kernels.way_search import Steps, WaySearch, choose_ways, list_ways, search_ways
 from crossline.kernels.way_trees import joined, trimmed, way_fares, ways_over
 from schemas.errors import InputError
 
@@ -19,31 +21,54 @@ MAX_STEPS = 40_000_000
 
 _STEPS_AT_ONCE = 150_000
 """Trees are assigned in parts of about this size, which bounds the memory for choice sets."""
+_LISTED_STEPS = 3_000
+"""For one destination. Timing more for each set of services takes longer than a search."""
+
+
+class _Forest(NamedTuple):
+    """Way trees, end to end."""
+
+    trees: WayTree
+    demand: Floats
+    """By tree and origin, with trips for every chosen step."""
+
+    def pairs(self, track: Track, steps: Flags) -> Ints:
+        """For each of these steps, its pair's place in the flattened `demand`."""
+        at = np.flatnonzero(steps)
+        tree = np.flatnonzero(self.trees.depth == 0).searchsorted(at) - 1
+        return np.asarray(tree * self.demand.shape[1] + track.tail[self.trees.arc[at]])
 
 
 @dataclass
 class _Parts:
-    """Gathers trees, each with the trips from each origin, into `Ways`."""
+    """Gathers forests into ones of about `_STEPS_AT_ONCE`."""
 
-    track: Track
-    done: list[Ways] = field(default_factory=list)
-    trees: list[WayTree] = field(default_factory=list)
-    demand: list[Floats] = field(default_factory=list)
+    done: list[_Forest] = field(default_factory=list)
+    pending: list[_Forest] = field(default_factory=list)
     steps: int = 0
 
-    def add(self, tree: WayTree, demand: Floats) -> None:
-        self.trees.append(tree)
-        self.demand.append(demand)
-        self.steps += len(tree.arc)
+    def add(self, forest: _Forest) -> None:
+        self.pending.append(forest)
+        self.steps += len(forest.trees.arc)
         if self.steps >= _STEPS_AT_ONCE:
             self.finish()
 
-    def finish(self) -> list[Ways]:
-        if self.trees:
-            trees = WayTree(*map(np.concatenate, zip(*self.trees, strict=True)))
-            self.done.append(_with_demand(self.track, trees, np.array(self.demand)))
-            self.trees, self.demand, self.steps = [], [], 0
+    def finish(self) -> list[_Forest]:
+        if self.pending:
+            trees, demand = zip(*self.pending, strict=True)
+            whole = WayTree(*map(np.concatenate, zip(*trees, strict=True)))
+            self.done.append(_Forest(whole, np.concatenate(demand)))
+            self.pending, self.steps = [], 0
         return self.done
+
+
+class _Listed(NamedTuple):
+    """All the ways to some destinations. Flags are by step."""
+
+    forest: _Forest
+    sole: Flags
+    """A pair's only way is always taken, with trains or not, so that more plans share ways."""
+    todays: Flags
 
 
 class WayFinder:
@@ -53,24 +78,71 @@ class WayFinder:
         if problem.today and problem.network.railway.on_loop:
             self._today = np.isin(list(problem.network.routes), list(problem.today.frequencies))
 
+    def fingerprint(self, runs: Flags, varied: Flags | None = None) -> bytes:
+        """Sets of running services that have the same one get the same from `find`."""
+        if self._listed is None:
+            return runs.tobytes()
+        flags = [self._choose(runs, listed) for listed in self._listed]
+        flags += [] if varied is None else [self._arcs_of(runs & varied)]
+        return blake2b(np.packbits(np.concatenate(flags)).tobytes(), digest_size=16).digest()
+
     def find(self, runs: Flags, varied: Flags | None = None) -> tuple[list[Ways], list[Ways]]:
         """The ways of the pairs that `varied` services can affect, and those of all other pairs.
 
         Both arguments are by service. Without `varied`, every pair is in the first list.
         """
-        affected, steady = _Parts(self._track), _Parts(self._track)
+        affected, steady, track = _Parts(), _Parts(), self._track
         arcs = None if varied is None else self._arcs_of(runs & varied)
-        for tree, demand in zip(self._trees(runs), self._problem.demand.T, strict=True):
+        for forest in self._forests(runs):
             if arcs is None:
-                affected.add(tree, demand)
+                affected.add(forest)
                 continue
-            origins, touched = self._track.tail[tree.arc], np.zeros(len(demand), bool)
-            touched[origins[tree.chosen & ways_over(tree, arcs)]] = True
-            for parts, own in ((affected, touched), (steady, ~touched)):
-                parts.add(trimmed(tree, tree.chosen & own[origins]), demand * own)
-        return affected.finish(), steady.finish()
+            trees, touched = forest.trees, np.zeros(forest.demand.shape, bool)
+            touched.flat[forest.pairs(track, trees.chosen & ways_over(trees, arcs))] = True
+            own = trees.chosen.copy()
+            own[own] = touched.flat[forest.pairs(track, own)]
+            affected.add(_Forest(trimmed(trees, own), forest.demand * touched))
+            steady.add(_Forest(trimmed(trees, trees.chosen & ~own), forest.demand * ~touched))
+        return (
+            [_with_demand(track, forest) for forest in affected.finish()],
+            [_with_demand(track, forest) for forest in steady.finish()],
+        )
 
-    def _trees(self, runs: Flags) -> Iterator[WayTree]:
+    def _forests(self, runs: Flags) -> Iterator[_Forest]:
+        if self._listed is None:
+            demand = self._problem.demand.T[:, None]
+            yield from map(_Forest, self._searched_trees(runs), demand)
+        for listed in self._listed or ():
+            trees, demand = listed.forest
+            yield _Forest(trimmed(trees, self._choose(runs, listed)), demand)
+
+    @lazy
+    def _listed(self) -> list[_Listed] | None:
+        """None if the ways are too many to list."""
+        everything, parts = np.ones(len(self._drives.over), bool), _Parts()
+        search = self._way_search(everything, _LISTED_STEPS)
+        for destination, demand in enumerate(self._problem.demand.T):
+            if (tree := list_ways(search, demand > 0, destination)) is None:
+                return None
+            parts.add(_Forest(tree, demand[None]))
+        found = []
+        for forest in parts.finish():
+            sole = forest.trees.chosen.copy()
+            pairs = forest.pairs(self._track, sole)
+            sole[sole] = np.bincount(pairs)[pairs] == 1
+            listed = _Listed(forest, sole, np.zeros_like(sole))
+            if self._today is not None:
+                listed = listed._replace(todays=self._choose(self._today, listed))
+            found.append(listed)
+        return found
+
+    def _choose(self, runs: Flags, listed: _Listed) -> Flags:
+        if not self._problem.network.railway.on_loop:
+            return listed.forest.trees.chosen
+        chosen = choose_ways(self._way_search(runs, 0), listed.forest.trees, listed.todays)
+        return chosen | listed.sole
+
+    def _searched_trees(self, runs: Flags) -> Iterator[WayTree]:
         """A pair also keeps today's ways, where they still have trains."""
         if self._today is None:
             yield from self._search(runs)
@@ -88,17 +160,9 @@ class WayFinder:
         return list(self._search(self._today))
 
     def _search(self, runs: Flags) -> Iterator[WayTree]:
-        stations, choice = self._problem.network.railway.stations, self._problem.scenario.choice
+        stations = self._problem.network.railway.stations
         size = MAX_STEPS // max(len(stations), 40)
-        search = Search(
-            self._track,
-            self._drives,
-            list_running(self._drives, runs.astype(np.int64)),
-            np.flatnonzero(runs[self._drives.service]),
-            Steps(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)),
-            choice.detour_min,
-            choice.max_ways,
-        )
+        search = self._way_search(runs, size)
         for destination, demand in enumerate(self._problem.demand.T):
             if (tree := search_ways(search, demand > 0, destination)) is None:
                 raise InputError(
@@ -108,15 +172,26 @@ class WayFinder:
                 )
             yield tree
 
+    def _way_search(self, runs: Flags, size: int) -> WaySearch:
+        choice, drives = self._problem.scenario.choice, self._drives
+        return WaySearch(
+            self._track,
+            drives,
+            list_running(drives, runs.astype(np.int64)),
+            np.flatnonzero(runs[drives.service]),
+            Steps.empty(size),
+            float(choice.detour_min),
+            choice.max_ways,
+        )
+
     def _arcs_of(self, services: Flags) -> Flags:
         return np.asarray((self._drives.over[services] >= 0).any(axis=0))
 
 
-def _with_demand(track: Track, trees: WayTree, demand: Floats) -> Ways:
-    """`trees` are end to end. `demand` is by tree and origin, with trips for every chosen step."""
-    roots, starts = np.flatnonzero(trees.depth == 0), np.flatnonzero(trees.chosen)
+def _with_demand(track: Track, forest: _Forest) -> Ways:
+    trees, demand = forest
+    starts, pair_of_way = np.flatnonzero(trees.chosen), forest.pairs(track, trees.chosen)
     pairs, stations = np.flatnonzero(demand), demand.shape[1]
-    pair_of_way = (roots.searchsorted(starts) - 1) * stations + track.tail[trees.arc[starts]]
     order = pair_of_way.argsort(kind="stable")
     way = np.full(len(trees.arc), -1, np.int32)
     way[starts[order]] = np.arange(len(starts))
@@ -125,7 +200,7 @@ def _with_demand(track: Track, trees: WayTree, demand: Floats) -> Ways:
         arc=trees.arc,
         depth=trees.depth,
         way=way,
-        step_from=np.append(roots, len(trees.arc)),
+        step_from=np.append(np.flatnonzero(trees.depth == 0), len(trees.arc)),
         pair_from=pairs.searchsorted(np.arange(len(demand) + 1) * stations),
         origin=(pairs % stations).astype(np.int32),
         trips=trips,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from crossline.assignment.problem import Problem
-from crossline.network.design import designed_routes, list_connections
+from crossline.network.design import Designer, designed_routes
 from crossline.network.events import build_events
 from crossline.network.network import MAX_SERVICES, Network, build_network
 from crossline.scenario.study import Study
@@ -19,7 +19,9 @@ def connections_to_explore(study: Study, source: str) -> list[Connection]:
     design = scenario.design.model_copy(
         update={"connections": scenario.design.connections or "all"}
     )
-    found = list_connections(railway, scenario.model_copy(update={"design": design}), source)
+    found = Designer(
+        railway, scenario.model_copy(update={"design": design}), study.network.routes, source
+    ).connections()
     if not found:
         raise InputError(
             f"{source}: there is no connection to explore. A connection is a station on two lines, "
@@ -31,7 +33,9 @@ def connections_to_explore(study: Study, source: str) -> list[Connection]:
         distinct.setdefault((connection.station, *connection.lines), connection)
     room = MAX_SERVICES - len(scenario.services)
     for connection in distinct.values():
-        candidates = designed_routes(railway, _designing(scenario, connection), (), source)
+        candidates = designed_routes(
+            railway, _designing(scenario, connection), study.network.routes, source
+        )
         if len(list(islice(candidates, room + 1))) > room:
             raise InputError(
                 f"{source}: the connection {describe(connection)} has more than {room} candidates. "

@@ -19,7 +19,7 @@ from crossline.kernels.drives import (
     make_prices,
     price_service,
 )
-from crossline.kernels.paths import FIRST, LEG, ONWARD, Stack, arrive, extend
+from crossline.kernels.paths import FIRST, LEG, ONWARD, Stack, arrive, extend, walk
 from crossline.kernels.types import TOLERANCE, Behaviour, Drives, Track, Ways
 
 GROUP = np.dtype([("trips", "f8"), ("first", "i4"), ("end", "i4")])
@@ -48,9 +48,9 @@ class ChoiceSets(NamedTuple):
     sure_boardings: Floats
     """By drive, the trips that have one way and one path."""
     way_bundle: Indices
-    """-1 for a way with no path."""
+    """-1 for a way with no path, or that is only a walk."""
     way_cost: Floats
-    """Of its first option, waits aside."""
+    """Of its first option, waits aside. Infinite if it has no path."""
 
 
 class Room(NamedTuple):
@@ -137,17 +137,23 @@ def _fill(
         arc, depth, way = index(ways.arc[step]), index(ways.depth[step]), ways.way[step]
         if depth == 0:
             continue
-        stack.arc_at[depth], onward_arc = arc, index(stack.arc_at[index(depth - 1)])
+        above = index(depth - 1)
+        stack.arc_at[depth], onward_arc = arc, index(stack.arc_at[above])
         trains = running.arc_from[arc + 1] - running.arc_from[arc]
-        later = stack.onward_from[depth] - stack.onward_from[index(depth - 1)] + 1
-        used = max(made[_LEGS], made[_FIRST_LEGS], made[_BOARDINGS], stack.onward_from[depth] + 1)
+        paths, onward = stack.path_from[depth], stack.onward_from[depth]
+        later = max(onward - stack.onward_from[above], paths - stack.path_from[above]) + 1
+        used = max(made[_LEGS], made[_FIRST_LEGS], made[_BOARDINGS], onward, paths)
         if used + later * (trains + 1) >= size:
             return False
-        cost = change_cost(track, behaviour, arc, onward_arc) if depth > 1 else 0.0
-        made[_LEGS] = extend(
-            drives, running, prices, stack, room.sets.legs, made[_LEGS],
-            depth, cost, behaviour.max_transfers,
-        )  # fmt: skip
+        if arc >= track.first_walk:
+            walk(stack, depth, behaviour.walk_cost * track.rough_min[arc])
+        else:
+            last_train = depth == 1 or (depth == 2 and onward_arc >= track.first_walk)
+            cost = 0.0 if last_train else change_cost(track, behaviour, arc, onward_arc)
+            made[_LEGS] = extend(
+                drives, running, prices, stack, room.sets.legs, made[_LEGS],
+                depth, cost, behaviour.max_transfers,
+            )  # fmt: skip
         if way >= 0:
             _record_way(room, ways, index(way), stack.path_from[depth], stack.path_from[depth + 1])
     return True
@@ -159,6 +165,9 @@ def _record_way(room: Room, ways: Ways, way: int, first: int, end: int) -> None:
     sets, made, paths, trips = room.sets, room.made, room.stack.paths, ways.sole_trips[way]
     if first == end:
         sets.way_bundle[way], sets.way_cost[way] = -1, np.inf
+        return
+    if not paths[index(first)]["sequence"]:
+        sets.way_bundle[way], sets.way_cost[way] = -1, paths[index(first)]["cost"]
         return
     if not (made[_BUNDLES] and _in_bundle(sets, index(made[_BUNDLES] - 1), paths, first, end)):
         _add_bundle(room, paths[first:end])

@@ -1,4 +1,4 @@
-"""From the loads on drives to those of services and of sections."""
+"""From the loads on drives to those of services and of sections, and to crowding."""
 
 import numpy as np
 
@@ -19,6 +19,22 @@ def peak_loads(drives: Drives, frequencies: Ints, load: Floats, allowance: Float
                     peak = max(peak, load[plan, drive] - trains * allowance[drive])
                 peaks[plan, service] = peak / trains
     return peaks
+
+
+@kernel
+def crowding_costs(
+    drives: Drives, frequencies: Ints, load: Floats, seats: Floats, price: Floats
+) -> Floats:
+    """By plan. `price` is what each standing passenger adds for each passenger, by drive."""
+    costs = np.zeros(len(frequencies))
+    for plan in range(len(frequencies)):
+        for service in range(frequencies.shape[1]):
+            trains = frequencies[plan, service]
+            if trains:
+                for drive in range(drives.run_from[2 * service], drives.run_from[2 * service + 2]):
+                    standing = max(load[plan, drive] / trains - seats[service], 0.0)
+                    costs[plan] += price[drive] * load[plan, drive] * standing
+    return costs
 
 
 @kernel

@@ -138,10 +138,10 @@ def _add_up_pairs(
         for pair in range(ways.pair_from[tree], ways.pair_from[tree + 1]):
             way, end = index(ways.way_from[index(pair)]), ways.way_from[index(pair + 1)]
             trips = ways.trips[index(pair)]
-            if end - way == 1 and sets.way_bundle[way] >= 0:
+            if end - way == 1 and sets.way_cost[way] < np.inf:
                 cost, fares = cost + trips * sets.way_cost[way], fares + trips * ways.fare[way]
                 continue
-            while way < end and sets.way_bundle[way] < 0:
+            while way < end and sets.way_cost[way] == np.inf:
                 way += 1
             if way == end:
                 unserved += trips

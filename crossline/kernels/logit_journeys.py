@@ -41,16 +41,19 @@ def logit_journeys(
     price_options(behaviour, sets, plan, np.zeros(1, np.int64), shares)
     share_options(behaviour, sets, 1, shares)
     first_arc, cost = np.zeros(len(ways.fare), np.int64), zeros(1)
+    arc_at = np.zeros(len(track.toward), np.int64)
     for step, way in enumerate(ways.way):
+        arc, depth = ways.arc[step], ways.depth[step]
+        arc_at[depth] = arc
         if way >= 0:
-            first_arc[way] = ways.arc[step]
+            first_arc[way] = arc if arc < track.first_walk else arc_at[depth - 1]
     for pair, trips in enumerate(ways.trips):
         store(cost, 0, split_pair(behaviour, ways, pair, sets, shares))
         out.means[pair, COST] = cost[0, 0]
         for way in range(ways.way_from[pair], ways.way_from[pair + 1]):
+            out.way_trips[way] = shares.way_trips[way, 0]
             if sets.way_bundle[way] < 0:
                 continue
-            out.means[pair, FARE] += shares.way_trips[way, 0] / trips * ways.fare[way]
             bundle = sets.bundles[sets.way_bundle[way]]
             group = sets.groups[bundle["group"]]
             for rank in range(group["end"] - group["first"]):
@@ -90,7 +93,19 @@ def _follow(
             means[RIDE] += share * dwell_min(drives, passes, drive)
             drive = drives.following[drive]
         if leg >= 0:
-            means[WALK] += share * track.walk_min[drives.arc[off], track.exit[drives.arc[on]]]
+            walk = _walk_between(track, drives.arc[off], drives.arc[on])
+            if not walk:
+                means[WALK] += share * track.walk_min[drives.arc[off], track.exit[drives.arc[on]]]
             means[CHANGES] += share
-            out.changes[off, drives.service[on]] += share * trips
+            out.changes[off, drives.service[on], walk] += share * trips
             drive = on
+
+
+@inner_kernel
+def _walk_between(track: Track, arrives_by: int, leaves_by: int) -> int:
+    """1 + the `exit` of the walk from one arc to the other, or 0 if they meet."""
+    station, found = track.tail[leaves_by], 0
+    for arc in track.arriving[track.arriving_from[station] : track.arriving_from[station + 1]]:
+        if arc >= track.first_walk and track.tail[arc] == track.head[arrives_by]:
+            found = 1 + track.exit[arc]
+    return found

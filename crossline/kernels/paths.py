@@ -48,6 +48,18 @@ def arrive(stack: Stack) -> None:
 
 
 @inner_kernel
+def walk(stack: Stack, depth: int, cost: float) -> None:
+    """A walk's paths are those from its other end. Nobody stays on a train over it."""
+    kept = stack.path_from[depth]
+    for later in range(stack.path_from[depth - 1], stack.path_from[depth]):
+        path = stack.paths[index(later)]
+        sequence, hint, total = path["sequence"], path["hint"], path["cost"] + cost
+        _set(stack.paths[index(kept)], sequence, hint, total, path["drive"], path["leg"])
+        kept += 1
+    stack.path_from[depth + 1], stack.onward_from[depth + 1] = kept, stack.onward_from[depth]
+
+
+@inner_kernel
 def extend(
     drives: Drives,
     running: Running,

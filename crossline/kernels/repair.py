@@ -83,8 +83,10 @@ def _first_fault(
     need, stretch = _fault_on_track(supply, drives, frequencies, passes, trains, gains)
     if need != _SOUND:
         _copy(supply.covers[stretch], involved)
-    elif _too_many_turn(supply, frequencies, involved) or _too_few_trains(
-        supply, frequencies, passes, involved
+    elif (
+        _too_many_turn(supply, frequencies, involved)
+        or _too_many_on_single_track(supply, frequencies, involved)
+        or _too_few_trains(supply, frequencies, passes, involved)
     ):
         need = _FEWER_TRAINS
     return need, stretch
@@ -117,13 +119,25 @@ def _fault_on_track(
 
 @inner_kernel
 def _too_many_turn(supply: Supply, frequencies: Ints, involved: Flags) -> bool:
-    for turns in supply.turns:
-        trains = varied = 0
+    for station, turns in enumerate(supply.turns):
+        minutes, varied = 0.0, 0
         for service in range(len(frequencies)):
-            trains += frequencies[service] * turns[service]
+            minutes += frequencies[service] * turns[service] * supply.turnback_min[service]
             varied += frequencies[service] * (turns[service] and not supply.fixed[service])
-        if varied and excess(trains * supply.turnback, 60):
+        if varied and excess(minutes, supply.turning_min[station]):
             _copy(turns, involved)
+            return True
+    return False
+
+
+@inner_kernel
+def _too_many_on_single_track(supply: Supply, frequencies: Ints, involved: Flags) -> bool:
+    for occupied in supply.single_min:
+        minutes = 0.0
+        for service in range(len(frequencies)):
+            minutes += frequencies[service] * occupied[service]
+            involved[service] = occupied[service] > 0
+        if excess(minutes, 60):
             return True
     return False
 

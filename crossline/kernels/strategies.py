@@ -61,13 +61,18 @@ class Strategies(NamedTuple):
     price: Floats
     """Of each train at the step in hand."""
     takes: Indices
-    """For each train of each step, the lanes where passengers stay on it, or take it."""
+    """For each train of each step, the lanes where passengers stay on it, or take it.
+
+    After those come the rows of the ways that begin with a walk: see `walk_row`.
+    """
     change_gap: Floats
     """By step, 1 / the frequency of the trains that are taken after a change."""
     first_gap: Floats
     """The same by way, at the origin."""
     way: Floats
     """Its cost, and then its trips."""
+    walks_onto: Ints
+    """By way that begins with a walk, the arc that it takes next, or -1."""
 
 
 def assign_strategies(
@@ -104,10 +109,11 @@ def make_room(ways: Ways, trains: Trains) -> Strategies:
         alighted=zeros(depths),
         aboard=zeros(depths * busiest),
         price=zeros(busiest),
-        takes=np.empty((steps * busiest, 3), np.int32),
+        takes=np.empty(((steps + chosen) * busiest, 3), np.int32),
         change_gap=zeros(steps),
         first_gap=zeros(chosen),
         way=zeros(chosen),
+        walks_onto=np.empty(chosen, np.int64),
     )
 
 
@@ -136,7 +142,7 @@ def _assign(
                 add_to(totals, _FARES, fares)
                 if served != ALL:
                     _strand(track, ways, tree, pair, served, in_lanes, flows)
-            add_to(totals, _TRANSFERS, _load_trains(ways, tree, takes, trains, room))
+            add_to(totals, _TRANSFERS, _load_trains(track, ways, tree, takes, trains, room))
 
         for lane, plan in enumerate(in_lanes):
             flows.passenger_cost[plan] += totals[_COST, lane]
@@ -176,6 +182,9 @@ def price_ways(
     for step in range(root + 1, end):
         arc, depth, way = ways.arc[step], ways.depth[step], ways.way[step]
         room.arc_at[depth], changing = arc, load(room.changing, depth - 1)
+        if arc >= track.first_walk:
+            _price_walk(track, behaviour, ways, step, first_way, trains, room)
+            continue
         if depth > 1:
             changing = changing + change_cost(track, behaviour, arc, room.arc_at[depth - 1])
         first, count = trains.arc_from[arc], trains.arc_from[arc + 1] - trains.arc_from[arc]
@@ -191,6 +200,42 @@ def price_ways(
             store(room.change_gap, step - root, gap)
         row += count
     return row
+
+
+@inner_kernel
+def _price_walk(
+    track: Track,
+    behaviour: Behaviour,
+    ways: Ways,
+    step: int,
+    first_way: int,
+    trains: Trains,
+    room: Strategies,
+) -> None:
+    depth, way = ways.depth[step], ways.way[step] - first_way
+    walk = behaviour.walk_cost * track.rough_min[ways.arc[step]]
+    # The train before it will add the cost of a change, which a trip's last walk is not.
+    refund = behaviour.change_cost if depth == 1 else 0.0
+    store(room.changing, depth, load(room.changing, depth - 1) + (walk - refund))
+    if way < 0:
+        return
+    cost, onto = same(0.0), room.arc_at[depth - 1]
+    room.walks_onto[way] = onto
+    if onto >= 0:
+        first, count = trains.arc_from[onto], trains.arc_from[onto + 1] - trains.arc_from[onto]
+        for rank in range(count):
+            onward = load(room.onward, (depth - 1) * room.busiest + rank)
+            store(room.price, rank, onward + load(trains.board, first + rank))
+        row = walk_row(room, way)
+        cost, gap = _accept(trains, room, first, count, behaviour.first_wait_cost, row, FIRST)
+        store(room.first_gap, way, gap)
+    store(room.way, way, cost + (walk + ways.fare[first_way + way]))
+
+
+@inner_kernel
+def walk_row(room: Strategies, way: int) -> int:
+    """Where `takes` has the trains for a way that begins with a walk."""
+    return (len(room.change_gap) + way) * room.busiest
 
 
 @inner_kernel
@@ -277,12 +322,17 @@ def _strand(
 
 
 @inner_kernel
-def _load_trains(ways: Ways, tree: int, row: int, trains: Trains, room: Strategies) -> Lanes:
+def _load_trains(
+    track: Track, ways: Ways, tree: int, row: int, trains: Trains, room: Strategies
+) -> Lanes:
     """Move everyone to the destination, and give the changes made."""
     root, end = ways.step_from[tree], ways.step_from[tree + 1]
     first_way, transfers = ways.way_from[ways.pair_from[tree]], same(0.0)
     for step in range(end - 1, root, -1):
         arc, depth, way = ways.arc[step], ways.depth[step], ways.way[step] - first_way
+        if arc >= track.first_walk:
+            _load_walk(depth, way, trains, room)
+            continue
         first, count = trains.arc_from[arc], trains.arc_from[arc + 1] - trains.arc_from[arc]
         starting = changing = alighting = same(0.0)
         if way >= 0:
@@ -305,3 +355,17 @@ def _load_trains(ways: Ways, tree: int, row: int, trains: Trains, room: Strategi
             alighting = pick(takes[STAYS], alighting, alighting + riding)
         add_to(room.alighted, depth - 1, alighting)
     return transfers
+
+
+@inner_kernel
+def _load_walk(depth: int, way: int, trains: Trains, room: Strategies) -> None:
+    """Those who left a train change at the other end, and those who start here board there."""
+    add_to(room.alighted, depth - 1, load(room.alighted, depth))
+    store(room.alighted, depth, 0.0)
+    if way >= 0 and depth > 1:
+        starting, onto = load(room.way, way) * load(room.first_gap, way), room.walks_onto[way]
+        for rank in range(trains.arc_from[onto + 1] - trains.arc_from[onto]):
+            train, takes = trains.arc_from[onto] + rank, room.takes[walk_row(room, way) + rank]
+            boarding = pick(takes[FIRST], starting, 0.0) * load(trains.frequency, train)
+            add_to(trains.boarding, train, boarding)
+            add_to(room.aboard, (depth - 1) * room.busiest + rank, boarding)

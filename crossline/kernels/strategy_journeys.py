@@ -19,6 +19,7 @@ from crossline.kernels.strategies import (
     price_trains,
     price_ways,
     split_pair,
+    walk_row,
 )
 from crossline.kernels.types import (
     CHANGES,
@@ -66,9 +67,9 @@ def _describe(
             out.means[pair, COST] = cost[0, 0]
             for way in range(ways.way_from[pair], ways.way_from[pair + 1]):
                 share = room.way[way - first_way, 0] / ways.trips[pair]
-                out.means[pair, FARE] += share * ways.fare[way]
+                out.way_trips[way] = room.way[way - first_way, 0]
                 _add(out.means[pair], means[way - first_way], share)
-        _count_changes(drives, ways, tree, trains, room, rows, above, out.changes)
+        _count_changes(track, drives, ways, tree, trains, room, rows, above, out.changes)
 
 
 @sub_kernel
@@ -101,6 +102,13 @@ def _way_means(
     onward = np.zeros((rows[-1], COST))
     for step in range(1, len(above)):
         arc, way = ways.arc[root + step], ways.way[root + step] - first_way
+        if arc >= track.first_walk:
+            _add(changing[step], changing[above[step]], 1.0)
+            if way >= 0 and above[step]:
+                there = onward[rows[above[step]] : rows[above[step] + 1]]
+                taken, onto = room.takes[walk_row(room, way) :, FIRST], room.walks_onto[way]
+                _wait(drives, trains, onto, there, taken, room.first_gap[way, 0], means[way])
+            continue
         for row in range(rows[step], rows[step + 1]):
             train = trains.arc_from[arc] + row - rows[step]
             drive, rest = trains.drive[train], onward[row]
@@ -111,7 +119,6 @@ def _way_means(
             elif above[step]:
                 _add(rest, changing[above[step]], 1.0)
                 rest[WALK] += track.walk_min[arc, track.exit[ways.arc[root + above[step]]]]
-                rest[CHANGES] += 1
         here = onward[rows[step] : rows[step + 1]]
         takes = room.takes[rows[step] : rows[step + 1]]
         if way >= 0:
@@ -119,6 +126,7 @@ def _way_means(
         if has_steps_below(ways, root + step, root + len(above)):
             gap = room.change_gap[step, 0]
             _wait(drives, trains, arc, here, takes[:, CHANGE], gap, changing[step])
+            changing[step, CHANGES] += 1
     return means
 
 
@@ -143,6 +151,7 @@ def _wait(
 
 @sub_kernel
 def _count_changes(
+    track: Track,
     drives: Drives,
     ways: Ways,
     tree: int,
@@ -156,6 +165,15 @@ def _count_changes(
     aboard = np.zeros(rows[-1])
     for step in range(len(above) - 1, 0, -1):
         arc, way, onward = ways.arc[root + step], ways.way[root + step] - first_way, above[step]
+        if arc >= track.first_walk and way >= 0:
+            for rank in range(rows[onward + 1] - rows[onward]):
+                train = trains.arc_from[room.walks_onto[way]] + rank
+                share = trains.frequency[train, 0] * room.first_gap[way, 0]
+                share *= room.takes[walk_row(room, way) + rank, FIRST] & 1
+                aboard[rows[onward] + rank] += room.way[way, 0] * share
+        walk = 0
+        if onward and ways.arc[root + onward] >= track.first_walk:
+            walk, onward = 1 + track.exit[ways.arc[root + onward]], above[onward]
         for row in range(rows[step], rows[step + 1]):
             train = trains.arc_from[arc] + row - rows[step]
             if way >= 0 and room.takes[row, FIRST] & 1:
@@ -169,7 +187,7 @@ def _count_changes(
                 share = trains.frequency[taken, 0] * room.change_gap[onward, 0]
                 moved = aboard[row] * share * (room.takes[later, CHANGE] & 1)
                 aboard[later] += moved
-                changes[trains.drive[train], drives.service[trains.drive[taken]]] += moved
+                changes[trains.drive[train], drives.service[trains.drive[taken]], walk] += moved
 
 
 @inner_kernel

@@ -1,8 +1,9 @@
 """What the kernels' flat arrays mean.
 
-An *arc* is a section in one direction. A *drive* is one service's activity over one arc. A *place*
-is a station on a service's route: a plan calls or passes there, both ways. A field that ends in
-`_from` cuts another array into parts, the nth being from `x_from[n]` up to `x_from[n + 1]`.
+An *arc* is a section, or a walk between two stations, in one direction. A *drive* is one service's
+activity over one arc. A *place* is a station on a service's route: a plan calls or passes there,
+both ways. A field that ends in `_from` cuts another array into parts, the nth being from
+`x_from[n]` up to `x_from[n + 1]`.
 """
 
 from typing import NamedTuple
@@ -44,17 +45,21 @@ class Track(NamedTuple):
     """Arcs, by the station that they reach, rising."""
     arriving_from: Ints
     exit: Ints
-    """The arc's number among those that leave its tail."""
+    """The arc's number among those that leave its tail, walks first."""
     walk_min: Floats
-    """By the arc arrived on, and the `exit` of the arc left on."""
+    """By the arc arrived on, and the `exit` of the arc left on. 0 if either is a walk."""
     rough_min: Floats
-    line: Ints
+    """For a walk, its minutes."""
+    operator: Ints
+    """-1 for a walk."""
     distance_fare: Floats
     """Under `fares_by: line`."""
     base_fare: Floats
-    """By line."""
+    """Of the arc's line."""
     toward: Indices
     """By destination and station, the first arc of the shortest track."""
+    first_walk: int
+    """The arcs from this one on are walks."""
 
 
 class Behaviour(NamedTuple):
@@ -65,7 +70,7 @@ class Behaviour(NamedTuple):
     """Of waiting for one train an hour, at the origin."""
     change_wait_cost: float
     walk_cost: float
-    """Of a minute's walk at a change."""
+    """Of a minute's walk."""
     change_cost: float
     """Of a change, beyond its walk and wait."""
     way_spread: float
@@ -130,6 +135,12 @@ class Supply(NamedTuple):
     """By stretch and service, the most passengers that one train may carry anywhere on it."""
     turns: Flags
     """By station where a service that is not fixed ends, and service."""
+    turning_min: Floats
+    """By those stations, the minutes an hour that their turnback tracks offer."""
+    turnback_min: Floats
+    """By service."""
+    single_min: Floats
+    """By single study section and service, how long one train each way keeps it from others."""
     fixed: Flags
     place_from: Ints
     """By service."""
@@ -146,7 +157,6 @@ class Supply(NamedTuple):
     """By place, what passing it takes off each of those times."""
     floor: int
     max_headway: float
-    turnback: float
     policy: int
 
 
@@ -187,6 +197,10 @@ class Journeys(NamedTuple):
     """One plan's assignment in detail. Kernels add to it."""
 
     means: Floats
-    """By pair, for one trip. The cost is infinite for a pair with no path."""
+    """By pair, for one trip. The cost is infinite for a pair with no path.
+
+    They leave out what depends on the way alone: its fare, and its walks between stations.
+    """
+    way_trips: Floats
     changes: Floats
-    """By the drive arrived on, and the service boarded."""
+    """By the drive arrived on, the service boarded, and 0 or else 1 + the `exit` of a walk."""

@@ -56,16 +56,31 @@ def ways_over(tree: WayTree, arcs: Flags) -> Flags:
 
 
 @kernel
+def arc_trips(tree: WayTree, starting: Floats, arcs: int) -> Floats:
+    """The trips over each arc, from those that start at each step."""
+    trips, below = np.zeros(arcs), np.zeros(arcs + 1)
+    for step in range(len(tree.arc) - 1, -1, -1):
+        depth = tree.depth[step]
+        if depth:
+            passing = below[depth] + starting[step]
+            below[depth] = 0.0
+            trips[tree.arc[step]] += passing
+            below[depth - 1] += passing
+    return trips
+
+
+@kernel
 def way_fares(track: Track, tree: WayTree) -> Floats:
-    """By step, each section of its way at its line's rate, and each line's base fare once."""
+    """By step, its way's sections at their lines' rates, and each operator's highest base fare."""
     fares, fare_at = np.zeros(len(tree.arc)), np.zeros(len(track.toward))
-    line_at, joined_at = np.zeros(len(fare_at), np.int64), np.zeros(len(track.base_fare), np.int64)
+    operator_at, paid_at = np.zeros(len(fare_at), np.int64), np.zeros(len(fare_at))
     for step in range(len(tree.arc)):
         arc, depth = tree.arc[step], tree.depth[step]
         if depth:
-            line = track.line[arc]
-            paid = 0 < joined_at[line] < depth and line_at[joined_at[line]] == line
-            joined_at[line], line_at[depth] = joined_at[line] if paid else depth, line
-            base = 0.0 if paid else track.base_fare[line]
+            operator_at[depth], last = track.operator[arc], depth - 1
+            while last and operator_at[last] != operator_at[depth]:
+                last -= 1
+            paid_at[depth] = max(paid_at[last], track.base_fare[arc])
+            base = paid_at[depth] - paid_at[last]
             fares[step] = fare_at[depth] = fare_at[depth - 1] + track.distance_fare[arc] + base
     return fares

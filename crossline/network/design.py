@@ -1,97 +1,253 @@
-"""The services that `design` adds: through services at connections, and short turns."""
+"""The services that `design` adds: through services at connections and over works, and short turns.
 
-from collections.abc import Collection, Iterator
-from dataclasses import replace
-from itertools import combinations, product
+An *arm* is the track from a station out to a turnback. A through service joins two arms.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, islice, pairwise, product
+
+import networkx as nx
 
 from crossline.network.railway import Arc, Railway
-from crossline.network.routes import Route, make_route
-from crossline.network.routing import along_line
+from crossline.network.routes import Route, make_route, todays_crossings
+from crossline.network.routing import along_line, backward
 from crossline.network.trains import TrainKind
 from schemas.errors import InputError, suggest
 from schemas.scenario import Connection, Scenario, Service
 
+_TRACKS_BETWEEN_PORTALS = 4
+"""Where new track has loops of its own, so many of its ways between two ends are tried."""
 
-def list_connections(railway: Railway, scenario: Scenario, source: str) -> list[Connection]:
-    """Those that `design.connections` stands for, checked, and spelt as in the stations file."""
-    given = scenario.design.connections
-    if given != "all":
-        key = f"{source}: design.connections"
-        return [_checked(railway, each, f"{key}.{n}") for n, each in enumerate(given)]
-    return [
-        Connection(station=station, lines=list(lines))
-        for station in railway.stations
-        for lines in combinations([n for n in scenario.lines if (n, station) in railway.dwell_s], 2)
-        if all(_other_turnbacks(railway, line, station) for line in lines)
-    ]
+_Course = tuple[list[Arc], str | None]
+"""A service's track, with the station or the work that it is named after."""
 
 
 def designed_routes(
-    railway: Railway, scenario: Scenario, listed: Collection[Route], source: str
+    railway: Railway, scenario: Scenario, listed: Mapping[str, Route], source: str
 ) -> Iterator[Route]:
-    """Each that can be run and has a route of its own, under a name that says where it goes."""
-    design = scenario.design
-    lines = set(TrainKind.named(scenario, design.train).lines)
-    known, names = {_either_way(route.arcs) for route in listed}, {route.name for route in listed}
-    for arcs, crossing in _tracks(railway, scenario, source):
-        start, end, track = arcs[0].start, arcs[-1].end, _either_way(arcs)
-        if start == end or track in known or any(arc.line not in lines for arc in arcs):
+    """All that the scenario's `design` asks for."""
+    designer, design = Designer(railway, scenario, listed, source), scenario.design
+    courses = [course for each in designer.connections() for course in designer.through(each)]
+    for line in design.short_turns:
+        ends = combinations(_turnbacks(railway, line), 2)
+        courses += [(along_line(railway, line, *each)[0], None) for each in ends]
+    for work in scenario.works if design.works else ():
+        courses += designer.over(work)
+    return designer.routes(courses)
+
+
+def check_works(railway: Railway, scenario: Scenario, source: str) -> None:
+    for name, work in scenario.works.items():
+        if work.connection:
+            key = f"{source}: works.{name}.connection"
+            station = _station_of(railway, work.connection, key)
+            if any(station not in railway.lines[line] for line in work.connection.lines):
+                raise _not_connected(railway, station, work.connection.lines, key)
+
+
+def short_turns_within(
+    railway: Railway, scenario: Scenario, routes: Mapping[str, Route]
+) -> Iterator[Route]:
+    """What the through services amount to on either side of where they cross, if cut there.
+
+    A part that ends where trains cannot turn is cut back to its last turnback. One that a service
+    can run already, whatever `design.max_new_services` says, is left out.
+    """
+    known = {_either_way(r.arcs) for r in routes.values() if not (r.designed or r.through)}
+    names, today = set(routes), todays_crossings(scenario, {n: r.arcs for n, r in routes.items()})
+
+    def is_cut(before: Arc, after: Arc) -> bool:
+        lines = frozenset({before.line, after.line})
+        several = len(set(map(scenario.operator, lines))) > 1
+        return len(lines) > 1 and (several or (before.end, lines) not in today)
+
+    for route in routes.values():
+        if route.fixed or not route.through:
             continue
-        name = _name(arcs, crossing, names)
-        known.add(track)
-        names.add(name)
-        skip_stops = design.skip_stops and crossing is not None
-        service = Service.model_validate(
-            {"from": start, "to": end, "train": design.train, "skip_stops": skip_stops}
-        )
-        route = make_route(railway, scenario, name, service, arcs, f"{source}: design")
-        yield replace(route, optional=True, designed=True)
+        cuts = [n for n, link in enumerate(pairwise(route.arcs), 1) if is_cut(*link)]
+        for first, end in pairwise([0, *cuts, len(route.arcs)] if cuts else []):
+            arcs = _between_turnbacks(railway, list(route.arcs[first:end]))
+            if not arcs or arcs[0].line in railway.unbuilt or _either_way(arcs) in known:
+                continue
+            known.add(_either_way(arcs))
+            names.add(name := _name(arcs, None, names))
+            ends = {"from": arcs[0].start, "to": arcs[-1].end}
+            service = Service.model_validate(ends | {"train": route.train.name, "through": False})
+            short = make_route(railway, scenario, name, service, arcs, name, today)
+            yield replace(short, optional=True, designed=True, for_comparison=True)
 
 
-def _tracks(
-    railway: Railway, scenario: Scenario, source: str
-) -> Iterator[tuple[list[Arc], str | None]]:
-    """Each with the station where it changes line, if it does."""
-    for connection in list_connections(railway, scenario, source):
-        station, (one, other) = connection.station, connection.lines
-        inward = [
-            along_line(railway, one, end, station)[0]
-            for end in _other_turnbacks(railway, one, station)
+@dataclass(frozen=True, eq=False)
+class Designer:
+    """Lays new services beside the `listed` ones. `source` names the scenario in errors."""
+
+    railway: Railway
+    scenario: Scenario
+    listed: Mapping[str, Route]
+    source: str
+
+    def connections(self) -> list[Connection]:
+        """What `design.connections` stands for, checked, and spelt as in the stations file."""
+        given, railway = self.scenario.design.connections, self.railway
+        if given != "all":
+            key = f"{self.source}: design.connections"
+            return [self._checked(each, f"{key}.{n}") for n, each in enumerate(given)]
+        built = [line for line in self.scenario.lines if line not in railway.unbuilt]
+        return [
+            Connection(station=station, lines=list(lines))
+            for station in railway.stations
+            for lines in combinations([n for n in built if (n, station) in railway.dwell_s], 2)
+            if all(self._arms(station, line) for line in lines)
         ]
-        onward = [
-            along_line(railway, other, station, end)[0]
-            for end in _other_turnbacks(railway, other, station)
+
+    def through(self, connection: Connection) -> Iterator[_Course]:
+        station = self.railway.station(connection.station, self.source)
+        for one, other in product(*(self._arms(station, line) for line in connection.lines)):
+            if one[0].line != other[0].line:
+                yield backward(one) + other, station
+
+    def over(self, work: str) -> Iterator[_Course]:
+        """At its connection, and across its new track, with any other new track that leads on."""
+        building = self.scenario.works[work]
+        if building.connection:
+            yield from self.through(building.connection)
+        for link in self._new_track:
+            if any(arc.line in building.lines for arc in link):
+                for one, other in product(*map(self._built_arms, (link[0].start, link[-1].end))):
+                    yield backward(one) + link + other, work
+
+    def routes(
+        self, courses: Iterable[_Course], beside: Collection[Route] | None = None
+    ) -> Iterator[Route]:
+        """Each that can be run and has a route of its own, under a name that says where it goes.
+
+        It is to run `beside` some services: by default, all that are listed.
+        """
+        scenario, design = self.scenario, self.scenario.design
+        beside = self.listed.values() if beside is None else beside
+        lines = set(TrainKind.named(scenario, design.train).lines)
+        known, names = {_either_way(route.arcs) for route in beside}, {r.name for r in beside}
+        today = todays_crossings(scenario, {name: r.arcs for name, r in self.listed.items()})
+        for arcs, via in courses:
+            start, end, track = arcs[0].start, arcs[-1].end, _either_way(arcs)
+            if start == end or track in known or any(arc.line not in lines for arc in arcs):
+                continue
+            if len({arc.section.index for arc in arcs}) < len(arcs):
+                continue
+            known.add(track)
+            names.add(name := _name(arcs, via, names))
+            skip_stops = design.skip_stops and via is not None
+            service = Service.model_validate(
+                {"from": start, "to": end, "train": design.train, "skip_stops": skip_stops}
+            )
+            key = f"{self.source}: design"
+            route = make_route(self.railway, scenario, name, service, arcs, key, today)
+            yield replace(route, optional=True, designed=True)
+
+    def _arms(self, station: str, line: str) -> list[list[Arc]]:
+        """Along the line, and on over its operator's other lines as a listed service goes.
+
+        For a line that does not come to the station, the arms of other lines that lead onto it.
+        """
+        railway, operator = self.railway, self.scenario.operator
+        if (line, station) not in railway.dwell_s:
+            here = [other for other in self.scenario.lines if (other, station) in railway.dwell_s]
+            arms = [arm for other in here for arm in self._arms(station, other)]
+            return [arm for arm in arms if any(arc.line == line for arc in arm)]
+        ends = [end for end in _turnbacks(railway, line) if end != station]
+        arms = [along_line(railway, line, station, end)[0] for end in ends]
+        for run in self._runs:
+            for first in (
+                n for n, arc in enumerate(run) if (arc.line, arc.start) == (line, station)
+            ):
+                for last, arc in enumerate(run[first:], first):
+                    if operator(arc.line) != operator(line) or arc.end == station:
+                        break
+                    arm = run[first : last + 1]
+                    leaves_line = any(each.line != line for each in arm)
+                    if leaves_line and arc.end in railway.turnbacks and arm not in arms:
+                        arms.append(arm)
+        return arms
+
+    @cached_property
+    def _runs(self) -> list[list[Arc]]:
+        tracks = [list(route.arcs) for route in self.listed.values() if not route.through]
+        return [run for arcs in tracks for run in (arcs, backward(arcs))]
+
+    def _built_arms(self, station: str) -> list[list[Arc]]:
+        """Where new track meets no built line, a service ends with it."""
+        lines = self._built_lines(station)
+        return [arm for line in lines for arm in self._arms(station, line)] if lines else [[]]
+
+    def _built_lines(self, station: str) -> list[str]:
+        here = (line for line in self.scenario.lines if (line, station) in self.railway.dwell_s)
+        return [line for line in here if line not in self.railway.unbuilt]
+
+    @cached_property
+    def _new_track(self) -> list[list[Arc]]:
+        """Over unbuilt lines alone, between any two stations where they meet a built one or end."""
+        railway = self.railway
+        new = [(s.start, s.end, s.line) for s in railway.sections if s.line in railway.unbuilt]
+        graph: nx.MultiGraph[str] = nx.MultiGraph()
+        for start, end, line in new:
+            graph.add_edge(start, end, line)
+        degree = Counter(station for *ends, _ in new for station in ends)
+        portals = [
+            station
+            for station in degree
+            if self._built_lines(station) or (degree[station] == 1 and station in railway.turnbacks)
         ]
-        yield from ((first + second, station) for first, second in product(inward, onward))
-    for line in scenario.design.short_turns:
-        for start, end in combinations(_other_turnbacks(railway, line, None), 2):
-            yield along_line(railway, line, start, end)[0], None
+        return [
+            [Arc(railway.section(*edge), *edge[:2]) for edge in edges]
+            for ends in combinations(portals, 2)
+            for edges in islice(nx.all_simple_edge_paths(graph, *ends), _TRACKS_BETWEEN_PORTALS)
+        ]
+
+    def _checked(self, connection: Connection, key: str) -> Connection:
+        station = _station_of(self.railway, connection, key)
+        for line in connection.lines:
+            if self._arms(station, line):
+                continue
+            if station not in self.railway.lines[line]:
+                raise _not_connected(self.railway, station, connection.lines, key)
+            raise InputError(
+                f"{key}: line {line!r} has no turnback beyond {station!r}, so no through train "
+                "could end on it. Set turnback to yes for one of its stations."
+            )
+        return Connection(station=station, lines=connection.lines)
 
 
-def _checked(railway: Railway, connection: Connection, key: str) -> Connection:
+def _station_of(railway: Railway, connection: Connection, key: str) -> str:
     station = railway.station(connection.station, f"{key}.station")
     for line in connection.lines:
         if line not in railway.lines:
             raise InputError(
                 f"{key}.lines: there is no line {line!r}. {suggest(line, railway.lines)}"
             )
-    one, other = connection.lines
-    if not set(railway.lines[one]) >= {station} <= set(railway.lines[other]):
-        common = [at for at in dict.fromkeys(railway.lines[one]) if at in railway.lines[other]]
-        fix = f"They meet at {', '.join(map(repr, common))}." if common else "They never meet."
-        raise InputError(f"{key}: {one!r} and {other!r} are not connected at {station!r}. {fix}")
-    for line in connection.lines:
-        if not _other_turnbacks(railway, line, station):
-            raise InputError(
-                f"{key}: line {line!r} has no turnback beyond {station!r}, so no through train "
-                "could end on it. Set turnback to yes for one of its stations."
-            )
-    return Connection(station=station, lines=connection.lines)
+    return station
 
 
-def _other_turnbacks(railway: Railway, line: str, station: str | None) -> list[str]:
-    stations = dict.fromkeys(railway.lines[line])
-    return [other for other in stations if other in railway.turnbacks and other != station]
+def _not_connected(railway: Railway, station: str, lines: Sequence[str], key: str) -> InputError:
+    one, other = lines
+    common = [at for at in dict.fromkeys(railway.lines[one]) if at in railway.lines[other]]
+    here = [repr(line) for line, stations in railway.lines.items() if station in stations]
+    fix = f"They never meet. {station!r} is on {', '.join(here)}."
+    if common:
+        fix = f"They meet at {', '.join(map(repr, common))}."
+    return InputError(f"{key}: {one!r} and {other!r} are not connected at {station!r}. {fix}")
+
+
+def _turnbacks(railway: Railway, line: str) -> list[str]:
+    return [each for each in dict.fromkeys(railway.lines[line]) if each in railway.turnbacks]
+
+
+def _between_turnbacks(railway: Railway, arcs: list[Arc]) -> list[Arc]:
+    stations = [arcs[0].start, *(arc.end for arc in arcs)]
+    places = [n for n, station in enumerate(stations) if station in railway.turnbacks] or [0]
+    return arcs[places[0] : places[-1]] if stations[places[0]] != stations[places[-1]] else []
 
 
 def _either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
@@ -99,9 +255,9 @@ def _either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
     return min(out, tuple(index ^ 1 for index in reversed(out)))
 
 
-def _name(arcs: list[Arc], crossing: str | None, taken: Collection[str]) -> str:
+def _name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> str:
     """Such as 'Harbour-Meadow via Mill'. It has no sign that `--plan` gives a meaning."""
-    plain = f"{arcs[0].start}-{arcs[-1].end}" + (f" via {crossing}" if crossing else "")
+    plain = f"{arcs[0].start}-{arcs[-1].end}" + (f" via {via}" if via else "")
     with_lines = f"{plain} ({'/'.join(dict.fromkeys(arc.line for arc in arcs))})"
     names = [plain, with_lines, *(f"{with_lines} {n}" for n in range(2, len(taken) + 2))]
     usable = (" ".join(name.replace(",", " ").replace("=", " ").split()) for name in names)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from crossline.network.design import designed_routes
+from crossline.network.design import check_works, designed_routes
 from crossline.network.events import EventNetwork, build_events
 from crossline.network.railway import Railway
-from crossline.network.routes import Route, listed_route
+from crossline.network.routes import Route, listed_routes
 from schemas.errors import InputError, suggest
 from schemas.scenario import Scenario
 
@@ -20,6 +20,10 @@ class Network:
     routes: dict[str, Route]
     """Those listed, in the scenario's order, and then those designed."""
     events: EventNetwork
+
+    @classmethod
+    def of(cls, railway: Railway, routes: dict[str, Route], scenario: Scenario) -> "Network":
+        return cls(railway, routes, build_events(railway, routes, scenario))
 
     @cached_property
     def varied(self) -> tuple[str, ...]:
@@ -55,8 +59,10 @@ def build_network(railway: Railway, scenario: Scenario, source: str = "scenario"
             f"{source} has {len(scenario.services)} services, and crossline plans up to "
             f"{MAX_SERVICES}. Leave some out, or split the study."
         )
-    routes = {name: listed_route(railway, scenario, name, source) for name in scenario.services}
-    designed = designed_routes(railway, scenario, list(routes.values()), source)
+    check_works(railway, scenario, source)
+    routes = listed_routes(railway, scenario, source)
+    _require_built_today(routes, scenario, source)
+    designed = designed_routes(railway, scenario, dict(routes), source)
     routes |= {route.name: route for route in islice(designed, MAX_SERVICES + 1)}
     if len(routes) > MAX_SERVICES:
         raise InputError(
@@ -64,4 +70,16 @@ def build_network(railway: Railway, scenario: Scenario, source: str = "scenario"
             f"{MAX_SERVICES} services. Name fewer connections or short_turns; 'crossline explore' "
             "ranks the connections one at a time."
         )
-    return Network(railway, routes, build_events(railway, routes, scenario))
+    return Network.of(railway, routes, scenario)
+
+
+def _require_built_today(routes: dict[str, Route], scenario: Scenario, source: str) -> None:
+    for period, times in scenario.periods.items():
+        key = "current_plan" if times.current_plan is None else f"periods.{period}.current_plan"
+        for name, trains in scenario.today(period).items():
+            if trains and routes[name].works:
+                raise InputError(
+                    f"{source}: {key} runs {name!r}, which needs the work "
+                    f"{routes[name].works[0]!r}. Today's plan can use only what is built: take the "
+                    "service out of it, or the work out of works."
+                )

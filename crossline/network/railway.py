@@ -1,7 +1,7 @@
-"""The track: lines of stations, which may meet any number of times."""
+"""The track: lines of stations, which may meet any number of times, and walks between them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -18,6 +18,10 @@ from crossline.readers.names import StationNames
 from schemas.errors import InputError, suggest
 
 MAX_STATIONS = 1000
+
+_WALK_KM_A_MINUTE = 0.08
+_UNBUILT_KM = 1e6
+"""What an unbuilt section adds to the length of a track, so that built track is always shorter."""
 
 
 @dataclass(frozen=True)
@@ -74,10 +78,13 @@ class Railway:
         source: str = "stations",
         interchanges: pl.DataFrame | None = None,
         walks: Iterable[Walk] = (),
+        unbuilt: Collection[str] = (),
     ) -> None:
         self.table = table
         self.interchanges = SCHEMA.to_frame() if interchanges is None else interchanges
         self.walks = tuple(walks)
+        self.unbuilt = frozenset(unbuilt)
+        """The lines that works would build."""
         rows = table.rows(named=True)
         self.stations: tuple[str, ...] = tuple(dict.fromkeys(row["station"] for row in rows))
         if not 2 <= len(self.stations) <= MAX_STATIONS:
@@ -122,22 +129,35 @@ class Railway:
         self.arcs = [
             Arc(s, *ends) for s in self.sections for ends in ((s.start, s.end), (s.end, s.start))
         ]
-        self._check_connected(source)
+        self.arc_ends = [(arc.start, arc.end) for arc in self.arcs]
+        """Those of `arcs`, and then those of each walk in both directions."""
+        self.links = self.graph.copy()
+        """The `graph` with the walks."""
+        for walk in self.walks:
+            self.arc_ends += [(walk.start, walk.end), (walk.end, walk.start)]
+            self.links.add_edge(walk.start, walk.end, walk)
+        self.unbuilt_stations = self._check_connected(source)
+        """Those that only works would reach."""
 
     @cached_property
     def on_loop(self) -> frozenset[int]:
         """The sections that a passenger could go round. A tree has none."""
-        bridges = {self.section(ends[0], ends[1]).index for ends in nx.bridges(self.graph)}
-        return frozenset(range(len(self.sections))) - bridges
+        bridges = {frozenset(ends) for ends in nx.bridges(self.links)}
+        return frozenset(s.index for s in self.sections if {s.start, s.end} not in bridges)
 
     @cached_property
     def toward(self) -> Indices:
-        """By destination and station, the first arc of the shortest track. -1 on arriving."""
+        """By destination and station, the first of `arc_ends` on the shortest track.
+
+        That takes walks too, and built track wherever there is some. It is -1 on arriving.
+        """
         count = len(self.stations)
         arc_between, km = np.full((count, count), -1, np.int32), np.zeros((count, count))
-        for arc in sorted(self.arcs, key=lambda arc: (-arc.section.km, -arc.index)):
-            ends = self.index[arc.start], self.index[arc.end]
-            arc_between[ends], km[ends] = arc.index, arc.section.km
+        lengths = [s.km + _UNBUILT_KM * (s.line in self.unbuilt) for s in self.sections]
+        lengths += [_WALK_KM_A_MINUTE * walk.minutes + 1e-6 for walk in self.walks]
+        for arc in sorted(range(len(self.arc_ends)), key=lambda arc: (-lengths[arc // 2], -arc)):
+            ends = tuple(self.index[station] for station in self.arc_ends[arc])
+            arc_between[ends], km[ends] = arc, lengths[arc // 2]
         _, following = dijkstra(csr_array(km), return_predecessors=True)
         np.fill_diagonal(following, np.arange(count))
         return arc_between[np.arange(count), following]
@@ -152,10 +172,10 @@ class Railway:
         return station
 
     def track(self, origin: str, destination: str) -> list[str]:
-        """The stations of the shortest track from one to the other, both included."""
+        """The stations of the shortest track from one to the other, both included. It may walk."""
         toward, stations = self.toward[self.index[destination]], [origin]
         while stations[-1] != destination:
-            stations.append(self.arcs[toward[self.index[stations[-1]]]].end)
+            stations.append(self.arc_ends[toward[self.index[stations[-1]]]][1])
         return stations
 
     def section(self, one: str, other: str, line: str | None = None) -> Section:
@@ -163,14 +183,28 @@ class Railway:
         between: list[Section] = [edge["section"] for edge in self.graph[one][other].values()]
         return min((s for s in between if line in (None, s.line)), key=lambda s: s.km)
 
-    def _check_connected(self, source: str) -> None:
-        reached = nx.node_connected_component(self.graph, self.stations[0])
+    def _check_connected(self, source: str) -> frozenset[str]:
+        """Gives the stations that are cut off without the unbuilt lines."""
+        built = [line for line in self.lines if line not in self.unbuilt]
+        if not built:
+            raise InputError(f"{source}: every line is one of the works. Add the lines of today.")
+        new = [(s.start, s.end, s.line) for s in self.sections if s.line in self.unbuilt]
+        start = self.lines[built[0]][0]
+        reached = nx.node_connected_component(self.links, start)
+        today = nx.node_connected_component(nx.restricted_view(self.links, [], new), start)
         for line, stations in self.lines.items():
+            fault = f"{source}: line {line!r} is not connected to line {built[0]!r}"
             if stations[0] not in reached:
                 raise InputError(
-                    f"{source}: line {line!r} is not connected to line "
-                    f"{next(iter(self.lines))!r}. Spell a junction the same on both its lines."
+                    f"{fault}. Spell a junction the same on both its lines, or join two of their "
+                    "stations in walks."
                 )
+            if line in built and stations[0] not in today:
+                raise InputError(
+                    f"{fault} without the works. Join two of their stations in walks, to say how "
+                    "passengers get across today."
+                )
+        return frozenset(self.stations) - today
 
 
 def _check_line(line: str, stations: list[str], source: str) -> None:

@@ -1,14 +1,18 @@
 """Where each service runs, with what train, and where it may pass."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from crossline.network.railway import Arc, Railway, Section
 from crossline.network.routing import find_route
 from crossline.network.trains import TrainKind
 from schemas.errors import InputError
 from schemas.scenario import Scenario, Service
+
+Crossing = tuple[str, frozenset[str]]
+"""A station, and two lines that a train goes between there."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,11 @@ class Route:
     """The stations that it passes today."""
     skippable: frozenset[str]
     """Its free stops: those that a search may call at or pass."""
+    works: tuple[str, ...] = ()
+    """Those that it needs, in the scenario's order."""
     designed: bool = False
+    for_comparison: bool = False
+    """A short turn that a through service amounts to. No front has it."""
 
     @cached_property
     def stations(self) -> tuple[str, ...]:
@@ -56,21 +64,56 @@ class Route:
         return tuple(station for station in dict.fromkeys(self.stations) if station in wanted)
 
 
-def listed_route(railway: Railway, scenario: Scenario, name: str, source: str) -> Route:
-    """The route of one of the scenario's services. `source` names the scenario in errors."""
-    service, key = scenario.services[name], f"{source}: services.{name}"
+def crossings(arcs: Sequence[Arc]) -> set[Crossing]:
+    closing = arcs[:1] if arcs[0].start == arcs[-1].end else ()
+    links = pairwise([*arcs, *closing])
+    return {(a.end, frozenset({a.line, b.line})) for a, b in links if a.line != b.line}
+
+
+def todays_crossings(scenario: Scenario, tracks: Mapping[str, Sequence[Arc]]) -> set[Crossing]:
+    """Those that a service takes in today's plan of any period. `tracks` is by service."""
+    running = {n for period in scenario.periods for n, f in scenario.today(period).items() if f}
+    return {crossing for name in running for crossing in crossings(tracks[name])}
+
+
+def works_needed(railway: Railway, scenario: Scenario, arcs: Sequence[Arc]) -> tuple[str, ...]:
+    lines, taken, needed = {arc.line for arc in arcs}, crossings(arcs), []
+    for name, work in scenario.works.items():
+        at = work.connection
+        crosses = at and (railway.station(at.station, name), frozenset(at.lines)) in taken
+        needed += [name] if crosses or lines & set(work.lines) else []
+    return tuple(needed)
+
+
+def listed_routes(railway: Railway, scenario: Scenario, source: str) -> dict[str, Route]:
+    """The routes of the scenario's services. `source` names the scenario in errors."""
+    keys = {name: f"{source}: services.{name}" for name in scenario.services}
+    tracks = {name: _track(railway, scenario.services[name], key) for name, key in keys.items()}
+    today = todays_crossings(scenario, tracks)
+    return {
+        name: make_route(railway, scenario, name, service, tracks[name], keys[name], today)
+        for name, service in scenario.services.items()
+    }
+
+
+def _track(railway: Railway, service: Service, key: str) -> list[Arc]:
     start = railway.station(service.start, f"{key}.from")
     end = railway.station(service.end, f"{key}.to")
     if start != end:
         _require_turnback(railway, start, f"{key}.from")
         _require_turnback(railway, end, f"{key}.to")
     via = [railway.station(station, f"{key}.via") for station in service.via]
-    arcs = find_route(railway, [start, *via, end], service.lines, key)
-    return make_route(railway, scenario, name, service, arcs, key)
+    return find_route(railway, [start, *via, end], service.lines, key)
 
 
 def make_route(
-    railway: Railway, scenario: Scenario, name: str, service: Service, arcs: list[Arc], key: str
+    railway: Railway,
+    scenario: Scenario,
+    name: str,
+    service: Service,
+    arcs: list[Arc],
+    key: str,
+    crossed_today: Collection[Crossing] = (),
 ) -> Route:
     """A service on track that has been found for it."""
     train = TrainKind.named(scenario, service.train)
@@ -91,18 +134,21 @@ def make_route(
             "Remove it."
         )
     free = (set(stations) - railway.junctions - required) | skips
-    several_lines = len({arc.line for arc in arcs}) > 1
+    works, taken = works_needed(railway, scenario, arcs), crossings(arcs)
+    is_new = any(len(set(map(scenario.operator, lines))) > 1 for _, lines in taken)
+    is_new |= not taken <= set(crossed_today)
     return Route(
         name=name,
         arcs=tuple(arcs),
         train=train,
-        through=several_lines if service.through is None else service.through,
+        through=bool(works) or (is_new if service.through is None else service.through),
         fare_line=service.fare or arcs[0].line,
         fixed=service.fixed,
-        optional=service.optional,
+        optional=service.optional or bool(works),
         skip_stops=service.skip_stops,
         skips=tuple(station for station in dict.fromkeys(stations) if station in skips),
         skippable=frozenset(free if service.skip_stops and not service.fixed else ()),
+        works=works,
     )
 
 

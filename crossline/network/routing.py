@@ -41,9 +41,9 @@ def along_line(railway: Railway, line: str, start: str, end: str) -> list[list[A
     forward = [arc for arc in railway.arcs[::2] if arc.line == line]
     first, last = (railway.lines[line].index(station) for station in (start, end))
     if line not in railway.circles:
-        return [forward[first:last] or _backward(forward[last:first])]
+        return [forward[first:last] or backward(forward[last:first])]
     forward, count = forward[first:] + forward[:first], (last - first) % len(forward)
-    ahead, back = forward[:count], _backward(forward[count:])
+    ahead, back = forward[:count], backward(forward[count:])
     return [back, ahead] if _km(back) < _km(ahead) - TOLERANCE else [ahead, back]
 
 
@@ -107,7 +107,7 @@ def _whole_circle(railway: Railway, station: str, allowed: list[str], key: str) 
             f"{key}: the circles {' and '.join(map(repr, circles))} each pass {station!r}. "
             f"Choose with lines, such as lines: [{circles[0]}]."
         )
-    return _backward(along_line(railway, circles[0], station, station)[1])
+    return backward(along_line(railway, circles[0], station, station)[1])
 
 
 def _via_hint(one: list[Arc], other: list[Arc], joint: str = ", or") -> str:
@@ -125,7 +125,7 @@ def _arcs(railway: Railway, start: str, end: str, lines: Collection[str]) -> lis
     return [Arc(edge["section"], start, end) for line, edge in between.items() if line in lines]
 
 
-def _backward(arcs: list[Arc]) -> list[Arc]:
+def backward(arcs: list[Arc]) -> list[Arc]:
     return [arc.reversed() for arc in reversed(arcs)]
 
 

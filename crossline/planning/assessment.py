@@ -1,12 +1,13 @@
 """A solved case with its passengers assigned in full."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
 import polars as pl
 
-from crossline.assignment.journeys import journeys
+from crossline.assignment.assigner import Assigner
+from crossline.assignment.journeys import Journeys, journeys
 from crossline.assignment.outcome import Assessment, Outcome, assess
 from crossline.assignment.problem import Problem
 from crossline.network.plan import Plan
@@ -26,8 +27,8 @@ class AssessedPlan:
     """Which of its case's picks it is."""
     checks: dict[str, Outcome]
     """Its outcome under each assignment model."""
-    transfer_flows: pl.DataFrame | None
-    """For today's plan, a given one and the picks."""
+    journeys: Journeys | None
+    """Without `od_service`. For today's plan, a given one and the picks; with walks, for all."""
 
     @property
     def point(self) -> Point:
@@ -61,6 +62,12 @@ def assess_case(problem: Problem, case: Case, solution: Solution) -> AssessedCas
     picked: list[list[str]] = [[] for _ in plans]
     if case.variant not in ("current", "official") and outcomes[0].feasible:
         picked = picks(np.array([(outcome.sdcmi, outcome.total_cost) for outcome in outcomes]))
+    assigner, everyone = Assigner(problem), not case.searched or problem.network.railway.walks
+
+    def flows(plan: Plan) -> Journeys:
+        whole = journeys(problem, plan, assigner)
+        return replace(whole, od_service=whole.od_service.clear())
+
     assessed = [
         AssessedPlan(
             PlanKey(case.id, n + 1),
@@ -68,7 +75,7 @@ def assess_case(problem: Problem, case: Case, solution: Solution) -> AssessedCas
             outcomes[n],
             picked[n],
             {model: each[n] for model, each in checks.items()},
-            journeys(problem, plan).transfer_flows if picked[n] or not case.searched else None,
+            flows(plan) if picked[n] or everyone else None,
         )
         for n, plan in enumerate(plans)
     ]

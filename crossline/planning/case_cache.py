@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -19,10 +20,12 @@ from schemas.source_digest import source_digest
 _SOLUTION = TypeAdapter(Solution)
 _NO_PART = {
     *("name", "currency", "quality", "timetable", "sensitivity", "recommend"),
-    *("stations", "interchanges", "periods", "current_plan"),
-    *("demand", "counts", "aliases", "days", "timezone", "day_starts"),
+    *("appraisal", "delays"),
+    *("stations", "interchanges", "walks", "periods", "current_plan"),
+    *("demand", "joins", "counts", "aliases", "days", "timezone", "day_starts"),
 }
 """Keys that change no front, or only through the track, demand and today's plan of the problem."""
+_CAPITAL: dict[str, Any] = {"works": {"__all__": {"cost"}}}
 
 
 def case_key(problem: Problem, case: Case) -> str:
@@ -33,12 +36,15 @@ def case_key(problem: Problem, case: Case) -> str:
     railway = problem.network.railway
     parts = (
         _code_version(),
-        scenario.model_dump_json(exclude=_NO_PART),
+        scenario.model_dump_json(exclude=dict.fromkeys(_NO_PART, True) | _CAPITAL),
         railway.table.drop("lat", "lon", strict=False).write_json(),
         railway.interchanges.write_json(),
+        repr((railway.walks, scenario.fares_are_transfer)),
+        repr([(route.through, route.works) for route in problem.network.routes.values()]),
         repr((case.through, case.needs_through, case.searched, case.given, problem.today)),
     )
-    return hashlib.sha256("\n".join(parts).encode() + problem.demand.tobytes()).hexdigest()
+    demand = problem.rejoined.get(f"{case.parameter}={case.value}", problem.demand)
+    return hashlib.sha256("\n".join(parts).encode() + demand.tobytes()).hexdigest()
 
 
 def _same_as_base(problem: Problem, case: Case) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from crossline.assignment.journeys import Journeys
 from crossline.assignment.outcome import Outcome
 from crossline.planning.assessment import AssessedCase, AssessedPlan
 from crossline.planning.findings import Findings
@@ -41,17 +42,20 @@ def case_tables(assessed: AssessedCase, findings: Findings) -> Tables:
     }
     tables = {name: TABLES[name].frame(records) for name, records in rows.items()}
     tables["section_loads"] = assessed.loads
-    if flows := _transfer_flows(plans, findings):
-        tables["transfer_flows"] = pl.concat(flows)
+    if found := _journeys(plans, findings):
+        for name in ("transfer_flows", "walk_flows"):
+            tables[name] = pl.concat(
+                of_plan(getattr(each, name), key) for key, each in found.items()
+            )
     return {name: frame.with_columns(case_id=pl.lit(case.id)) for name, frame in tables.items()}
 
 
-def _transfer_flows(plans: list[AssessedPlan], findings: Findings) -> list[pl.DataFrame]:
+def _journeys(plans: list[AssessedPlan], findings: Findings) -> dict[PlanKey, Journeys]:
     """The recommended plan may be no pick of its own case."""
-    flows = {plan.key: plan.transfer_flows for plan in plans}
-    if (recommended := findings.recommendation.plan) and recommended in flows:
-        flows[recommended] = findings.journeys[recommended].transfer_flows
-    return [of_plan(rows, key) for key, rows in flows.items() if rows is not None]
+    found = {plan.key: plan.journeys for plan in plans}
+    if (recommended := findings.recommendation.plan) and recommended in found:
+        found[recommended] = findings.journeys[recommended]
+    return {key: each for key, each in found.items() if each}
 
 
 def _row(plan: AssessedPlan, figures: object, **more: object) -> dict[str, Any]:

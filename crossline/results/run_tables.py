@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from crossline import __version__
+from crossline.demand.provenance import demand_tables
 from crossline.planning.pipeline import PlannedPeriod
 from crossline.readers.text import sha256
 from crossline.results import Tables
@@ -50,11 +51,23 @@ def run_tables(
     started_at: dt.datetime,
 ) -> Tables:
     """`files` are as in `ingest_files`. The run gets its id and its end when it is committed."""
+    scenario, railway = study.scenario, study.network.railway
     inputs = {
         "runs": _run_row(study, files, started_at),
-        "stations": study.network.railway.table,
-        "interchanges": study.network.railway.interchanges,
-        "od_demand": demand.filter(pl.col("period").is_in([period.name for period in periods])),
+        "stations": railway.table.with_columns(
+            operator=pl.col("line").replace_strict(
+                {n: scenario.operator(n) for n in scenario.lines}
+            ),
+            work=pl.col("line").replace_strict(
+                scenario.unbuilt_lines, default=None, return_dtype=pl.String
+            ),
+        ),
+        "interchanges": railway.interchanges,
+        "walks": TABLES["walks"].frame(
+            {"from_station": walk.start, "to_station": walk.end, "walk_min": walk.minutes}
+            for walk in railway.walks
+        ),
+        **demand_tables(demand, [period.name for period in periods]),
     }
     return combine([inputs, *(part for period in periods for part in _period_tables(period))])
 
@@ -75,7 +88,13 @@ def _run_row(study: Study, files: pl.DataFrame, started_at: dt.datetime) -> pl.D
     counts = [source.path for source in scenario.counts]
     hashes = {
         str(path): sha256(study.folder / path)
-        for path in (scenario.stations, scenario.interchanges, scenario.aliases, *counts)
+        for path in (
+            scenario.stations,
+            scenario.interchanges,
+            scenario.walks,
+            scenario.aliases,
+            *counts,
+        )
         if path
     }
     row = {

@@ -8,7 +8,7 @@ import polars as pl
 
 from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan
-from crossline.network.railway import Railway
+from crossline.network.railway import Railway, Walk
 from crossline.network.routes import Route
 from crossline.planning.cases import Case
 from crossline.planning.fronts import Front, PlanKey
@@ -36,8 +36,13 @@ class StoredRun:
 
     @cached_property
     def network(self) -> Network:
-        walks = self.tables["interchanges"].drop("run_id")
-        return build_network(Railway(self.tables["stations"], interchanges=walks), self.scenario)
+        railway = Railway(
+            self.tables["stations"],
+            interchanges=self.tables["interchanges"].drop("run_id"),
+            walks=[Walk(*row) for row in self.tables["walks"].drop("run_id").rows()],
+            unbuilt=self.scenario.unbuilt_lines,
+        )
+        return build_network(railway, self.scenario)
 
     @cached_property
     def plans(self) -> pl.DataFrame:

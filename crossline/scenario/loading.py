@@ -1,8 +1,6 @@
 """From a YAML file to a `Scenario`, and from one scenario to a variant of it."""
 
 from collections.abc import Mapping
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +8,12 @@ from pydantic import ValidationError
 
 from crossline.readers.text import read_text
 from crossline.scenario.messages import explain
-from crossline.scenario.overrides import apply_overrides
+from crossline.scenario.overrides import apply_overrides, value_at
 from crossline.scenario.yaml_text import parse_yaml
 from schemas.errors import InputError, suggest
 from schemas.scenario import Scenario
+from schemas.scenario.joins import is_amount
+from schemas.scenario.railway import OtherTrain, Train
 
 VARIABLE_BLOCKS = (
     "lines",
@@ -27,7 +27,7 @@ VARIABLE_BLOCKS = (
     "search",
     "demand_factor",
 )
-"""What a sensitivity key may change. All the cases of a period share its stations and ridership."""
+"""What a sensitivity key may change, besides how many change operators. No case reads files."""
 
 
 def load_scenario(path: Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -80,6 +80,9 @@ def _unknown_names(scenario: Scenario) -> list[str]:
     for name, train in scenario.trains.items():
         for line in train.lines:
             references.append((f"trains.{name}.lines", line, "lines", scenario.lines))
+    for name, work in scenario.works.items():
+        for line in work.lines:
+            references.append((f"works.{name}.lines", line, "lines", scenario.lines))
     for index, source in enumerate(scenario.demand):
         references.append((f"demand.{index}.period", source.period, "periods", scenario.periods))
     for index, table in enumerate(scenario.counts):
@@ -108,20 +111,52 @@ def _contradictions(scenario: Scenario) -> list[str]:
             f"services.{fixed[0]} is fixed, but {unknown[0]} has no today's plan to keep it at. "
             f"Add current_plan, or periods.{unknown[0]}.current_plan."
         )
+    return faults + _too_many_seats(scenario) + _works_at_odds(scenario)
+
+
+def _too_many_seats(scenario: Scenario) -> list[str]:
+    faults, usual = [], scenario.train
+    kinds: dict[str, Train | OtherTrain] = {"train": usual}
+    kinds |= {f"trains.{name}": own for name, own in scenario.trains.items()}
+    for key, kind in kinds.items():
+        seats, capacity = (
+            usual.seats if kind.seats is None else kind.seats,
+            kind.capacity or usual.capacity,
+        )
+        if (
+            seats is not None
+            and seats >= capacity
+            and (kind is usual or kind.seats or kind.capacity)
+        ):
+            taken = ", taken from train.seats" if kind.seats is None else ""
+            faults.append(
+                f"{key}.seats ({seats:g}{taken}) must be below its capacity ({capacity:g}), which "
+                "counts those who stand too. Lower the first or raise the second."
+            )
     return faults
+
+
+def _works_at_odds(scenario: Scenario) -> list[str]:
+    return [
+        f"works.{name} and works.{other} both build the line {line!r}. Keep it in one, or give "
+        "each its own line."
+        for name, work in scenario.works.items()
+        for line in work.lines
+        if (other := scenario.unbuilt_lines[line]) != name
+    ]
 
 
 def _typed_values(scenario: Scenario, key: str, source: str) -> list[Any]:
     """A sensitivity key's values, checked and typed by the key that they are for, once each."""
     block = key.split(".")[0]
-    if block not in VARIABLE_BLOCKS:
+    if block not in VARIABLE_BLOCKS and not is_amount(key):
         raise InputError(
             f"{source}: sensitivity cannot vary {key!r}. {suggest(block, VARIABLE_BLOCKS)}"
         )
     typed = []
     for value in scenario.sensitivity[key]:
         varied = vary(scenario, {key: value}, f"{source}, under sensitivity")
-        typed.append(reduce(getitem, key.split("."), varied.model_dump()))
+        typed.append(value_at(varied.model_dump(), key))
     if any(isinstance(value, list | dict) for value in typed):
         raise InputError(f"{source}: sensitivity cannot vary {key!r}. Use a key with one value.")
     return list(dict.fromkeys(typed))

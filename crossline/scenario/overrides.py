@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
+from itertools import pairwise
 from typing import Any
 
 from crossline.scenario.yaml_text import parse_yaml
@@ -28,14 +29,31 @@ def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
     for key, value in overrides.items():
         # The keys of `sensitivity` have dots of their own.
         *parents, last = key.split(".", 1 if key.startswith("sensitivity.") else -1)
-        block = result
-        for parent in parents:
-            inner = block.get(parent) or {}
-            if not isinstance(inner, dict):
+        block: Any = result
+        for parent, child in pairwise([*parents, last]):
+            place = _place(block, parent, key)
+            inner = (block[place] if isinstance(block, list) else block.get(place)) or {}
+            if not (isinstance(inner, dict) or (isinstance(inner, list) and child.isdecimal())):
                 raise InputError(f"Cannot set {key}: {parent} has no keys. Set {parent} whole.")
-            block[parent] = block = dict(inner)  # A copy, since YAML anchors share blocks.
-        block[last] = value
+            block[place] = block = inner.copy()  # A copy, since YAML anchors share blocks.
+        block[_place(block, last, key)] = value
     return result
+
+
+def value_at(raw: Mapping[str, Any], key: str) -> Any:
+    block: Any = raw
+    for part in key.split("."):
+        block = block[_place(block, part, key)]
+    return block
+
+
+def _place(block: object, part: str, key: str) -> Any:
+    """A list's entries go by their number, from 0."""
+    if not isinstance(block, list):
+        return part
+    if int(part) >= len(block):
+        raise InputError(f"Cannot set {key}: that list has the entries 0 to {len(block) - 1}.")
+    return int(part)
 
 
 def blame_overrides(

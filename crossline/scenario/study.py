@@ -10,13 +10,14 @@ from typing import Any
 import polars as pl
 
 from crossline.network.network import Network, build_network
-from crossline.network.railway import Railway
+from crossline.network.railway import Railway, Walk
 from crossline.readers.aliases import read_aliases
 from crossline.readers.counts import SCHEMA, read_counts
 from crossline.readers.interchanges import read_interchanges
 from crossline.readers.names import StationNames
 from crossline.readers.stations import read_stations_and_warnings
 from crossline.readers.text import encoding_warnings
+from crossline.readers.walks import read_walks
 from crossline.scenario.loading import load_scenario, vary
 from crossline.scenario.overrides import blame_overrides
 from schemas.errors import InputError, suggest
@@ -66,12 +67,18 @@ def _load(path: Path, designed: bool, overrides: Mapping[str, Any] | None) -> St
     stations = path.parent / os.path.expanduser(scenario.stations)
     ends = [end for service in scenario.services.values() for end in (service.start, service.end)]
     table, warnings = read_stations_and_warnings(stations, [*scenario.lines, *ends])
-    railway = Railway(table, str(stations))
+    interchanges, walks = None, []
     if scenario.interchanges:
-        walks = path.parent / os.path.expanduser(scenario.interchanges)
-        interchanges, doubts = read_interchanges(walks, railway.lines)
-        railway, warnings = Railway(table, str(stations), interchanges), warnings + doubts
-    laid = scenario if designed else vary(scenario, {"design": {}, "sensitivity": {}})
+        lines = dict(table.group_by("line", maintain_order=True).agg("station").rows())
+        file = path.parent / os.path.expanduser(scenario.interchanges)
+        interchanges, doubts = read_interchanges(file, lines)
+        warnings += doubts
+    if scenario.walks:
+        names = table["station"].unique(maintain_order=True).to_list()
+        found, doubts = read_walks(path.parent / os.path.expanduser(scenario.walks), names)
+        walks, warnings = [Walk(*walk) for walk in found], warnings + doubts
+    railway = Railway(table, str(stations), interchanges, walks, scenario.unbuilt_lines)
+    laid = scenario if designed else vary(scenario, {"design": None, "sensitivity": {}})
     network = build_network(railway, laid, str(path))
     for key, values in laid.sensitivity.items():
         if key.startswith(("services.", "lines.", "trains.", "design.")):

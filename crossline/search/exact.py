@@ -6,7 +6,8 @@
 2. Each stop pattern is crossed with the rest, and the headway test removes most.
 3. A pattern's choice sets are built once. Under mixed logit, a plan goes unassigned if it would
    cost more than a known plan of no greater SDCMI even with everyone on their cheapest path. Its
-   SDCMI is taken at its least, with no mismatch on any section of a loop.
+   SDCMI is taken at its least, with no mismatch on any section of a loop; crowding at none; and
+   fares that are a transfer at their highest.
 """
 
 import math
@@ -144,7 +145,8 @@ def _viable(evaluator: Evaluator, space: PlanSpace, frequencies: Ints) -> Flags:
     fastest = Operation(evaluator.rules, Batch(trains, passes | space.bounds.free))
     no_gains = Operation(evaluator.rules, Batch(trains, np.zeros_like(passes)))
     broken = constraints.fleet(fastest) + constraints.headway(no_gains)
-    broken += constraints.turnback(no_gains) + no_gains.short_of_room
+    broken += constraints.turnback(no_gains) + constraints.single_track(no_gains)
+    broken += no_gains.short_of_room
     viable: Flags = broken == 0
     return viable
 

@@ -15,7 +15,7 @@ from crossline.kernels.repair import Bounds
 from crossline.kernels.types import Batch
 from crossline.network.plan import Plan, make_plan
 from crossline.network.routes import Route
-from schemas.scenario import TOLERANCE, Scenario
+from schemas.scenario import TOLERANCE
 
 _MOST_REPAIRS = 400
 
@@ -34,7 +34,7 @@ class PlanSpace:
         allowed = np.array([through or not route.through for route in routes], np.int64)
         self._needed = np.flatnonzero([needs_through and route.through for route in routes])
         self.lowest: Ints = allowed * np.array([self.floor * (not r.optional) for r in routes], int)
-        self.highest: Ints = allowed * np.array([_most_trains(r, scenario) for r in routes], int)
+        self.highest: Ints = allowed * np.array([_most_trains(r, problem) for r in routes], int)
 
         places = number_places(network)
         self._places = list(places)
@@ -158,10 +158,12 @@ def pick_each(rng: np.random.Generator, weights: Floats | Flags) -> Ints:
     return np.asarray(np.argmax((weights + 1e-30) / rng.exponential(size=weights.shape), axis=1))
 
 
-def _most_trains(route: Route, scenario: Scenario) -> int:
+def _most_trains(route: Route, problem: Problem) -> int:
     """What its track and turnbacks could take, were it alone."""
-    lines = {section.line for section in route.sections}
-    turning = 0 if route.circular else scenario.limits.turnback_min
+    scenario, lines = problem.scenario, {section.line for section in route.sections}
+    tracks = problem.network.railway.turnback_tracks
+    fewest = min(tracks.get(end, 1) for end in (route.stations[0], route.stations[-1]))
+    turning = 0 if route.circular else route.train.turnback_min / fewest
     longest_gap = max(turning, *map(scenario.min_headway_min, lines))
     most = min(int(60 / longest_gap + TOLERANCE), *map(scenario.line_capacity, lines))
     return max(scenario.limits.floor, most)

@@ -11,6 +11,7 @@ from flows.cli.console import say, show_table, warn
 
 if TYPE_CHECKING:
     from crossline.assignment.outcome import Outcome
+    from schemas.scenario import Scenario
 
 _FIXED_SHOWN = 5
 
@@ -61,12 +62,13 @@ def evaluate(
     if as_json:
         print(json.dumps({"period": period, **asdict(outcome)}, indent=2, ensure_ascii=False))
     else:
-        _show(outcome, period, study.scenario.currency)
+        _show(outcome, period, study.scenario)
 
 
-def _show(outcome: "Outcome", period: str, currency: str) -> None:
+def _show(outcome: "Outcome", period: str, scenario: "Scenario") -> None:
     from crossline.assignment.constraints import CONSTRAINTS
 
+    currency, transfer = scenario.currency, scenario.fares_are_transfer
     fixed = [service for service in outcome.services.values() if service.fixed]
     show_table(
         ["Service", "Trains/h", "Stops", "Boardings/h", "Peak load", "Fleet"],
@@ -97,14 +99,18 @@ def _show(outcome: "Outcome", period: str, currency: str) -> None:
             ],
             ["  passengers", f"{outcome.passenger_cost:,.0f}"],
             ["    of which fares", f"{outcome.fares:,.0f}"],
+            *[["  crowding", f"{outcome.crowding_cost:,.0f}"]] * bool(scenario.costs.crowding),
             ["  operating", f"{outcome.operating_cost:,.0f}"],
             ["  stops", f"{outcome.stop_cost:,.0f}"],
+            *[["  less fares, which operators receive", f"{-outcome.fares:,.0f}"]] * transfer,
             ["Changes an hour", f"{outcome.transfers:,.0f}"],
         ],
     )
     say("\nThe plan is feasible." if outcome.feasible else "\nThe plan is infeasible:")
     for code in outcome.violations:
         say(f"  {code}: {CONSTRAINTS[code].meaning}")
+    if works := [w for w in scenario.works if any(w in s.works for s in outcome.services.values())]:
+        say(f"It needs works that are not built yet: {', '.join(works)}.")
     if outcome.closed_sections:
         closed = "; ".join(f"{a} to {b} ({line})" for line, a, b in outcome.closed_sections)
         say(f"It leaves track without trains, which SDCMI does not count: {closed}.")

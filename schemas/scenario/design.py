@@ -34,6 +34,8 @@ class Design(Settings):
 
     connections: Annotated[list[Connection] | Literal["all"], BeforeValidator(_all_or_list)] = []
     """Where trains may run through, or `all`: between every two lines at every junction."""
+    works: bool = True
+    """Whether services are designed for each of `works`. With no `design` block, none are."""
     short_turns: Annotated[list[Name], BeforeValidator(as_list)] = []
     """Lines that may have a service between any two of their turnbacks."""
     max_new_services: int = Field(2, ge=0, le=10)

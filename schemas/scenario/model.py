@@ -64,7 +64,7 @@ class Scenario(Settings):
     """What is not built yet: see [networks](network.md#works)."""
     services: dict[Name, Service] = Field(min_length=1)
     """The services to choose frequencies and stops for."""
-    design: Design = Design()
+    design: Design = Design(works=False)
     """More services to choose among: see [designing services](design.md)."""
     current_plan: Frequencies | None = None
     """Today's trains an hour for each service. Each passes its `skips`."""

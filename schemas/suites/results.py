@@ -1,16 +1,26 @@
 """What must hold of a run's tables before they are published."""
 
 from schemas.scenario import TOLERANCE
+from schemas.scenario.joins import VARIED
 from schemas.suites.check import Check, Suite, between
 
 _PLAN = "case_id || ', plan ' || plan_id"
-_ASSESSED = """assessed AS (
+_ASSESSED = f"""demands AS (
+    SELECT period, '' AS rejoined, origin, destination, trips_per_hour FROM od_demand UNION ALL
+    SELECT period, parameter || value_text, origin, destination, trips_per_hour
+    FROM sensitivity_demand),
+assessed AS (
     SELECT plans.*, period,
+           if(starts_with(parameter, '{VARIED}'), parameter || value_text, '') AS rejoined,
            coalesce(CASE WHEN parameter = 'demand_factor' THEN value END
                     / (SELECT (settings ->> '$.demand_factor')::DOUBLE FROM runs), 1) AS growth
     FROM plans JOIN cases USING (case_id))"""
-"""Each plan, with its case's demand as a multiple of `od_demand`."""
-_TREE = "(SELECT count(km_to_next) < count(DISTINCT station) FROM stations)"
+"""Each plan, with its case's demand as a multiple of one of the `demands`."""
+_TREE = """(SELECT count(km_to_next) + (SELECT count(*) FROM walks) < count(DISTINCT station)
+            FROM stations)"""
+_FARES_ARE_TRANSFER = """coalesce(
+    if(parameter = 'costs.fares', value_text, settings ->> '$.costs.fares') = 'transfer',
+    (settings ->> '$.appraisal') IS NOT NULL)"""
 _NO_PASSENGER_LOST = between(-1e-4, 1e-4)
 
 RESULT_SUITE = Suite(
@@ -32,36 +42,40 @@ RESULT_SUITE = Suite(
         ),
         Check(
             "trips_equal_demand",
-            "A plan's boardings less its changes, plus its unserved trips, equal the demand.",
+            "A plan's boardings less its changes, plus its unserved trips and those made on foot, "
+            "equal the demand.",
             f"""WITH {_ASSESSED}
                 SELECT {_PLAN} AS subject,
-                       coalesce(boarded, 0) - transfers + unserved_trips
+                       coalesce(boarded, 0) - transfers + unserved_trips + coalesce(on_foot, 0)
                            - growth * coalesce(demand, 0) AS value
                 FROM assessed
                 LEFT JOIN (SELECT case_id, plan_id, sum(boardings) AS boarded
                            FROM plan_services GROUP BY ALL) USING (case_id, plan_id)
-                LEFT JOIN (SELECT period, sum(trips_per_hour) AS demand
-                           FROM od_demand GROUP BY ALL) USING (period)""",
+                LEFT JOIN (SELECT case_id, plan_id, sum(whole_trips_per_hour) AS on_foot
+                           FROM walk_flows GROUP BY ALL) USING (case_id, plan_id)
+                LEFT JOIN (SELECT period, rejoined, sum(trips_per_hour) AS demand
+                           FROM demands GROUP BY ALL) USING (period, rejoined)""",
             _NO_PASSENGER_LOST,
         ),
         Check(
             "trips_reach_their_ends",
-            "If all trips are served, trains take from a station its trips out less those in.",
+            "If all trips are served, trains and walks take from a station its trips out less "
+            "those in.",
             f"""WITH {_ASSESSED},
                 carried AS (
                     SELECT case_id, plan_id, unnest([from_station, to_station]) AS station,
                            unnest([passengers_per_hour, -passengers_per_hour]) AS net
-                    FROM section_loads),
+                    FROM (FROM section_loads UNION ALL BY NAME FROM walk_flows)),
                 wanted AS (
-                    SELECT period, station, sum(net) AS net FROM (
-                        SELECT period, unnest([origin, destination]) AS station,
-                               unnest([trips_per_hour, -trips_per_hour]) AS net FROM od_demand
+                    SELECT period, rejoined, station, sum(net) AS net FROM (
+                        SELECT period, rejoined, unnest([origin, destination]) AS station,
+                               unnest([trips_per_hour, -trips_per_hour]) AS net FROM demands
                     ) GROUP BY ALL)
                 SELECT {_PLAN} AS subject, max(abs(gap)) AS value FROM (
                     SELECT case_id, plan_id, sum(net) AS gap FROM (
                         SELECT * FROM carried UNION ALL
                         SELECT case_id, plan_id, station, -growth * net
-                        FROM assessed JOIN wanted USING (period)
+                        FROM assessed JOIN wanted USING (period, rejoined)
                     ) GROUP BY case_id, plan_id, station
                 ) JOIN plans USING (case_id, plan_id) WHERE unserved_trips = 0 GROUP BY subject""",
             _NO_PASSENGER_LOST,
@@ -78,7 +92,7 @@ RESULT_SUITE = Suite(
                                   sum(passengers_per_hour) AS carried
                            FROM section_loads GROUP BY ALL)
                     USING (case_id, plan_id, line, from_station, to_station)
-                WHERE unserved_trips = 0
+                WHERE unserved_trips = 0 AND rejoined = ''
                   AND ({_TREE} OR case_id IN (SELECT case_id FROM cases WHERE variant = 'current'))
                 GROUP BY subject""",
             _NO_PASSENGER_LOST,
@@ -105,11 +119,12 @@ RESULT_SUITE = Suite(
         ),
         Check(
             "costs_add_up",
-            "Total cost is the sum of passenger, operating and stop cost.",
+            "Total cost is the sum of passenger, crowding, operating and stop cost, less any "
+            "fares that are a transfer.",
             f"""SELECT {_PLAN} AS subject,
-                       (total_cost - passenger_cost - operating_cost - stop_cost)
-                           / greatest(total_cost, 1) AS value
-                FROM plans""",
+                       (total_cost - passenger_cost - crowding_cost - operating_cost - stop_cost
+                           + if({_FARES_ARE_TRANSFER}, fares, 0)) / greatest(total_cost, 1) AS value
+                FROM plans JOIN cases USING (case_id), runs""",
             between(-TOLERANCE, TOLERANCE),
         ),
         Check(

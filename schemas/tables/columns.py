@@ -41,10 +41,16 @@ TO_STATION = Column("to_station", "VARCHAR", "Where the section ends, in this di
 TRIPS_PER_HOUR = Column("trips_per_hour", "DOUBLE", "Trips an hour, over the selected days.")
 
 SDCMI = Column("sdcmi", "DOUBLE", "Mismatch of capacity and demand, from 0 (none) to 1.")
-TOTAL_COST = Column("total_cost", "DOUBLE", "Passenger, operating and stop cost, an hour.")
+TOTAL_COST = Column(
+    "total_cost",
+    "DOUBLE",
+    "Passenger, crowding, operating and stop cost, an hour, less fares if they are a transfer.",
+)
 PASSENGER_COST = Column("passenger_cost", "DOUBLE", "Passengers' time and fares, an hour.")
 FARES = Column("fares", "DOUBLE", "The part of passenger cost that is fares, an hour.")
-OPERATING_COST = Column("operating_cost", "DOUBLE", "The cost of train-kilometres, an hour.")
+OPERATING_COST = Column(
+    "operating_cost", "DOUBLE", "The cost of train-kilometres and of trains in service, an hour."
+)
 STOP_COST = Column(
     "stop_cost", "DOUBLE", "The cost of through and skipping trains' calls, an hour."
 )

@@ -60,7 +60,7 @@ OD_SERVICE = Table(
         c.TRIPS_PER_HOUR,
         Column("ride_min", "DOUBLE", "Minutes on trains."),
         Column("wait_min", "DOUBLE", "Minutes waiting, at the start and at changes."),
-        Column("walk_min", "DOUBLE", "Minutes walking at changes."),
+        Column("walk_min", "DOUBLE", "Minutes walking, at changes and between stations."),
         Column("changes", "DOUBLE", "Changes of train."),
         Column("fare", "DOUBLE", "The fare."),
         _COST,
@@ -76,7 +76,20 @@ TRANSFER_FLOWS = Table(
         Column("from_service", "VARCHAR", "The service that they leave."),
         Column("to_service", "VARCHAR", "The service that they board."),
         Column("changes_per_hour", "DOUBLE", "Passengers an hour. A plan's add up to `transfers`."),
+        Column("to_station", "VARCHAR", "Where they board: `station`, or one a walk away."),
     ),
 )
 
-TABLES = (RECOMMENDATIONS, BINDING_LIMITS, ORIGIN_SERVICE, OD_SERVICE, TRANSFER_FLOWS)
+WALK_FLOWS = Table(
+    "walk_flows",
+    "Passengers on each walk between two stations, each way, under every plan.",
+    (
+        *c.PLAN_KEYS,
+        Column("from_station", "VARCHAR", "Where they start to walk."),
+        Column("to_station", "VARCHAR", "Where they walk to."),
+        Column("passengers_per_hour", "DOUBLE", "At a change, or at the start or end of a trip."),
+        Column("whole_trips_per_hour", "DOUBLE", "Those of them who take no train at all."),
+    ),
+)
+
+TABLES = (RECOMMENDATIONS, BINDING_LIMITS, ORIGIN_SERVICE, OD_SERVICE, TRANSFER_FLOWS, WALK_FLOWS)

@@ -1,6 +1,7 @@
 """The tables that a planning run writes."""
 
 from schemas.tables import columns as c
+from schemas.tables.ingest import PROVENANCE
 from schemas.tables.table import Column, Table
 
 RUNS = Table(
@@ -35,6 +36,10 @@ STATIONS = Table(
         Column("lat", "DOUBLE", "Latitude, if given."),
         Column("lon", "DOUBLE", "Longitude, if given."),
         Column("run_s", "DOUBLE", "The drive to the next station between two calls, if given."),
+        Column("tracks", "INTEGER", "The tracks to the next station, if given. 1 is single track."),
+        Column("turnback_tracks", "INTEGER", "How many trains can be turning there, if given."),
+        Column("operator", "VARCHAR", "Who runs the line."),
+        Column("work", "VARCHAR", "The work that would build the line. Null if it is built."),
     ),
 )
 
@@ -50,10 +55,27 @@ INTERCHANGES = Table(
     ),
 )
 
+WALKS = Table(
+    "walks",
+    "The walks file as a run read it: each walk between two stations, which holds both ways.",
+    (
+        c.RUN_ID,
+        Column("from_station", "VARCHAR", "One end."),
+        Column("to_station", "VARCHAR", "The other."),
+        Column("walk_min", "DOUBLE", "How long it takes."),
+    ),
+)
+
 OD_DEMAND = Table(
     "od_demand",
     "The demand that a run planned for. Pairs without trips are left out.",
-    (c.RUN_ID, c.PERIOD, c.ORIGIN, c.DESTINATION, c.TRIPS_PER_HOUR),
+    (c.RUN_ID, c.PERIOD, c.ORIGIN, c.DESTINATION, c.TRIPS_PER_HOUR, *PROVENANCE),
+)
+
+SENSITIVITY_DEMAND = Table(
+    "sensitivity_demand",
+    "The demand of each sensitivity case that varies how many change between operators.",
+    (c.RUN_ID, c.PERIOD, c.PARAMETER, c.VALUE_TEXT, c.ORIGIN, c.DESTINATION, c.TRIPS_PER_HOUR),
 )
 
 SECTION_DEMAND = Table(
@@ -102,6 +124,9 @@ PLANS = Table(
         c.FEASIBLE,
         c.VIOLATIONS,
         c.PICKS,
+        Column(
+            "crowding_cost", "DOUBLE", "What standing in full trains costs passengers, an hour."
+        ),
     ),
 )
 
@@ -122,6 +147,7 @@ PLAN_SERVICES = Table(
         Column("designed", "BOOLEAN", "Whether `design` made it."),
         Column("fixed", "BOOLEAN", "Whether every plan keeps it as it is today."),
         Column("train", "VARCHAR", "Which of `trains` works it. Null for the usual `train`."),
+        Column("works", "VARCHAR[]", "The works that it needs."),
     ),
 )
 
@@ -179,7 +205,9 @@ TABLES = (
     RUNS,
     STATIONS,
     INTERCHANGES,
+    WALKS,
     OD_DEMAND,
+    SENSITIVITY_DEMAND,
     SECTION_DEMAND,
     CASES,
     PLANS,

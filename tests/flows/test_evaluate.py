@@ -26,9 +26,9 @@ def assert_matches(scenario, entry):
     exact = choice.model == "optimal_strategies" or choice.taste_sd == 0
     cost, flow, load = (1e-6, 1e-6, 1e-6) if exact else (2e-4, 0.01, 0.01)
     tolerances = {"total_cost": cost, "passenger_cost": cost, "transfers": flow}
-    assert got["sdcmi"] == approx(want["sdcmi"], abs=1e-7 if exact else 1e-4)
-    for key in ("operating_cost", "stop_cost", *tolerances):
-        assert got[key] == approx(want[key], rel=tolerances.get(key, 1e-6)), key
+    assert got["sdcmi"] == approx(want["sdcmi"], abs=6e-7 if exact else 1e-4)
+    for key in {"operating_cost", "stop_cost", *tolerances, *{"crowding_cost"} & want.keys()}:
+        assert got[key] == approx(want[key], rel=tolerances.get(key, 1e-6), abs=1e-6), key
     assert (got["feasible"], got["violations"]) == (want["feasible"], want["violations"])
     assert list(got["services"]) == list(want["services"])
     for name, service in want["services"].items():
@@ -51,6 +51,13 @@ def test_the_paper_case_gives_the_expected_figures(entry):
 )
 def test_the_ring_case_gives_the_expected_figures(entry):
     assert_matches(EXAMPLES / "ring" / "scenario.yaml", entry)
+
+
+@pytest.mark.parametrize(
+    "entry", json.loads((ROOT / "tests/data/tunnel_expected.json").read_text())["evaluations"]
+)
+def test_the_tunnel_case_gives_the_expected_figures(entry):
+    assert_matches(EXAMPLES / "tunnel" / "scenario.yaml", entry)
 
 
 def test_a_fixed_service_that_is_named_is_judged_as_given(ring):

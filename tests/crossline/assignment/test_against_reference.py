@@ -5,6 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import MonkeyPatch, approx
 
 from crossline.assignment.evaluator import Evaluator
@@ -41,16 +42,25 @@ def assert_as_the_reference(problem, plan):
         assert [row[name] for name in MEANS] == approx(
             [means and means[m] for m in MEANS], abs=1e-7
         )
-    changes = {tuple(row[:3]): row[3] for row in found.transfer_flows.rows()}
+    changes = {tuple(row[:4]): row[4] for row in found.transfer_flows.rows()}
     for change in {*changes, *reference.changes}:
         assert changes.get(change, 0) == approx(reference.changes[change], abs=1e-6)
+    for *ends, walkers, _ in found.walk_flows.rows():
+        assert walkers == approx(reference.walkers[*ends], abs=1e-6)
+    revenue = [reference.revenue[operator] for operator in problem.scenario.operators]
+    assert found.way_revenue == approx(revenue, abs=1e-6)
+    routes = problem.network.routes
+    assert [routes[name].through for name in routes] == list(map(reference.is_through, routes))
 
 
-@settings(max_examples=250)
-@given(dice)
-def test_the_kernels_agree_with_the_plain_evaluator_on_random_networks(rng):
+@settings(max_examples=300)
+@given(dice, st.sampled_from([1, 3000]))
+def test_the_kernels_agree_with_the_plain_evaluator_on_random_networks(rng, most_listed):
+    """Whether ways are listed once, or searched for."""
     problem = random_problem(rng)
-    assert_as_the_reference(problem, random_plan(rng, problem))
+    with MonkeyPatch.context() as patch:
+        patch.setattr("crossline.assignment.ways._LISTED_STEPS", most_listed)
+        assert_as_the_reference(problem, random_plan(rng, problem))
 
 
 @settings(max_examples=30)
@@ -74,6 +84,7 @@ def test_a_search_s_short_cuts_change_no_figure(rng):
     plain = Evaluator(problem).evaluate(batch)
     with MonkeyPatch.context() as patch:
         patch.setattr("crossline.assignment.ways._STEPS_AT_ONCE", 30)
+        patch.setattr("crossline.assignment.ways._LISTED_STEPS", rng.choice([1, 3000]))
         patch.setattr("crossline.assignment.assigner._DEAR_STEPS", 0)
         saving = Evaluator(problem, hold_fixed=True)
         for quick in (saving.evaluate(batch), saving.evaluate(batch)):
@@ -90,7 +101,8 @@ def test_the_bounds_never_rule_out_a_plan_wrongly(rng):
     batch = evaluator.batch([random_plan(rng, problem)])
     judged = evaluator.evaluate(batch)
     assert evaluator.evaluate(batch, judged.total_cost + 1e-6).total_cost == judged.total_cost
-    assert np.isinf(evaluator.evaluate(batch, -1e9).total_cost)
+    if problem.scenario.choice.fares_by == "line" or not problem.scenario.fares_are_transfer:
+        assert np.isinf(evaluator.evaluate(batch, -1e9).total_cost)
     assert judged.operation.sdcmi(assigned=False) <= judged.sdcmi + 1e-12
 
 
