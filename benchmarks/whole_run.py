@@ -11,6 +11,7 @@ import psutil
 
 from benchmarks.common import BENGALURU, LONDON, RING, table
 from crossline.planning.recommendation import recommend
+from crossline.planning.timetabling import seek_timetables
 from crossline.report.page import render_report
 from crossline.results.afterwards import stored_problem
 from crossline.results.stored import StoredRun
@@ -41,7 +42,8 @@ def _measure(scenario: Path) -> tuple[object, ...]:
         stored = StoredRun(read_run(Warehouse(Path(data))))
     started = time.perf_counter()
     for period in stored.periods:
-        recommend(stored_problem(stored, period), stored.fronts(period), stored.plan_of)
+        _, wanted = recommend(stored_problem(stored, period), stored.fronts(period), stored.plan_of)
+        seek_timetables(wanted, stored.plan_of)
     timetables = time.perf_counter() - started
     render_report(stored)
     both, searches = time.perf_counter() - started, stored.tables["cases"]["seconds"].sum()

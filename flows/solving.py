@@ -25,7 +25,7 @@ from tasks.assign import assign_case
 from tasks.explore import assign_today, screen, search_in_full
 from tasks.network import build_period
 from tasks.search import search_case
-from tasks.timetable import attempt_timetable, timetable_period
+from tasks.timetable import attempt_timetable, decide_period
 from warehouse.solved import SolvedCases
 
 _TASKS: dict[Callable[..., Any], Task[..., Any]] = {
@@ -33,7 +33,7 @@ _TASKS: dict[Callable[..., Any], Task[..., Any]] = {
     solve_case: search_case,
     assess_case: assign_case,
     timetable_plan: attempt_timetable,
-    decide: timetable_period,
+    decide: decide_period,
     find_baseline: assign_today,
     screen_connection: screen,
     search_connection: search_in_full,

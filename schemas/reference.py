@@ -65,12 +65,15 @@ def _blocks(title: str, prefix: str, model: type[BaseModel]) -> Iterator[str]:
             for key, f in fields.items()
         ),
     )
+    places: dict[type[BaseModel], list[str]] = {}
     for key, field in fields.items():
         arguments = get_args(field.annotation)
         for inner in (field.annotation, *arguments, *get_args(arguments[0] if arguments else None)):
             if _is_block(inner):
                 place = prefix + key + (".NAME" if get_origin(field.annotation) is dict else "")
-                yield from _blocks(f"`{place}`", f"{place}.", inner)
+                places.setdefault(inner, []).append(place)
+    for inner, keys in places.items():
+        yield from _blocks(", ".join(f"`{key}`" for key in keys), f"{keys[0]}.", inner)
 
 
 def _is_block(annotation: Any) -> TypeGuard[type[BaseModel]]:

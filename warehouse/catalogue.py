@@ -47,6 +47,11 @@ def _query(view: View) -> str:
 
 def _table_statements(table: Table, commits: list[Commit]) -> list[str]:
     rows = rows_query(table, commits)
+    if table.provisional and commits:
+        rows = (
+            f"SELECT * FROM ({rows}) QUALIFY NOT coalesce({table.provisional}, false) "
+            "OR count(*) OVER (PARTITION BY run_id, case_id, plan_id) = 1"
+        )
     if sum(commit.sizes[table.name] for commit in commits) > COPY_LIMIT_BYTES:
         return [f"CREATE VIEW {table.name} AS {rows}", *_comments("VIEW", table)]
     columns = ", ".join(f'"{column.name}" {column.sql_type}' for column in table.columns)

@@ -8,6 +8,7 @@ import polars as pl
 
 from schemas.errors import InputError
 from schemas.tables import TABLES
+from schemas.tables.table import Table
 from warehouse.commits import Commit, list_commits
 from warehouse.migration import read_rows
 from warehouse.official import is_what_if
@@ -97,6 +98,13 @@ def _read(commits: Sequence[Commit]) -> dict[str, pl.DataFrame]:
         return [read_rows(TABLES[name], commit) for commit in holding]
 
     return {
-        name: pl.concat([pl.DataFrame(schema=table.schema), *parts(name)], how="diagonal")
+        name: _final(table, pl.concat([table.frame([]), *parts(name)], how="diagonal"))
         for name, table in TABLES.items()
     }
+
+
+def _final(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    if not table.provisional:
+        return rows
+    alone = pl.len().over("run_id", "case_id", "plan_id") == 1
+    return rows.filter(pl.col(table.provisional).ne_missing(True) | alone)

@@ -9,7 +9,7 @@ from crossline.assignment.problem import Problem, require_demand
 from crossline.planning.assessment import AssessedCase, assess_case
 from crossline.planning.case_cache import case_key, dump_solution, load_solution
 from crossline.planning.cases import Case, solve_case
-from crossline.planning.decision import Decision, decide
+from crossline.planning.decision import Decision, decide_periods
 from crossline.planning.workers import Workers
 from crossline.scenario.study import Study
 from crossline.search.solve import Solution
@@ -41,12 +41,8 @@ def plan_periods(
     assessed = dict(workers.run(assess_case, assessing))
     answers = {name: [assessed[case] for case in cases if case.period == name] for name in periods}
 
-    workers.tell("Timetabling the picks.")
-    deciding = {
-        name: {"problem": problems[name], "period": name, "cases": answers[name]}
-        for name in periods
-    }
-    decisions = dict(workers.run(decide, deciding))
+    workers.tell("Timetabling the picks, the recommended plan first.")
+    decisions = decide_periods(problems, answers, workers)
     return [PlannedPeriod(name, problems[name], answers[name], decisions[name]) for name in periods]
 
 

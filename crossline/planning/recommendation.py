@@ -1,14 +1,14 @@
 """Which plan to run in a period."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from crossline.assignment.problem import Problem
 from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.planning.fronts import Front, PlanKey, Point, compromise, merge, three_picks
 from crossline.planning.sides import Sides, split
-from crossline.planning.timetabling import Attempt, attempt_timetables
+from crossline.planning.timetabling import Attempt, Wanted
 from schemas.scenario.model import Rule
 
 DECIDING = ("base", "no_through", "with_through")
@@ -28,6 +28,11 @@ class Recommendation:
     """False if the plan should be no worse than today's, and no feasible plan is."""
     today: Point | None = None
     """What the rule compared with."""
+
+    def timetabled(self, attempts: Mapping[PlanKey, Attempt]) -> "Recommendation":
+        """With the first choice's substitute in its place, if it has one."""
+        first = self.first_choice
+        return replace(self, plan=first and (attempts[first].substitute or first))
 
 
 def deciding_front(fronts: Mapping[str, Front]) -> Front:
@@ -74,19 +79,22 @@ def recommend(
     plan_of: Callable[[PlanKey], Plan],
     rule: Rule = "balanced",
     today: Point | None = None,
-) -> tuple[Recommendation, dict[PlanKey, Attempt]]:
-    """With the timetables of the plan to run, and of the picks of `base` and the through side."""
+) -> tuple[Recommendation, list[Wanted]]:
+    """The rule's pick. It wants a timetable, as do the picks of `base` and the through side."""
     picked = [fronts["base"]]
     if "with_through" in fronts:
         picked.append(deciding_sides(problem.network, fronts, plan_of).through)
-    wanted = {key: each for each in picked for key in three_picks(each).values()}
+    wanted = [
+        Wanted(problem, key, each, for_comparison=True)
+        for each in picked
+        for key in three_picks(each).values()
+    ]
     front = candidates(fronts, rule, today)
     allowed = qualifying(front, rule, today)
     if first := choose(front, rule, today):
-        wanted[first] = allowed or front
-    attempts = attempt_timetables(problem, wanted, plan_of)
-    plan = first and (attempts[first].substitute or first)
-    return Recommendation(plan, first, rule, bool(allowed), today), attempts
+        others = [each for each in wanted if each.key != first]
+        wanted = [Wanted(problem, first, allowed or front), *others]
+    return Recommendation(first, first, rule, bool(allowed), today), wanted
 
 
 def _shortfall(point: Point, today: Point) -> float:

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Sequence
+from types import NoneType
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -83,4 +84,6 @@ def _keys(place: Sequence[str | int]) -> list[str]:
         else:
             inner = get_args(annotation)
             annotation = get_args(inner[0])[0] if get_origin(inner[0]) is list else inner[-1]
+        if NoneType in (arguments := get_args(annotation)):
+            annotation = arguments[0]
     return [field.alias or name for name, field in annotation.model_fields.items()]

@@ -66,16 +66,19 @@ def _load(path: Path, designed: bool, overrides: Mapping[str, Any] | None) -> St
     scenario = load_scenario(path, overrides)
     stations = path.parent / os.path.expanduser(scenario.stations)
     ends = [end for service in scenario.services.values() for end in (service.start, service.end)]
-    table, warnings = read_stations_and_warnings(stations, [*scenario.lines, *ends])
+    table, warnings = read_stations_and_warnings(
+        stations, [*scenario.lines, *ends], scenario.stations
+    )
     interchanges, walks = None, []
     if scenario.interchanges:
         lines = dict(table.group_by("line", maintain_order=True).agg("station").rows())
         file = path.parent / os.path.expanduser(scenario.interchanges)
-        interchanges, doubts = read_interchanges(file, lines)
+        interchanges, doubts = read_interchanges(file, lines, scenario.interchanges)
         warnings += doubts
     if scenario.walks:
         names = table["station"].unique(maintain_order=True).to_list()
-        found, doubts = read_walks(path.parent / os.path.expanduser(scenario.walks), names)
+        file = path.parent / os.path.expanduser(scenario.walks)
+        found, doubts = read_walks(file, names, scenario.walks)
         walks, warnings = [Walk(*walk) for walk in found], warnings + doubts
     railway = Railway(table, str(stations), interchanges, walks, scenario.unbuilt_lines)
     laid = scenario if designed else vary(scenario, {"design": None, "sensitivity": {}})
@@ -94,5 +97,6 @@ def _read_counts(
 ) -> tuple[pl.DataFrame, list[str]]:
     aliases: dict[str, str] = {}
     if scenario.counts and scenario.aliases:
-        aliases, _ = read_aliases(folder / os.path.expanduser(scenario.aliases), railway.stations)
+        file = folder / os.path.expanduser(scenario.aliases)
+        aliases, _ = read_aliases(file, railway.stations, scenario.aliases)
     return read_counts(scenario, folder, railway, StationNames(railway.stations, aliases))

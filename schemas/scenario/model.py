@@ -1,6 +1,5 @@
 """The whole scenario."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import (
@@ -15,7 +14,7 @@ from schemas.scenario.design import Design
 from schemas.scenario.joins import Joins
 from schemas.scenario.methods import Choice, Search, Timetabling
 from schemas.scenario.railway import Costs, Limits, Line, OtherTrain, Service, Train
-from schemas.scenario.ridership import CountSource, DemandSource, Quality
+from schemas.scenario.ridership import CountSource, DemandSource, Quality, TableSource
 from schemas.scenario.times import (
     Clock,
     Days,
@@ -34,11 +33,11 @@ class Scenario(Settings):
     """What its runs are stored under. Default: the name of the file."""
     currency: str = ""
     """The unit of all money, as a label."""
-    stations: Path
+    stations: TableSource
     """A table of each line's stations, with dwells and distances: see [networks](network.md)."""
-    interchanges: Path | None = None
+    interchanges: TableSource | None = None
     """A table of `station`, `from_line`, `to_line`, `walk_min`: the walks at changes."""
-    walks: Path | None = None
+    walks: TableSource | None = None
     """A table of `from`, `to`, `walk_min`: the walks between two different stations."""
     demand: Annotated[list[DemandSource], BeforeValidator(as_list)] = Field(min_length=1)
     """OD tables and tap files."""
@@ -48,7 +47,7 @@ class Scenario(Settings):
     """Multiplies all demand: 1.1 is growth of 10 %."""
     counts: Annotated[list[CountSource], BeforeValidator(as_list)] = []
     """Tables of observed section loads, to [check the model against](calibration.md)."""
-    aliases: Path | None = None
+    aliases: TableSource | None = None
     """A table of `alias`, `station`: other spellings, gate codes and stations folded in."""
     days: Days = Days()
     """Which days count. Default: every day with data."""

@@ -32,6 +32,8 @@ class Table:
     columns: tuple[Column, ...]
     latest_only: bool = False
     """Whether analysts see each scenario's latest ingest alone, rather than all history."""
+    provisional: str | None = None
+    """A column that, where true, makes a plan's row give way to one that was stored later."""
 
     @property
     def schema(self) -> pl.Schema:

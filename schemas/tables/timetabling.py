@@ -55,6 +55,7 @@ TIMETABLE_STATUS = Table(
         Column("note", "VARCHAR", "Where a checked timetable's fixed services break a rule."),
         Column("brief", "BOOLEAN", "Whether the solver gave up early, as on a mere comparison."),
     ),
+    provisional="brief",
 )
 
 TIMETABLE_TRAINS = Table(

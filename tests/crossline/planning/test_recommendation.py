@@ -7,6 +7,7 @@ from crossline.planning.cases import Case, check_cases
 from crossline.planning.fronts import PlanKey
 from crossline.planning.recommendation import recommend
 from crossline.scenario.study import load_study
+from crossline.timetable.result import Timetable
 from schemas.errors import InputError
 
 POINTS = [(0.1, 200), (0.2, 120), (0.3, 110), (0.4, 103), (0.5, 101), (0.6, 100)]
@@ -17,13 +18,14 @@ TODAY = PlanKey("current", 1)
 @pytest.fixture
 def recommended(monkeypatch):
     def recommended(rule, today=None, feasible_today=False, without_timetable=()):
-        def timetable(network, scenario, key):
-            return SimpleNamespace(found=key.plan_id not in without_timetable)
+        def timetable(network, scenario, key, brief):
+            return Timetable("impossible" if key.plan_id in without_timetable else "checked")
 
         monkeypatch.setattr(timetabling, "make_timetable", timetable)
         fronts = {"base": FRONT, "current": {TODAY: today} if feasible_today else {}}
         problem = SimpleNamespace(network=None, scenario=None)
-        return recommend(problem, fronts, lambda key: key, rule, today)[0]
+        made, wanted = recommend(problem, fronts, lambda key: key, rule, today)
+        return made.timetabled(timetabling.seek_timetables(wanted, lambda key: key))
 
     return recommended
 

@@ -16,4 +16,4 @@ def test_rows_of_a_plan_with_no_timetable_and_of_its_substitute(small_y):
     assert found["timetable_status"].row(0)[:6] == ("r", *fits, "checked", 5, None)
     assert found["timetable_trains"]["service", "trains"].rows() == [("metro", 4), ("suburb", 1)]
     assert failed["timetable"].height == failed["timetable_trains"].height == 0
-    assert failed["timetable_status"].row(0)[-6:] == ("A", "B", *fits, "metro", None)
+    assert failed["timetable_status"].row(0)[-7:] == ("A", "B", *fits, "metro", None, False)

@@ -71,10 +71,10 @@ def test_a_recommendation_without_a_timetable_gives_way_to_the_nearest_with_one(
     usual = StoredRun(plan_without_prefect(small_y))
     first = usual.pick("peak", "recommended")
 
-    def refusing_the_first(network, scenario, plan):
+    def refusing_the_first(network, scenario, plan, brief):
         if plan == usual.plan(first):
             return Timetable("impossible", reason="It does not fit.", section=("B", "C"))
-        return make_timetable(network, scenario, plan)
+        return make_timetable(network, scenario, plan, brief)
 
     monkeypatch.setattr(timetabling, "make_timetable", refusing_the_first)
     run = StoredRun(plan_without_prefect(small_y))
