@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 
-_PLAIN = re.compile(r"[^\W\d][\w./()-]*(?: [\w./()-]+)*|[1-9]\d*")
+_PLAIN = re.compile(r"[^\W\d][\w./()-]*(?: [\w./()-]+)*|[1-9]\d*|0\.\d+")
 _KEYWORDS = ("null", "true", "false", "yes", "no", "on", "off")
 
 

@@ -1,21 +1,27 @@
 """Tables of counts: the passengers who were seen on a section, one way, in a period of one day."""
 
 import os
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from crossline.demand.days import days_of, list_days, select_days
 from crossline.network.railway import Railway
+from crossline.readers.count_times import SECTION, CountTimes, counted_again
+from crossline.readers.long_columns import long_columns
+from crossline.readers.long_table import Reading, long_cells
 from crossline.readers.names import StationNames, fold, word, words
 from crossline.readers.numbers import Counts
-from crossline.readers.opening import open_table
-from crossline.readers.table import TOTALS, Table
-from crossline.readers.vocabulary import VOCABULARY
+from crossline.readers.opening import header_tables, lacks_columns, only_table
+from crossline.readers.row_filter import with_filter_columns
+from crossline.readers.table import Table, require_distinct
+from crossline.readers.unread import with_unread_notes
+from crossline.readers.vocabulary import VOCABULARY, period_column
 from crossline.results.words import counted, listed
 from schemas.errors import InputError, suggest
-from schemas.scenario import CountSource, Scenario
+from schemas.scenario import CountSource, Days, Scenario
 
 SCHEMA = pl.Schema(
     {
@@ -26,101 +32,129 @@ SCHEMA = pl.Schema(
         "passengers": pl.Float64,
     }
 )
+_TIMES = ("period", "hour", "time", "date", "service_date", "band_start", "band_end", "exit_time")
 _VOCABULARY = {
     "from": (*words("from from_station"), *VOCABULARY["origin"]),
-    "to": (*words("to to_station"), *VOCABULARY["destination"]),
-    "passengers": (*words("passengers load counted 断面客流 断面客流量"), *VOCABULARY["trips"]),
-    "period": VOCABULARY["period"],
+    "to": (*words("to to_station next_station"), *VOCABULARY["destination"]),
+    "passengers": (
+        *words(
+            "passengers load counted on_board link_load section_load besetzung 断面客流 断面客流量"
+        ),
+        *VOCABULARY["trips"],
+    ),
     "line": words("line line_name line_id 线路"),
+    **{name: VOCABULARY[name] for name in _TIMES},
+    "time": VOCABULARY["time"] + VOCABULARY["entry_time"],
 }
+_AS_TRIPS = {"from": "origin", "to": "destination", "passengers": "trips"}
+"""A table of counts has the layouts of a long OD table, and is read under its names."""
 _NOT_COUNTED = r"(?i)^([-‐-―−]+|n/?a)$"
-
-Place = tuple[str, str, str, str]
-"""A period, a line, and the two ends of a section in the direction of travel."""
 
 
 def read_counts(
     scenario: Scenario, folder: Path, railway: Railway, names: StationNames
 ) -> tuple[pl.DataFrame, list[str]]:
     """The counts of all the scenario's tables, as `SCHEMA`, and any warnings."""
-    found: dict[Place, tuple[float, str]] = {}
+    found: dict[tuple[Any, ...], tuple[float, str]] = {}
     warnings: list[str] = []
     for source in scenario.counts:
-        path = folder / os.path.expanduser(source.path)
-        table = open_table(path, _VOCABULARY, ("from", "to", "passengers"), names, source)
-        warnings += table.grid.warnings
-        for row in _rows(table, source, scenario, names, warnings):
-            where = f"{table.source}, row {row['row']}"
-            place = (row["period"], *_section(row, railway, names, where))
-            passengers, first = found.setdefault(place, (row["passengers"], where))
+        table = _open(folder / os.path.expanduser(source.path), source, scenario, names)
+        times, reading = CountTimes(table, source, scenario), Reading()
+        cells = pl.concat(long_cells(table, source, list(scenario.periods), names, reading, None))
+        cells = cells.rename({theirs: ours for ours, theirs in _AS_TRIPS.items()})
+        cells = _with_passengers(table, times.placed(cells), source, times.warnings)
+        for row in times.totals(_with_sections(table, cells, railway, names)).to_dicts():
+            where, place = f"{table.source}, row {row['row']}", ("period", *SECTION, "day")
+            passengers, first = found.setdefault(
+                tuple(row[key] for key in place), (row["passengers"], where)
+            )
             if passengers != row["passengers"]:
-                raise InputError(
-                    f"{where} counts {place[2]!r} to {place[3]!r} in {place[0]} again, after "
-                    f"{first}. Give one row for each section and direction: the sum of its "
-                    "services, and the mean of its days."
-                )
-    counts = pl.DataFrame([(*place, n) for place, (n, _) in found.items()], SCHEMA, orient="row")
+                raise counted_again(where, row, row["period"], first)
+        warnings += [*table.grid.warnings, *reading.warnings, *times.warnings]
+    schema = {
+        **dict.fromkeys(("period", *SECTION), pl.String),
+        "day": pl.Date,
+        "passengers": pl.Float64,
+    }
+    daily = pl.DataFrame([(*place, n) for place, (n, _) in found.items()], schema, orient="row")
+    counts = _mean_day(daily, scenario.days, warnings)
     _require_comparable(counts, scenario)
     return counts, warnings
 
 
-def _rows(
-    table: Table, source: CountSource, scenario: Scenario, names: StationNames, warnings: list[str]
-) -> Iterator[dict[str, Any]]:
-    """The rows that hold a count in one of the scenario's periods."""
-    frame = table.whole().filter(~table.is_header())
-    frame = frame.with_columns(pl.exclude("row", "passengers").cast(pl.String))
-    totals = [n for n in frame["from"].drop_nulls() if word(n) in TOTALS and not names.find(n)]
-    frame = frame.filter(~pl.col("from").is_in(totals).fill_null(value=False))
-    frame = _with_periods(table, frame, source, scenario, warnings)
-    blank = pl.col("passengers").cast(pl.String).str.contains(_NOT_COUNTED).fill_null(value=True)
-    if (blanks := frame.filter(blank)).height:
-        warnings.append(
-            f"{table.source} has {counted(blanks.height, 'row')} with no count, such as row "
-            f"{blanks['row'][0]}. Such rows are left out. Write 0 where nobody travelled."
-        )
-    if (frame := frame.filter(~blank)).is_empty():
-        raise InputError(f"{table.source} has no counts. Fill in its passengers column.")
-    numbers = Counts(table, source.decimal, lambda: [frame["passengers"]], "passengers", "counts")
-    passengers = numbers.read(frame)
-    sound = passengers.is_finite() & (passengers >= 0)
-    table.refuse(frame, ~sound, "passengers", "Use a number, 0 or more.")
-    warnings += numbers.warnings
-    for end in ("from", "to"):
-        table.refuse(frame, pl.col(end).is_null(), end, "Name the station.")
-    return frame.with_columns(passengers=passengers).iter_rows(named=True)
+def _open(path: Path, source: CountSource, scenario: Scenario, names: StationNames) -> Table:
+    periods = [name for name in scenario.periods if name not in _VOCABULARY]
+    vocabulary = _VOCABULARY | {name: (word(name),) for name in periods}
+    renamed = _AS_TRIPS | {name: period_column(name) for name in periods}
+    columns = {_AS_TRIPS.get(key, key): header for key, header in source.columns.items()}
+    entry = source.model_copy(update={"columns": columns})
+    tables, found = header_tables(path, vocabulary, list(_AS_TRIPS), names, source), []
+    for table in tables:
+        known = {renamed.get(name, name): place for name, place in table.columns.items()}
+        table = replace(table, columns=known, known=renamed.values())
+        if known.keys() >= {"origin", "destination"} and (
+            read := long_columns(table, entry, names)
+        ):
+            line = {"line": known["line"]} if "line" in known else {}
+            found.append(replace(table, columns=read | line))
+    if not found:
+        raise lacks_columns(path, tables[0], list(_AS_TRIPS))
+    table = with_filter_columns(require_distinct(only_table(path, found)), entry)
+    return with_unread_notes(table, entry)
 
 
-def _with_periods(
-    table: Table, frame: pl.DataFrame, source: CountSource, scenario: Scenario, warnings: list[str]
+def _with_passengers(
+    table: Table, cells: pl.DataFrame, source: CountSource, warnings: list[str]
 ) -> pl.DataFrame:
-    periods = list(scenario.periods)
-    if "period" not in frame.columns:
-        if not source.period and periods[1:]:
-            raise InputError(
-                f"{table.source} has no column 'period'. Add one, or write its entry of counts "
-                f"as {{path: {source.path}, period: {periods[0]}}}."
-            )
-        if not source.period:
-            warnings.append(
-                f"{table.source} has no column 'period', so its counts were taken as totals of "
-                f"{periods[0]}. Set period in its counts entry to confirm that."
-            )
-        return frame.with_columns(period=pl.lit(source.period or periods[0]))
-    table.refuse(frame, pl.col("period").is_null(), "period", "Name the period.")
-    by_word = {word(period): period for period in periods}
-    written = frame["period"].unique(maintain_order=True).to_list()
-    meant = {text: text if text in periods else by_word.get(word(text)) for text in written}
-    if unknown := [text for text in written if not meant[text]]:
-        fault = (
-            f"{table.source} has counts for {listed([repr(text) for text in unknown[:5]])}, "
-            "which the scenario has no period for."
+    """The cells that hold a count, with it as a number."""
+    blank = pl.col("passengers").cast(pl.String).str.contains(_NOT_COUNTED).fill_null(value=True)
+    if (blanks := cells.filter(blank)).height:
+        warnings.append(
+            f"{table.source} has {counted(blanks['row'].n_unique(), 'row')} with no count, such as "
+            f"row {blanks['row'][0]}. Such rows are left out. Write 0 where nobody travelled."
         )
-        if unknown == written:
-            raise InputError(f"{fault} {suggest(unknown[0], periods)}")
-        warnings.append(f"{fault} They are left out. {suggest(unknown[0], periods)}")
-    frame = frame.with_columns(pl.col("period").replace_strict(meant)).drop_nulls("period")
-    return frame.filter(period=source.period) if source.period else frame
+    if (cells := cells.filter(~blank)).is_empty():
+        raise InputError(f"{table.source} has no counts. Fill in its passengers column.")
+    numbers = Counts(table, source.decimal, lambda: [cells["passengers"]], "passengers", "counts")
+    passengers = numbers.read(cells)
+    sound = passengers.is_finite() & (passengers >= 0)
+    table.refuse(cells, ~sound, "passengers", "Use a number, 0 or more.")
+    warnings += numbers.warnings
+    return cells.with_columns(passengers=passengers)
+
+
+def _with_sections(
+    table: Table, cells: pl.DataFrame, railway: Railway, names: StationNames
+) -> pl.DataFrame:
+    for end in ("from", "to"):
+        table.refuse(cells, pl.col(end).is_null(), end, "Name the station.")
+    written = [name for name in ("from", "to", "line") if name in cells]
+    cells = cells.with_columns(pl.col(written).cast(pl.String))
+    firsts = cells.unique(written, keep="first", maintain_order=True)
+    sections = [
+        (
+            *(row[name] for name in written),
+            *_section(row, railway, names, f"{table.source}, row {row['row']}"),
+        )
+        for row in firsts.to_dicts()
+    ]
+    columns = [*written, "on_line", *SECTION[1:]]
+    known = pl.DataFrame(sections, dict.fromkeys(columns, pl.String), orient="row")
+    cells = cells.join(known, on=written, nulls_equal=True, maintain_order="left")
+    return cells.drop(written).rename({"on_line": "line"})
+
+
+def _mean_day(daily: pl.DataFrame, rule: Days, warnings: list[str]) -> pl.DataFrame:
+    """Each section's mean over the days on which it was counted, of those that `days` selects."""
+    days = days_of(daily)
+    try:
+        days = select_days(days, rule)
+    except InputError:
+        warnings.append(
+            f"days selects none of the counts' days, so all were used: {list_days(days)}."
+        )
+    used = daily.filter(pl.col("day").is_null() | pl.col("day").is_in(days))
+    return used.group_by("period", *SECTION, maintain_order=True).agg(pl.mean("passengers"))
 
 
 def _section(
@@ -159,7 +193,8 @@ def _require_comparable(counts: pl.DataFrame, scenario: Scenario) -> None:
         if not any(scenario.today(period).values()):
             raise InputError(
                 f"There are counts for {period}, but no today's plan to compare them with. "
-                f"Add current_plan, or periods.{period}.current_plan, or remove counts."
+                f"Add current_plan, or periods.{period}.current_plan, or leave that period out "
+                "of counts."
             )
         if not total:
             raise InputError(f"All the counts for {period} are 0. Fill them in, or remove them.")

@@ -54,7 +54,10 @@ def read_interchanges(
                 f"{where} gives {walk:g} minutes for a change at {station!r} that an earlier row "
                 f"gives as {earlier[-1]:g}. A row holds both ways, so keep one of them."
             )
-    return pl.DataFrame(list(walks.values()), SCHEMA, orient="row"), table.grid.warnings
+    return pl.DataFrame(list(walks.values()), SCHEMA, orient="row"), [
+        *table.grid.warnings,
+        *table.unknown_columns(),
+    ]
 
 
 def _line(name: str | None, there: Sequence[str], station: str, where: str) -> str | None:

@@ -4,9 +4,10 @@ import re
 
 from crossline.readers.bands import read_band, read_clock
 from crossline.readers.names import StationNames, word
+from crossline.readers.spans import span_columns
 from crossline.readers.table import Table
 from crossline.readers.vocabulary import named_headers, period_column
-from schemas.scenario import DemandSource
+from schemas.scenario import CountedSource
 
 BY_PERIOD = period_column("")
 BY_TIME = "trips at "
@@ -15,11 +16,11 @@ BY_TIME = "trips at "
 _STARTS = ("band_start", "time", "entry_time", "hour")
 
 
-def long_columns(table: Table, source: DemandSource, names: StationNames) -> dict[str, int] | None:
+def long_columns(table: Table, source: CountedSource, names: StationNames) -> dict[str, int] | None:
     """The columns to read, or None if there is no count."""
     found = table.columns
     ends = {name: found[name] for name in ("origin", "destination", "weight") if name in found}
-    date = _date(table, source)
+    date = _date(table, source) or span_columns(table)
     if by_period := {name: i for name, i in found.items() if name.startswith(BY_PERIOD)}:
         return ends | by_period | date
     when = _when(table, source)
@@ -29,7 +30,7 @@ def long_columns(table: Table, source: DemandSource, names: StationNames) -> dic
     return ends | by_time | date if by_time else None
 
 
-def undated_trips(table: Table, source: DemandSource) -> dict[str, int] | None:
+def undated_trips(table: Table, source: CountedSource) -> dict[str, int] | None:
     """The columns of a list of trips with times of day but no dates. It is read as an OD table."""
     found = table.columns
     start = next((found[name] for name in ("entry_time", "time") if name in found), None)
@@ -42,10 +43,10 @@ def undated_trips(table: Table, source: DemandSource) -> dict[str, int] | None:
         return None
     count = next(({"trips": found[name]} for name in ("trips", "riders") if name in found), {})
     kept = {name: found[name] for name in ("origin", "destination", "weight") if name in found}
-    return kept | count | {"entry_time": start}
+    return kept | count | {"entry_time": start} | span_columns(table)
 
 
-def _date(table: Table, source: DemandSource) -> dict[str, int]:
+def _date(table: Table, source: CountedSource) -> dict[str, int]:
     """A column headed "day" may as well hold Tue or weekday."""
     for name in ("service_date", "date"):
         if name in table.columns:
@@ -55,7 +56,7 @@ def _date(table: Table, source: DemandSource) -> dict[str, int]:
     return {}
 
 
-def _when(table: Table, source: DemandSource) -> dict[str, int]:
+def _when(table: Table, source: CountedSource) -> dict[str, int]:
     """A band's `time` and `band_end`, or an `hour` or `period` and a `time` that may date it."""
     given = named_headers(source)
     found = {
@@ -87,7 +88,7 @@ def _when(table: Table, source: DemandSource) -> dict[str, int]:
     return when | next(({name: found[name]} for name in ("hour", "period") if name in found), {})
 
 
-def _holds_hours(table: Table, place: int, source: DemandSource) -> bool:
+def _holds_hours(table: Table, place: int, source: CountedSource) -> bool:
     """时段 heads hours as often as periods. Under "period", 1 and 2 are more likely codes."""
     values = table.sample(place)
     planned = {name.removeprefix(BY_PERIOD) for name in table.known if name.startswith(BY_PERIOD)}

@@ -12,7 +12,7 @@ from crossline.readers.row_filter import filter_column, none_wanted, wanted_rows
 from crossline.readers.table import Table
 from crossline.readers.totals import is_total
 from schemas.errors import InputError
-from schemas.scenario import DemandSource
+from schemas.scenario import FileSource
 
 _CELLS_IN_A_BLOCK = 500_000
 _ROWS_BELOW = 50
@@ -35,9 +35,17 @@ def left_below(source: str, rows: pl.Series) -> str:
 
 
 def long_cells(
-    table: Table, source: DemandSource, periods: list[str], names: StationNames, reading: Reading
+    table: Table,
+    source: FileSource,
+    periods: list[str],
+    names: StationNames,
+    reading: Reading,
+    empty: str | None = "0",
 ) -> Iterator[pl.DataFrame]:
-    """`row`, `origin`, `destination`, `trips` and its times, with a row for each count."""
+    """`row`, `origin`, `destination`, `trips` and its times, with a row for each count.
+
+    In a table with a column for each period or time, an empty cell holds `empty`.
+    """
     counted = [name for name in table.columns if name.startswith((BY_PERIOD, BY_TIME))]
     size = _CELLS_IN_A_BLOCK // max(len(counted), 1)
     seen: dict[str, set[str]] = {key: set() for key in source.where}
@@ -50,7 +58,7 @@ def long_cells(
             rows = rows.filter(wanted_rows(rows, source)).drop(map(filter_column, source.where))
             if rows.height:
                 any_kept = True
-                yield _unpivot(rows, counted) if counted else _as_counts(rows)
+                yield _unpivot(rows, counted, empty) if counted else _as_counts(rows)
     if not reading.rows:
         raise InputError(f"{table.source} has a header and no rows. Export it again.")
     if not any_kept and any(seen.values()):
@@ -123,11 +131,13 @@ def _as_counts(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(trips=trips).rename({"entry_time": "time"})
 
 
-def _unpivot(rows: pl.DataFrame, counted: list[str]) -> pl.DataFrame:
-    """A row for each column of counts, whose header gives its period or time. Empty is zero."""
+def _unpivot(rows: pl.DataFrame, counted: list[str], empty: str | None) -> pl.DataFrame:
+    """A row for each column of counts, whose header gives its period or time."""
     prefix, name = (BY_PERIOD, "period") if counted[0].startswith(BY_PERIOD) else (BY_TIME, "time")
     index = [column for column in rows.columns if column not in counted]
-    texts = (rows[c].cast(pl.String).fill_null("0").alias("trips") for c in counted)
+    texts = (
+        rows[c].cast(pl.String).fill_null(pl.lit(empty, pl.String)).alias("trips") for c in counted
+    )
     return pl.concat(
         rows.select(*index, trips, pl.lit(column.removeprefix(prefix)).alias(name))
         for column, trips in zip(counted, texts, strict=True)

@@ -100,8 +100,10 @@ def _lines(file: TextFile) -> pl.DataFrame:
 
 
 def _hours_and_factor(source: str, lines: pl.DataFrame) -> tuple[Band | None, float]:
-    """Visum writes 07:30 as 7.30, and the same time twice where the hours are not set."""
+    """Visum writes 07:30 as 7.30, and dashes or the same time twice where hours are not set."""
     text = "\n".join(lines["text"])
+    if unset := re.fullmatch(r"-\s+-\n(\d+\.?\d*)", text):
+        return None, float(unset[1])
     if match := re.fullmatch(r"(\d+)(?:\.(\d*))?\s+(\d+)(?:\.(\d*))?\n(\d+\.?\d*)", text):
         start, end = (read_clock(f"{match[i]}:{(match[i + 1] or '')[:2]:0<2}") for i in (1, 3))
         if start is not None and end is not None:

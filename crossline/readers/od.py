@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from crossline.readers.advice import as_yaml
 from crossline.readers.bands import Band
 from crossline.readers.cells import by_distinct
 from crossline.readers.layouts import Layout
@@ -13,8 +14,9 @@ from crossline.readers.long_table import Reading, long_cells
 from crossline.readers.matrix_cells import matrix_cells
 from crossline.readers.names import StationNames, fold
 from crossline.readers.numbers import Counts
-from crossline.readers.od_doubts import Repeats, long_totals, unread_bands
+from crossline.readers.od_doubts import Repeats, unread_bands
 from crossline.readers.od_times import OdTimes
+from crossline.readers.spans import Spans
 from schemas.errors import InputError, suggest
 from schemas.scenario import MINUTES_A_DAY, DemandSource, Scenario
 
@@ -35,12 +37,15 @@ class OdReader:
         self._unplanned: Counter[str] = Counter()
         self._first_row: dict[str, int] = {}
         self._total, self._planned = 0.0, False
+        self._taken_as: str | None = None
+        """The period given to counts with no time, unless a warning has told of that."""
         self.rows_read = 0
         self.warnings: list[str] = []
 
     def blocks(self) -> Iterator[pl.DataFrame]:
         """`row`, the stations as their file spells them, `trips`, and the columns of `WHEN`."""
-        table, reading, repeats, dated = self._table, Reading(), Repeats(), False
+        table, reading, repeats = self._table, Reading(), Repeats()
+        spans = Spans(table, self._source, self._scenario, "demand")
         for cells in self._cells(reading):
             for end in _ENDS:
                 table.refuse(cells, pl.col(end).is_null(), end, "Name the station.")
@@ -53,10 +58,10 @@ class OdReader:
                 table.refuse(cells, ~weights.is_between(0, MAX_WEIGHT), "weight", fix)
                 trips *= weights
             when = self._placed(self._times.read(cells))
-            dated |= when["day"].count() > 0
+            spans.add(cells, when["day"])
             counts = cells.select("row", *_ENDS).hstack(when)
             if self._layout.kind == "long" and not table.columns.keys() & {"entry_time", "weight"}:
-                repeats.add(counts)
+                repeats.add(counts.hstack(cells.select(spans.columns)))
             counts = counts.with_columns(trips=trips / (self._source.divide_by or 1))
             self._total += float(counts["trips"].sum())
             yield self._with_stations(self._in_periods(counts))
@@ -64,9 +69,8 @@ class OdReader:
         self.rows_read = reading.rows
         self.warnings += [*reading.warnings, *self._times.warnings, *self._counts.warnings]
         self.warnings += self._weights.warnings
-        self.warnings += self._other_periods() + repeats.warnings(table, self._source)
-        if self._layout.kind == "long" and not dated:
-            self.warnings += long_totals(table, self._source)
+        self.warnings += self._other_periods() + repeats.warnings(table)
+        self.warnings += spans.warnings(self._taken_as)
         self.warnings += table.grid.warnings
 
     def _numbers(self, column: str) -> Counts:
@@ -106,14 +110,17 @@ class OdReader:
             return when.with_columns(start=pl.lit(band.start), minutes=pl.lit(band.minutes))
         if not period and len(periods) > 1:
             raise InputError(
-                f"{table.source} has no period or hour column. Give its demand entry a period: "
-                f"one of {', '.join(periods)}."
+                f"{table.source} has no period or hour column. If it counts whole days, give its "
+                "demand entry the share of the day in each period, as in shares: "
+                f"{as_yaml(dict.fromkeys(periods, '0.1'))}. If it counts one period, give its "
+                f"entry that period: one of {', '.join(periods)}."
             )
         if not period and band:
             self.warnings.append(_whole_day(table.source, band, next(iter(periods))))
         period = period or next(iter(periods))
-        if self._layout.kind == "long":
-            self.warnings += unread_bands(table, source, period)
+        doubts = unread_bands(table, source, period) if "trips" in table.columns else []
+        self.warnings += doubts
+        self._taken_as = None if doubts else period
         return when.with_columns(period=pl.lit(period))
 
     def _in_periods(self, counts: pl.DataFrame) -> pl.DataFrame:
@@ -177,5 +184,5 @@ class OdReader:
 def _whole_day(source: str, band: Band, period: str) -> str:
     return (
         f"{source} says that it covers a whole day ({band}), but all its trips were taken as "
-        f"those of {period}. If that is right, give its demand entry that period."
+        f"those of {period}. If that is right, give its demand entry that period; if not, shares."
     )

@@ -4,15 +4,15 @@ import re
 
 import polars as pl
 
-from crossline.readers.names import word, words
+from crossline.readers.advice import as_yaml
+from crossline.readers.names import spaced
+from crossline.readers.spans import PART_OF_DAY
 from crossline.readers.table import Table
 from schemas.scenario import DemandSource
 
 ROWS_CHECKED_FOR_REPEATS = 25_000_000
 
 _PARTS = 16
-_LONGER_THAN_A_DAY = words("month year_month month_year week quarter year monat mois mes 月份 年月")
-_PART_OF_DAY = r"(?i)peak|\b[ap]m\b|midday|morning|afternoon|evening|night|early|late\b|\d:\d\d|峰"
 _WHOLE_DAY = r"(?i)total|daily|all.?day|合计|全天"
 
 
@@ -31,14 +31,12 @@ class Repeats:
             for part, rows in keys.partition_by("part", as_dict=True, include_key=False).items():
                 self._parts.setdefault(part, []).append(rows)
 
-    def warnings(self, table: Table, source: DemandSource) -> list[str]:
+    def warnings(self, table: Table) -> list[str]:
         again = [pl.Series("row", [], pl.UInt32)]
         while self._parts:
             keys = pl.concat(self._parts.popitem()[1])
             again.append(keys["row"].filter(~keys["key"].is_first_distinct()))
         rows, unread = pl.concat(again), list(table.unread().values())
-        if source.divide_by and unread and all(word(h) in _LONGER_THAN_A_DAY for h in unread):
-            return []
         fix = (
             f" If one of {', '.join(unread[:8])} is its date or hour, name it in columns. To "
             "filter rows, such as one type of day, set where. To divide totals of several days, "
@@ -50,37 +48,24 @@ class Repeats:
         ] * (len(rows) > 0)
 
 
-def long_totals(table: Table, source: DemandSource) -> list[str]:
-    """A table by month, with no dates, is unlikely to hold one day's trips."""
-    tested = [table.header[i] for name, i in table.columns.items() if name.startswith("where ")]
-    spans = [h for h in (*table.unread().values(), *tested) if word(h) in _LONGER_THAN_A_DAY]
-    if not spans or source.divide_by:
-        return []
-    return [
-        f"{table.source} has a column {spans[0]!r} and no dates, and its counts were taken as one "
-        "day's trips. If they are totals, set divide_by to the number of days; if not, to 1."
-    ]
-
-
 def unread_bands(table: Table, source: DemandSource, period: str) -> list[str]:
     """A lone count beside other columns of figures may be their total for the whole day."""
     place = table.columns["trips"]
     figures = {i: h for i, h in table.unread().items() if _sum(table, i) is not None}
-    bands = [
-        header for header in figures.values() if re.search(_PART_OF_DAY, header.replace("_", " "))
-    ]
+    bands = [header for header in figures.values() if PART_OF_DAY.search(spaced(header))]
     total = _sum(table, place) or 0
     summed = (
         len(figures) > 1 and abs(sum(_sum(table, i) or 0 for i in figures) - total) < total / 50
     )
     if summed or re.search(_WHOLE_DAY, table.header[place]):
         bands = list(figures.values())
-    if not bands or "trips" in source.columns:
+    if not bands or source.shares or "trips" in source.columns:
         return []
     return [
         f"{table.source} has no period or hour column, so all of {table.header[place]!r} was "
         f"taken as the trips of {period}. It did not read {', '.join(bands[:8])}. Name the right "
-        f"one in columns, as in {{{period}: {bands[0]}}} or {{trips: {table.header[place]}}}."
+        f"one in columns, as in {as_yaml({period: bands[0]})} or "
+        f"{as_yaml({'trips': table.header[place]})}."
     ]
 
 

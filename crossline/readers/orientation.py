@@ -7,8 +7,8 @@ from crossline.readers.names import StationNames, simplified
 from crossline.readers.table import Table
 from crossline.readers.totals import is_sum
 
-_ORIGINS = r"\b(?:origins?|orig|entry|entries|from|boardings?|o)\b|起点|进站|出发"
-_DESTINATIONS = r"\b(?:destinations?|dest|exits?|to|alightings?|d)\b|终点|出站|到达"
+_ORIGINS = r"\b(?:origins?|orig|entry|entries|from|boardings?|o)\b|起点|起站|进站|出发"
+_DESTINATIONS = r"\b(?:destinations?|dest|exits?|to|alightings?|d)\b|终点|[讫迄]站|出站|到达"
 _END = re.compile(f"(?P<origins>{_ORIGINS})|(?P<destinations>{_DESTINATIONS})")
 _END_STATION = r"\b(?:origin|entry|boarding|destination|exit|alighting) (?:station|stop|zone)s?\b ?"
 _TITLE = re.compile(r"\b(?:by|per|matrix|table|report|counts?|data|survey|ridership|and)\b|\d{4}")

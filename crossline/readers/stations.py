@@ -11,6 +11,7 @@ from crossline.readers.cells import by_distinct
 from crossline.readers.names import StationNames, fold, word, words
 from crossline.readers.numbers import measures
 from crossline.readers.opening import open_table
+from crossline.readers.station_doubts import out_of_sequence, station_doubts
 from crossline.readers.table import TOTALS
 from schemas.scenario import TableSource
 
@@ -26,9 +27,12 @@ _VOCABULARY = {
     "lon": words("lon lng longitude stop_lon 经度"),
     "tracks": words("tracks tracks_to_next track_count number_of_tracks 正线数目"),
     "turnback_tracks": words("turnback_tracks turnaround_tracks reversing_tracks 折返线数"),
+    "sequence": words(
+        "sequence seq stop_sequence station_sequence order station_order position reihenfolge "
+        "序号 站序"
+    ),
 }
 _MOST_TRACKS = 50
-_FASTEST_KMH = 400
 _YES = words("yes y true t 1 x ja oui si sí 是")
 _NO = words("no n false f 0 nein non 否")
 
@@ -56,6 +60,8 @@ def read_stations_and_warnings(
         table.refuse(frame, pl.col(column).str.contains("\ufffd"), column, mend)
 
     read = _one_spelling(frame, expected).with_columns(
+        frame["row"],
+        frame["sequence"],
         measures(frame["dwell_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
         measures(frame["km_to_next"].str.replace(r"(?i)\s*km$", "")),
         measures(frame["run_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
@@ -66,13 +72,14 @@ def read_stations_and_warnings(
         by_distinct(frame["turnback"].fill_null(""), _yes_or_no, pl.Boolean),
     )
     last = read["line"].is_last_distinct()
+    disorder = out_of_sequence(read)
     no_turning = (read["turnback_tracks"] == 0) & ~read["turnback"]
     for column, sound, mend in (
         ("dwell_s", read["dwell_s"].is_between(0, 3600), "Use seconds, from 0 to 3600."),
         (
             "km_to_next",
             last | read["km_to_next"].is_between(0, 500, closed="right"),
-            "Use kilometres, above 0 and at most 500.",
+            " ".join(["Use kilometres, above 0 and at most 500.", *disorder]),
         ),
         (
             "run_s",
@@ -113,23 +120,13 @@ def read_stations_and_warnings(
     return stations, [
         *table.grid.warnings,
         *table.unknown_columns(),
-        *_too_fast(stations, table.source),
+        *(f"{table.source}: {text}" for text in disorder),
+        *station_doubts(stations, table.source),
     ]
 
 
 def _is_track_count(values: pl.Series) -> pl.Series:
     return values.is_between(1, _MOST_TRACKS) & (values == values.round())
-
-
-def _too_fast(stations: pl.DataFrame, source: str) -> list[str]:
-    """Running times in minutes, read as seconds, give speeds that no train has."""
-    fast = stations.filter(3600 * pl.col("km_to_next") / pl.col("run_s") > _FASTEST_KMH)
-    return [
-        f"{source}: run_s gives more than {_FASTEST_KMH} km/h on {fast.height:,} of the sections, "
-        f"such as {row['km_to_next']:g} km in {row['run_s']:g} s from {row['station']!r}. "
-        "Check that it is in seconds."
-        for row in fast.head(1).iter_rows(named=True)
-    ]
 
 
 def _yes_or_no(text: str) -> bool | None:

@@ -8,7 +8,7 @@ import polars as pl
 
 from crossline.readers.cells import refuse_rows
 from crossline.readers.grid import Grid
-from crossline.readers.names import word, words
+from crossline.readers.names import simplified, spaced, word, words
 from schemas.errors import InputError, nearest
 
 Vocabulary = Mapping[str, Sequence[str]]
@@ -17,7 +17,7 @@ Vocabulary = Mapping[str, Sequence[str]]
 TOTALS = words(
     "total totals grand_total subtotal sum all 合计 总计 小计 合計 summe gesamt totaal totale итого"
 )
-_REMARKS = words("note notes comment comments remark remarks source 备注 備註 bemerkung")
+_REMARKS = re.compile(r"\b(notes?|comments?|remarks?|source|bemerkung|id|code)$|备注|编号|代码")
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Table:
         unknown = [
             repr(header[:40]) + (f" (did you mean {match}?)" if match else "")
             for place, header in self.unread().items()
-            if self.sample(place) and word(header) not in _REMARKS
+            if self.sample(place) and not _REMARKS.search(simplified(spaced(header)))
             for match in [nearest(header, absent)]
         ]
         if not unknown:

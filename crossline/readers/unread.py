@@ -10,7 +10,7 @@ from crossline.readers.long_columns import BY_PERIOD, BY_TIME
 from crossline.readers.names import spaced, word
 from crossline.readers.table import Table
 from crossline.readers.vocabulary import VOCABULARY
-from schemas.scenario import DemandSource
+from schemas.scenario import FileSource
 
 _WEIGHT = re.compile(
     r"weight|\bw(?:g?h?t|gt)\b|expan|factor|\bexp ?fac|multipl|grossing|gewicht|faktor|hochrechn"
@@ -21,7 +21,7 @@ _DURATION = re.compile(r"travel|journey|duration|wait|ride|mean|average|avg|\bpe
 _STATUS = re.compile(r"void|cancel|valid\b|refund|revers|\btest\b|storn|作废|撤销")
 
 
-def with_unread_notes(table: Table, source: DemandSource) -> Table:
+def with_unread_notes(table: Table, source: FileSource) -> Table:
     """The table, whose grid now warns of each such column."""
     notes = [
         f"{table.source} has a column {table.header[place][:40]!r}, which was not read. {advice}"
@@ -31,7 +31,7 @@ def with_unread_notes(table: Table, source: DemandSource) -> Table:
     return replace(table, grid=replace(table.grid, notes=[*table.grid.notes, *notes]))
 
 
-def _doubts(table: Table, source: DemandSource) -> Iterator[tuple[int, str]]:
+def _doubts(table: Table, source: FileSource) -> Iterator[tuple[int, str]]:
     read, said = table.columns.keys(), source.columns.keys()
     timed = read & {"hour", "time", "entry_time", "period", "direction", "label"} or any(
         name.startswith((BY_PERIOD, BY_TIME)) for name in read
@@ -45,7 +45,7 @@ def _doubts(table: Table, source: DemandSource) -> Iterator[tuple[int, str]]:
         )
         weighs = _WEIGHT.search(title) and not re.search("load|fare|price|weighted", title)
         counts = not counted and word(header) in VOCABULARY["trips"] and "trips" not in said
-        if multiplies and (weighs or counts) and "weight" not in said:
+        if multiplies and (weighs or counts) and "weight" not in said and "weight" in table.known:
             yield place, _either("each row stands for that many times its trips", "weight", header)
         elif not timed and not said & {"hour", "time"} and _holds_hours(title, values):
             yield place, _either("it is the time of each count", "hour", header)

@@ -2,11 +2,12 @@
 
 import re
 
+from crossline.readers.advice import as_yaml
 from crossline.readers.grid import Grid
 from crossline.readers.names import StationNames
 from crossline.readers.positions import is_data
 from crossline.readers.table import Table, Vocabulary, candidates, missing_column
-from crossline.readers.vocabulary import LONG, TAPS, named_headers
+from crossline.readers.vocabulary import LONG, TAPS, TRIPS, named_headers
 from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
@@ -21,27 +22,36 @@ def unrecognised(
         ((table, needed) for table in (first, *headers) for needed in (LONG, TAPS)),
         key=lambda pair: len(pair[0].columns.keys() & pair[1]),
     )
+    # A time is common to all layouts, and the stations in a row tell them apart.
+    if len(table.columns.keys() & {*needed} - {"time"}) < 2 and not is_data(table.header):
+        likely = _likely_columns(grid, table.header_row, names)
+        if "destination" in likely:
+            needed = LONG if "trips" in likely or "entry_time" not in likely else TRIPS
     if is_data(first.header) and len(table.columns.keys() & needed) < 2:
         likely = _likely_columns(grid, first.header_row - 1, names)
         if len(likely) < 3:
             likely = {name: i for i, name in enumerate(TAPS if "station" in likely else LONG)}
+        if "trips" in likely and "entry_time" in likely:
+            likely["time"] = likely.pop("entry_time")
         example = ", ".join(f"{name}: {place + 1}" for name, place in likely.items())
         return InputError(
             f"{grid.source} has no header row. Add one, or give the position of each column, "
             "with any date or hour, in its demand entry, as in columns: "
             f"{{{example}}}."
         )
-    if not table.columns.keys() & needed:
-        table = first
-        needed = TAPS if "station" in _likely_columns(grid, first.header_row, names) else LONG
+    if not table.columns.keys() & {*LONG, *TAPS}:
+        table, likely = first, _likely_columns(grid, first.header_row, names)
+        needed = TAPS if "station" in likely else needed
     missing = [name for name in needed if name not in table.columns]
     if header := named_headers(source).get(missing[0]):
         fix = f"No column is headed {header!r}; correct that in columns."
     else:
-        fix = (
-            f"Name them in its demand entry, as in columns: {{{_example(table, missing, names)}}}."
-        )
-    if not table.columns.keys() & needed or sum(bool(names.find(c)) for c in table.header) > 1:
+        fix = f"Name them in its demand entry, as in columns: {_example(table, missing, names)}."
+    paired = "destination" in _likely_columns(grid, table.header_row, names)
+    if (
+        not (paired or table.columns.keys() & needed)
+        or sum(bool(names.find(c)) for c in table.header) > 1
+    ):
         fix += " If it is a matrix, it needs the same stations along its top and down its side."
     return missing_column(table, needed, fix)
 
@@ -53,7 +63,14 @@ def _example(table: Table, missing: list[str], names: StationNames) -> str:
         for name, place in likely.items()
         if place < len(table.header) and place not in table.columns.values() and table.showable
     }
-    return ", ".join(f"{name}: {free.get(name) or 'HEADER'}" for name in missing)
+    # Left unread, the hour or the date would be the next fault.
+    extra = [
+        name
+        for name in ("date", "hour")
+        if re.search(r"[^\W\d]", free.get(name, "")) and name not in table.columns
+    ]
+    extra = extra if "trips" in free and "time" not in table.columns else []
+    return as_yaml({name: free.get(name) or "HEADER" for name in (*missing, *extra)})
 
 
 def _likely_columns(grid: Grid, header_row: int, names: StationNames) -> dict[str, int]:
@@ -79,6 +96,7 @@ def _likely_columns(grid: Grid, header_row: int, names: StationNames) -> dict[st
         "hour": [place for place in holding(r"[01]?\d|2[0-3]") if place in figures[:-1]],
         "origin": stations,
         "destination": stations[1:],
-        "trips": figures[-1:],
+        "trips": [place for place in figures if place > min(stations, default=-1)][-1:],
+        "entry_time": holding(r".+\d:\d\d.*"),
     }
     return {name: places[0] for name, places in likely.items() if places}

@@ -5,7 +5,7 @@ from pathlib import Path
 from crossline.readers.names import word, words
 from crossline.readers.table import Vocabulary
 from schemas.errors import InputError, suggest
-from schemas.scenario import DemandSource
+from schemas.scenario import DemandSource, FileSource
 
 
 def _end(stems: str, others: str) -> tuple[str, ...]:
@@ -88,7 +88,7 @@ def period_column(period: str) -> str:
     return f"trips in {period}"
 
 
-def named_headers(source: DemandSource) -> dict[str, str]:
+def named_headers(source: FileSource) -> dict[str, str]:
     """The header that the entry's `columns` gives each known column. Empty leaves it unread."""
     return {
         key if key in VOCABULARY else period_column(key): header

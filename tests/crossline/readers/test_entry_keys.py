@@ -63,7 +63,7 @@ def test_where_may_pick_a_band_for_the_entry_s_period(small_y):
 
 
 def test_months_are_summed_and_divided(small_y):
-    text = "month,type," + HEADER + "1,WD,A,D,126\n2,WD,A,D,120\n2,SAT,A,D,5\n"
+    text = "month,type,hour," + HEADER + "1,WD,8,A,D,126\n2,WD,8,A,D,120\n2,SAT,8,A,D,5\n"
     assert rates(small_y, text, {"where": {"type": "WD"}, "divide_by": 41}) == (AD, "")
     assert "set where" in rates(small_y, text, {"divide_by": 41})[1]
 

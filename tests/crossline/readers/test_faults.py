@@ -1,5 +1,7 @@
 """Small invented files of the kinds that are easy to misread, each with its right value."""
 
+import re
+
 import pytest
 
 from crossline.demand.hourly import hourly_demand
@@ -11,6 +13,12 @@ from tests.support import ROOT
 FOLDER = ROOT / "tests" / "data" / "faults" / "ridership"
 AB, AC = ("Alder", "Birch"), ("Alder", "Cedar")
 BY_PLACE = {"date": 1, "hour": 2, "origin": 3, "destination": 4, "trips": 5}
+ODD_HEADERS = {"origin": "#left-id", "destination": "right-id", "trips": "customers"}
+LONG_HEADERS = {
+    "origin": "Origin Station Complex Name",
+    "destination": "Destination Station Complex Name",
+    "trips": "Estimated Average Ridership",
+}
 
 READ = [
     ("aliases-code-name", {}, AB, 120, None),
@@ -42,8 +50,36 @@ READ = [
     ("service-date-taps", {}, AC, 4, None),
     ("time-band-as-utc-offset", {}, AB, 1500, None),
     ("time-band-of-hours", {}, AB, (600 + 200) / 3, None),
+    ("advice-not-valid-yaml", {"columns": ODD_HEADERS}, AB, 120, None),
+    ("corner-exit-station-long", {}, AB, 900, None),
+    ("counts-hour-unread", {}, AC, 1000, "no counts in the hours of am.*17:00-18:00"),
+    ("counts-no-columns-key", {}, AC, 1000, None),
+    ("metres-as-km", {}, AC, 1000, "about 1,000 times the distance between the coordinates"),
+    ("months-dated-on-the-first", {}, AB, 3000, "first of a month.*may be monthly totals"),
+    ("months-dated-on-the-first", {"divide_by": 30}, AB, 100, None),
+    ("od-table-taken-for-taps", {"columns": LONG_HEADERS}, AB, 12.25, None),
+    ("origins-missing", {}, AB, 100, "No trip in any period starts at Damson, Elm or Fir"),
+    ("overlapping-exports", {}, AC, 30, None),
+    ("pivot-three-header-rows", {}, AB, 120, None),
+    ("sample-weights-unread", {}, AC, 20, "'expansion_factor', which was not read"),
+    ("sample-weights-unread", {"columns": {"weight": "expansion_factor"}}, AC, 250, None),
+    ("sample-weights-unread", {"columns": {"trips": "expansion_factor"}}, AC, 250, None),
+    ("several-months-added", {}, AB, 200, "2 months.*divided by only 21 days"),
+    ("several-months-added", {"divide_by": 42}, AB, 100, None),
+    ("stacked-matrices", {}, ("Birch", "Alder"), 90, None),
+    ("stacked-matrices", {"where": {"hour": 8}}, ("Birch", "Alder"), 90, None),
+    ("stations-out-of-order", {}, AC, 1000, "not in the order of its sequence column"),
+    ("tides-void", {}, AC, 20, None),
+    ("traditional-chinese-headers", {}, AB, 120, None),
+    ("trips-without-a-date", {}, AC, 20, None),
+    ("whole-day-as-period", {}, AB, 12000, "probably counts whole days.*shares"),
 ]
 REFUSED = [
+    ("advice-not-valid-yaml", '{origin: "#left-id", destination: right-id, trips: customers}'),
+    (
+        "od-table-taken-for-taps",
+        "{origin: Origin Station Complex Name, destination: .*, trips: Est",
+    ),
     ("long-table-taken-as-matrix", "has no header row.*{origin: 1, destination: 2, trips: 3}"),
     ("no-header-row", "no header row.*{date: 1, hour: 2, origin: 3, destination: 4, trips: 5}"),
     ("one-day-slash-date", "Set date_order: dmy or mdy"),
@@ -54,8 +90,8 @@ REFUSED = [
 def study_of(name, keys):
     scenario, entry = FOLDER / name / "scenario.yaml", dict(keys)
     zone = {"timezone": entry.pop("timezone")} if "timezone" in entry else {}
-    path = str(load_study(scenario).scenario.demand[0].path)
-    return load_study(scenario, {"demand": [{"path": path, **entry}], **zone})
+    demand = [source.model_dump() | entry for source in load_study(scenario).scenario.demand]
+    return load_study(scenario, {"demand": demand, **zone})
 
 
 def test_every_folder_is_tried():
@@ -68,7 +104,8 @@ def test_the_value_is_right_and_each_doubt_is_told(name, keys, pair, rate, warni
     ridership = read_ridership(study)
     found = hourly_demand(ridership, study.scenario).filter(origin=pair[0], destination=pair[1])
     assert found["trips_per_hour"].item() == pytest.approx(rate)
-    assert warning in " ".join(ridership.warnings) if warning else not ridership.warnings
+    assert re.search(warning or "^$", " ".join(ridership.warnings))
+    assert ridership.rejected.is_empty()
 
 
 @pytest.mark.parametrize(("name", "message"), REFUSED)

@@ -1,12 +1,16 @@
-"""The stations and walks files."""
+"""The stations, walks and aliases files."""
+
+import re
 
 import polars as pl
 import pytest
 
+from crossline.readers.aliases import read_aliases
 from crossline.readers.stations import read_stations_and_warnings
 from crossline.readers.walks import read_walks
 from schemas.errors import InputError
 from schemas.scenario import TableSource
+from tests.crossline.ridership_support import as_xlsx
 
 HEADER = "line,station,dwell_s,km_to_next,turnback"
 
@@ -74,3 +78,58 @@ def test_walks_are_spelt_as_the_stations_and_hold_both_ways(write):
 def test_a_bad_walk_is_refused(write, row, message):
     with pytest.raises(InputError, match=f"row 3.*{message}"):
         read_walks(write("from,to,walk_min", "Hill,Quay,4", row), ["Hill", "Mill", "Quay"])
+
+
+def placed(*rows):
+    """Stations from (line, station, km to the next, km north of the first)."""
+    lines = (f"{line},{name},30,{km},yes,{50 + north / 111.2},8" for line, name, km, north in rows)
+    return (f"{HEADER},lat,lon", *lines)
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        (placed(("a", "A", 1.1, 0), ("a", "B", 2.3, 1), ("a", "C", "", 3)), None),
+        (placed(("a", "A", 0.62, 0), ("a", "B", 1.25, 1), ("a", "C", "", 3)), "0.62 times.*miles"),
+        (
+            placed(("a", "A", 1, 0), ("a", "C", 1, 2), ("a", "B", 1, 1), ("a", "D", "", 3)),
+            "line 'a' doubles back at 'C', on the way to 'B'",
+        ),
+        (
+            placed(("a", "A", 1, 0), ("a", "B", 12, 1), ("a", "C", 1, 2), ("a", "D", "", 3)),
+            "'B' to 'C' is 12 km, and 1.0 in a straight line",
+        ),
+        (
+            placed(("a", "A", 1, 0), ("a", "B", "", 1), ("b", "B", 1, 8), ("b", "C", "", 9)),
+            "'B' on line 'b' lies 7.0 km from 'B' on line 'a'",
+        ),
+        ((HEADER, "a,A,0.5,1,yes", "a,B,0.5,,yes"), "about 0.5 s .* not minutes"),
+        ((HEADER, "a,A,30,450,yes", "a,B,30,,yes"), "about 450 km apart.*not metres"),
+        ((f"seq,{HEADER}", "9,a,A,30,1,yes", "5,a,B,30,1,no", "1,a,C,30,,yes"), None),
+        ((f"seq,{HEADER}", "1,a,A,9,1,y", "2,a,B,9,1,n", "3,a,C,9,1,n", "1,a,A,9,,y"), None),
+    ],
+)
+def test_stations_are_checked_against_themselves(write, rows, warning):
+    warnings = read_stations_and_warnings(write(*rows))[1]
+    assert len(warnings) == bool(warning)
+    assert re.search(warning or "^$", " ".join(warnings))
+
+
+def test_rows_sorted_by_name_are_refused_with_the_cause(write):
+    path = write(f"order,{HEADER}", "2,a,A,30,1,no", "3,a,B,30,,yes", "1,a,C,30,1,yes")
+    with pytest.raises(InputError, match=r"km_to_next is empty.*not in the order of its sequence"):
+        read_stations_and_warnings(path)
+
+
+def test_aliases_take_the_keys_of_a_demand_file(tmp_path):
+    path = tmp_path / "names.xlsx"
+    rows = [["alt_name", "name", "kind"], ["Hl", "Hill", "rail"], ["Bus stop", "Nowhere", "bus"]]
+    path.write_bytes(as_xlsx([["alias", "station"], ["x", "Hill"]], gates=rows))
+    keys = {"sheet": "Gates", "where": {"kind": "rail"}}
+    for columns in ({"alias": "alt_name", "station": "name"}, {"alias": 1, "station": 2}):
+        source = TableSource(path=path, columns=columns, **keys)
+        assert read_aliases(path, ["Hill"], source) == ({"Hl": "Hill"}, [])
+    with pytest.raises(InputError, match=r"\{path: names.xlsx, columns: \{alias: HEADER\}\}"):
+        read_aliases(path, ["Hill"], TableSource(path=path, **keys))
+    with pytest.raises(InputError, match="unknown key 'alais'. Did you mean 'alias'"):
+        read_aliases(path, ["Hill"], TableSource(path=path, columns={"alais": "x"}))
