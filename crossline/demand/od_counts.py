@@ -40,7 +40,8 @@ def count_tables(
         for cells in reader.blocks():
             bands.update(Band(*row) for row in cells[_BAND[:2]].unique().drop_nulls().rows())
             periods.update(cells["period"].unique().drop_nulls())
-            cells = cells.filter(pl.col("origin") != pl.col("destination"))
+            if "station" not in layout.table.columns:  # Station totals have one end only.
+                cells = cells.filter(pl.col("origin") != pl.col("destination"))
             accepted += cells["row"].n_unique()
             cells = cells.filter(pl.col("trips") > 0)
             sums.add(_by_period(cells, scenario))

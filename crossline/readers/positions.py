@@ -25,7 +25,9 @@ def by_position(grid: Grid, source: Source, names: StationNames) -> tuple[Grid, 
     }
     if not numbers or _are_headers({str(n) for n in numbers.values()}, grid, names):
         return grid, source
-    first = next((i for i, (row, cells) in enumerate(grid.head) if row and is_data(cells)), 0)
+    rows = [(index, cells) for index, (row, cells) in enumerate(grid.head) if row]
+    named = (index for index, cells in rows if cells[1:] and any(map(names.find, cells)))
+    first = next((index for index, cells in rows if is_data(cells)), next(named, 0))
     width = max(len(cells) for _, cells in grid.head)
     if wrong := [key for key, number in numbers.items() if not 1 <= number <= width]:
         raise InputError(
@@ -33,7 +35,9 @@ def by_position(grid: Grid, source: Source, names: StationNames) -> tuple[Grid, 
             f"{numbers[wrong[0]]}. Count them from 1."
         )
     above = grid.head[first - 1][1] if first else []
-    header = [*above, *[""] * width][:width] if sum(map(bool, above)) > 2 else [""] * width
+    header = (
+        [*above, *[""] * width][:width] if sum(map(bool, above)) >= min(3, width) else [""] * width
+    )
     for index, cell in enumerate(header):
         if not cell or index + 1 in numbers.values():
             header[index] = f"column {index + 1}"

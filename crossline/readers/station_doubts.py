@@ -21,9 +21,11 @@ def station_doubts(stations: pl.DataFrame, source: str) -> list[str]:
     """`stations` is as the `stations` table."""
     steps = _steps(stations)
     found = [*_too_fast(stations), *_short_dwells(stations), *_in_two_places(stations)]
-    units, lines = _other_units(steps)
-    rest = steps.filter(~pl.col("line").is_in(lines))
-    found += units + (_doubling_back(rest) or _odd_sections(rest))
+    # Each fault spoils the measures of the next, so a line is named for the first alone.
+    for check in (_doubling_back, _other_units):
+        texts, lines = check(steps)
+        found, steps = found + texts, steps.filter(~pl.col("line").is_in(lines))
+    found += _odd_sections(steps)
     return [f"{source}: {text}" for text in found]
 
 
@@ -124,7 +126,7 @@ def _other_units(steps: pl.DataFrame) -> tuple[list[str], list[str]]:
     return found, named
 
 
-def _doubling_back(steps: pl.DataFrame) -> list[str]:
+def _doubling_back(steps: pl.DataFrame) -> tuple[list[str], list[str]]:
     """A real line may turn sharply once, but a station in the wrong row makes a zigzag."""
     sharp = (pl.col("turn") < _SHARP_TURN).fill_null(value=False)
     short = (_KM < 0.8 * _STRAIGHT).fill_null(value=False)
@@ -136,7 +138,7 @@ def _doubling_back(steps: pl.DataFrame) -> list[str]:
         f"by its coordinates, line {line!r} doubles back at {station!r}, on the way to {after!r}. "
         "Check their coordinates, and that its rows are in running order."
         for line, station, after in turns["line", "station", "next"].head(_NAMED).rows()
-    ]
+    ], turns["line"].to_list()
 
 
 def _odd_sections(steps: pl.DataFrame) -> list[str]:

@@ -75,6 +75,14 @@ VOCABULARY: Vocabulary = {
     ),
     "mode": words("mode transport_mode travel_mode"),
     "vehicle": words("vehicle_id"),
+    "entries": words(
+        "entries boardings ons entry_count total_entries total_boardings boarders tap_ins "
+        "entrances einsteiger 进站量 进站客流 进站人数 进站人次 入站人次 上车人数"
+    ),
+    "exits": words(
+        "exits alightings offs exit_count total_exits total_alightings alighters tap_outs "
+        "aussteiger 出站量 出站客流 出站人数 出站人次 下车人数"
+    ),
 }
 CODE_KEYS = ("entry", "exit", "ignore")
 """Keys of `columns` that give values of the direction column rather than headers."""

@@ -131,5 +131,5 @@ def test_aliases_take_the_keys_of_a_demand_file(tmp_path):
         assert read_aliases(path, ["Hill"], source) == ({"Hl": "Hill"}, [])
     with pytest.raises(InputError, match=r"\{path: names.xlsx, columns: \{alias: HEADER\}\}"):
         read_aliases(path, ["Hill"], TableSource(path=path, **keys))
-    with pytest.raises(InputError, match="unknown key 'alais'. Did you mean 'alias'"):
+    with pytest.raises(InputError, match=r"unknown key 'alais'\. Did you mean 'alias'"):
         read_aliases(path, ["Hill"], TableSource(path=path, columns={"alais": "x"}))
