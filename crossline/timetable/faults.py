@@ -142,8 +142,8 @@ def unproved_fault(runs: list[TimedRun], brief: bool) -> Timetable:
         else "The solver reached its work limit with no order for the trains; one may still exist."
     )
     reason = (
-        f"{gave_up} "
-        f"The busiest shared section is from {arc.start} to {arc.end}, with {_name(on[arc])}.{turns}"
+        f"{gave_up} The busiest shared section is from {arc.start} to {arc.end}, with "
+        f"{_name(on[arc])}.{turns}"
     )
     return replace(_fault("not_found", reason, arc), brief=brief)
 

@@ -10,7 +10,7 @@ from crossline.timetable.checker import check_timetable
 from crossline.timetable.circulation import align_groups, count_trains, crowded_stations, next_trips
 from crossline.timetable.faults import plain_fault
 from crossline.timetable.fitting import Fit, fit_group
-from crossline.timetable.groups import split_groups, studied_services
+from crossline.timetable.groups import linked_services, split_groups, studied_services
 from crossline.timetable.result import Timetable
 from crossline.timetable.rows import as_rows, as_turns, even_starts
 from crossline.timetable.spacing import space_evenly
@@ -69,6 +69,18 @@ def time_services(
     return Timetable(
         "checked", rows, trains, held, note=note, turns=turns, waived=frozenset(waived)
     )
+
+
+def left_out(network: Network, scenario: Scenario, plan: Plan) -> list[Plan]:
+    """The fixed services that its timetable leaves out, in sets that never meet each other."""
+    return [
+        Plan(
+            {name: count for name, count in plan.frequencies.items() if name in services},
+            {name: skips for name, skips in plan.skips.items() if name in services},
+        )
+        for services in linked_services(list(time_runs(network, scenario, plan)))
+        if all(network.routes[name].fixed for name in services)
+    ]
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Every table and view of the warehouse, declared once."""
 
 from schemas.tables import (
+    delays,
     evidence,
     exploring,
     findings,
@@ -15,7 +16,17 @@ from schemas.tables.table import Table
 
 TABLES: dict[str, Table] = {
     table.name: table
-    for module in (planning, findings, verdicts, evidence, timetabling, exploring, ingest, service)
+    for module in (
+        planning,
+        findings,
+        verdicts,
+        evidence,
+        timetabling,
+        delays,
+        exploring,
+        ingest,
+        service,
+    )
     for table in module.TABLES
 }
 VIEWS = {view.name: view for view in views.VIEWS}

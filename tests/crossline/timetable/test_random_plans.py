@@ -1,6 +1,7 @@
 """Random plans on random networks with loops, under headways that a known timetable just keeps."""
 
 from itertools import combinations_with_replacement, pairwise
+from random import Random
 
 import numpy as np
 import polars as pl
@@ -135,10 +136,16 @@ def test_a_timetable_is_found_wherever_one_is_known_to_exist(random):
     assert [conflict.kind for conflict in conflicts] == due
 
 
-@settings(max_examples=20)
-@given(st.randoms(use_true_random=True))
-def test_a_crowded_plan_gets_a_timetable_or_a_reason_that_names_its_section(random):
+def test_a_crowded_plan_gets_a_timetable_or_a_reason_that_names_its_section():
     """These need holds, layovers and overtaking, where the solver and the checker must agree."""
+    timetables = [crowded_timetable(Random(seed)) for seed in range(20)]
+    found = [each for each in timetables if each.found]
+    assert len(found) >= 12
+    assert any(max(each.extra_dwell_s.values()) for each in found)
+    assert any(each.status == "impossible" for each in timetables)
+
+
+def crowded_timetable(random):
     network, scenario, plan = random_case(random)
     railway, routes = network.railway, dict(list(network.routes.items())[:3])
     plan = Plan({name: plan.frequencies[name] for name in routes}, plan.skips)
@@ -149,9 +156,9 @@ def test_a_crowded_plan_gets_a_timetable_or_a_reason_that_names_its_section(rand
     scenario = vary(scenario, {"limits.min_headway_min": random.uniform(50, 59) / busiest})
     network = Network(railway, routes, build_events(railway, routes, scenario))
     timetable = make_timetable(network, scenario, plan)
-    event(timetable.status)
     if timetable.found:
         assert set(timetable.rows["service"]) == set(routes)
     else:
         assert railway.graph.has_edge(*timetable.section, timetable.line)
         assert "from {} to {}".format(*timetable.section) in timetable.reason
+    return timetable

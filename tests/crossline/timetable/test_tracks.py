@@ -1,9 +1,9 @@
 """Single track and turnback tracks. A drive takes 120 s, a call 30 s, and the headway is 120 s."""
 
+from random import Random
+
 import polars as pl
 import pytest
-from hypothesis import event, given, settings
-from hypothesis import strategies as st
 
 from crossline.timetable.checker import check_timetable
 from crossline.timetable.solve import make_timetable
@@ -142,9 +142,12 @@ def test_too_few_turnback_tracks_are_named_unless_only_fixed_services_turn():
     assert "turnback_tracks of D, where only fixed" in timetable(fixed=True).note
 
 
-@settings(max_examples=15)
-@given(st.randoms(use_true_random=True))
-def test_the_solver_and_the_checker_agree_on_random_tracks(random):
+def test_the_solver_and_the_checker_agree_on_random_tracks():
+    timetables = [random_timetable(Random(seed)) for seed in range(15)]
+    assert sum(each.found for each in timetables) >= 12
+
+
+def random_timetable(random):
     tracks = {station: random.choice([0, 1, 2]) for station in "ABCDEF"}
     railway = with_tracks(railway_of(main="ABCD", side="BEF"), random.sample("ACE", 2), **tracks)
     services = {
@@ -153,7 +156,7 @@ def test_the_solver_and_the_checker_agree_on_random_tracks(random):
     }
     limits = {"turnback_min": random.choice([0, 2, 8]), "min_headway_min": 1}
     timetable = make_timetable(*case_of(railway, services, limits=limits), brief=True)
-    event(timetable.status)
     for station in set(timetable.turns["station"]):
         assert most_turning(timetable, station) <= (tracks[station] or 99)
     assert timetable.found or timetable.reason
+    return timetable

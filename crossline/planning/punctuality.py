@@ -1,0 +1,134 @@
+"""Timetables and delays for the plans that a run compares."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from crossline.assignment.problem import Problem
+from crossline.delays.incident import Incident, stage_incident
+from crossline.delays.simulation import Conditions, Lateness, delay_rates, simulate
+from crossline.delays.traffic import lay_traffic
+from crossline.network.plan import Plan
+from crossline.planning.assessment import AssessedCase
+from crossline.planning.fronts import PlanKey
+from crossline.planning.timetabling import Attempt, Wanted, plan_name, seek_timetables
+from crossline.planning.workers import Workers
+from crossline.timetable.result import Timetable
+from crossline.timetable.solve import left_out, time_services
+
+
+@dataclass(frozen=True, eq=False)
+class PlanDelays:
+    lateness: Lateness | None = None
+    """None if the plan has no timetable."""
+    incident: Incident | None = None
+    left_out: list[str] = field(default_factory=list)
+    """Fixed services that never meet the others, and for which no timetable was found."""
+
+
+@dataclass(frozen=True, eq=False)
+class Punctuality:
+    """Of one period."""
+
+    timetables: dict[PlanKey, Attempt]
+    """All that were sought, before or now."""
+    delays: dict[PlanKey, PlanDelays]
+
+
+@dataclass(frozen=True, eq=False)
+class _Subject:
+    problem: Problem
+    plan: Plan
+    loads: pl.DataFrame
+
+
+def study_punctuality(
+    problems: Mapping[str, Problem],
+    answers: Mapping[str, Sequence[AssessedCase]],
+    timetables: Mapping[PlanKey, Attempt],
+    compared: Iterable[PlanKey | None],
+    proposed: Collection[PlanKey] = (),
+    workers: Workers | None = None,
+) -> dict[str, Punctuality]:
+    """By period. The `proposed` plans get a timetable in any case, and those that are only
+    `compared` if the scenario has delays. Then all of them are simulated.
+    """
+    workers = workers or Workers()
+    cases = {each.case.id: each for own in answers.values() for each in own}
+    simulating = any(any(delay_rates(each.scenario).values()) for each in problems.values())
+    keys = dict.fromkeys(filter(None, (*(compared if simulating else ()), *proposed)))
+    subjects = {key: _subject(problems, cases[key.case_id], key) for key in keys}
+    wanted = [Wanted(subject.problem, key) for key, subject in subjects.items()]
+    attempts = seek_timetables(wanted, lambda key: subjects[key].plan, workers, timetables)
+    delays = _simulate_all(subjects, attempts, workers) if simulating else {}
+    return {
+        name: Punctuality(
+            {key: each for key, each in attempts.items() if cases[key.case_id].case.period == name},
+            {key: each for key, each in delays.items() if cases[key.case_id].case.period == name},
+        )
+        for name in answers
+    }
+
+
+def timetable_fixed(problem: Problem, plan: Plan) -> Timetable:
+    """For a plan of fixed services alone, which the stored timetables leave out."""
+    return time_services(problem.network, problem.scenario, plan, plan.frequencies, brief=True)
+
+
+def simulate_plan(
+    problem: Problem,
+    name: str,
+    plan: Plan,
+    timetables: Sequence[Timetable],
+    loads: pl.DataFrame,
+) -> PlanDelays:
+    """Each of the `timetables` is for some of its services. `name` is what a worker shows."""
+    network, scenario = problem.network, problem.scenario
+    traffic = list(lay_traffic(network, scenario, plan, timetables))
+    if not traffic:
+        return PlanDelays()
+    timed = {service for timetable in timetables for service in timetable.trains}
+    return PlanDelays(
+        simulate(traffic, Conditions.of(scenario, problem.period), loads),
+        stage_incident(network, plan, traffic, scenario.delays),
+        [service for service in plan.frequencies if service not in timed],
+    )
+
+
+def _subject(problems: Mapping[str, Problem], assessed: AssessedCase, key: PlanKey) -> _Subject:
+    problem = problems[assessed.case.period].varied(assessed.case.overrides)
+    plan = next(each.plan for each in assessed.plans if each.key == key)
+    return _Subject(problem, plan, assessed.loads.filter(plan_id=key.plan_id))
+
+
+def _simulate_all(
+    subjects: Mapping[PlanKey, _Subject], attempts: Mapping[PlanKey, Attempt], workers: Workers
+) -> dict[PlanKey, PlanDelays]:
+    """Fixed services on other track are mostly the same in every plan, and are timetabled once."""
+    checked = {key: each for key, each in subjects.items() if attempts[key].timetable.found}
+    rest = {
+        key: left_out(each.problem.network, each.problem.scenario, each.plan)
+        for key, each in checked.items()
+    }
+    timing = {
+        repr(plan): {"problem": checked[key].problem, "plan": plan}
+        for key, plans in rest.items()
+        for plan in plans
+    }
+    if timing:
+        workers.tell("Timetabling the fixed services on other track, for their delays.")
+    fixed = dict(workers.run(timetable_fixed, timing))
+    jobs = {
+        key: vars(subject)
+        | {
+            "name": plan_name(key),
+            "timetables": [attempts[key].timetable, *(fixed[repr(plan)] for plan in rest[key])],
+        }
+        for key, subject in checked.items()
+    }
+    delays = dict.fromkeys(subjects, PlanDelays())
+    for n, (key, simulated) in enumerate(workers.run(simulate_plan, jobs), 1):
+        delays[key] = simulated
+        workers.tell(f"[{n}/{len(jobs)}] Delays of {plan_name(key)}: simulated")
+    return delays
