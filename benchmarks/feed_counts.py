@@ -52,6 +52,18 @@ class FeedDay:
 
     def section_trains(self, period: Period) -> dict[frozenset[str], float]:
         """Trains an hour that enter each section in the period, in its busier direction."""
+        hops = self._entering(period)
+        return {
+            frozenset(way): max(trains, hops[way[::-1]]) * 60 / period.minutes
+            for way, trains in hops.items()
+        }
+
+    def train_km(self, period: Period) -> float:
+        """Over the sections that trains enter in the period, both ways."""
+        hops = self._entering(period)
+        return sum(trains * self._railway.section(*way).km for way, trains in hops.items())
+
+    def _entering(self, period: Period) -> Counter[tuple[str, str]]:
         hops = Counter[tuple[str, str]]()
         for trip, calls in self._trips.items():
             for (start, _, leaves), (end, arrives, _) in pairwise(calls):
@@ -59,10 +71,7 @@ class FeedDay:
                 for number, way in enumerate(pairwise(track)):
                     enters = leaves + (arrives - leaves) * number / (len(track) - 1)
                     hops[way] += _within(enters, period)
-        return {
-            frozenset(way): max(trains, hops[way[::-1]]) * 60 / period.minutes
-            for way, trains in hops.items()
-        }
+        return hops
 
     def ride_min(self, stops: Sequence[str], period: Period) -> float:
         """The mean time end to end, either way, of the period's trains with just these calls."""

@@ -9,8 +9,8 @@ from crossline.assignment.outcome import assess
 from crossline.gtfs.importing import import_feed
 from crossline.starter.writing import write_starter
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
-"""Feeds that belong to others. The table is empty where they are absent."""
+SHARED = Path(__file__).parents[2] / "shared"
+"""Holds feeds that belong to others. The table is empty where they are absent."""
 
 _HEADER = (
     "feed",
@@ -21,11 +21,13 @@ _HEADER = (
     "all periods",
     "running times within 5 %",
     "largest gap",
+    "train-km against the feed's",
 )
 
 
 def run() -> str:
-    return table(_HEADER, map(compare, sorted(SAMPLES.glob("*.gtfs.zip"))))
+    feeds = [*SHARED.glob("samples/*.gtfs.zip"), *SHARED.glob("cases/*/*.gtfs.zip")]
+    return table(_HEADER, map(compare, sorted(feeds, key=lambda path: path.name)))
 
 
 def compare(path: Path) -> list[object]:
@@ -37,6 +39,7 @@ def compare(path: Path) -> list[object]:
     railway = network.railway
     day = FeedDay(path, draft.day.split()[1].replace("-", ""), railway, draft.aliases)
     served, agree, gaps = True, {}, []
+    planned_km = counted_km = 0.0
     for name, problem in problems.items():
         period = problem.scenario.periods[name]
         (outcome,) = assess(problem, [problem.today])
@@ -45,6 +48,15 @@ def compare(path: Path) -> list[object]:
         for service, trains in problem.today.frequencies.items():
             for section in network.routes[service].sections:
                 planned[frozenset((section.start, section.end))] += trains
+        planned_km += (
+            period.minutes
+            / 30
+            * sum(
+                trains * network.routes[service].km
+                for service, trains in problem.today.frequencies.items()
+            )
+        )
+        counted_km += day.train_km(period)
         counted = day.section_trains(period)
         agree[name] = [abs(f - counted.get(ends, 0)) <= 1 + 1e-9 for ends, f in planned.items()]
         for service in draft.running(name) if name == draft.first_period else ():
@@ -60,6 +72,7 @@ def compare(path: Path) -> list[object]:
         _share([near for own in agree.values() for near in own]),
         f"{sum(gap <= 0.05 for gap in gaps)} of {len(gaps)}",
         f"{100 * max(gaps):.1f} %",
+        f"{100 * (planned_km / counted_km - 1):+.1f} %",
     ]
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import os
 import zipfile
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -42,13 +43,20 @@ def export_feed(
     dates = {"start_date": f"{start:%Y%m%d}", "end_date": f"{end:%Y%m%d}"}
     planned = scenario.days.weekdays
     weekdays = {name: int(not planned or name[:3] in planned) for name in WEEKDAYS}
-    agency = {"id": "1", "name": scenario.name, "url": url, "timezone": scenario.timezone or "UTC"}
+    running = [route for name, route in run.network.routes.items() if name in day["service"]]
+    operators = {route.name: _operator(route, scenario) for route in running}
+    ids = {name: str(number) for number, name in enumerate(dict.fromkeys(operators.values()), 1)}
+    agencies = [
+        {"id": key, "name": name, "url": url, "timezone": scenario.timezone or "UTC"}
+        for name, key in ids.items()
+    ]
     info = {"publisher_name": scenario.name, "publisher_url": url, "lang": "und", **dates}
     info["version"] = about["run_id"]
     files = {
-        "agency.txt": pl.DataFrame([agency]).select(pl.all().name.prefix("agency_")),
+        "agency.txt": pl.DataFrame(agencies).select(pl.all().name.prefix("agency_")),
         "feed_info.txt": pl.DataFrame([info]).select(pl.all().name.prefix("feed_")),
         "calendar.txt": pl.DataFrame([{"service_id": _CALENDAR, **weekdays, **dates}]),
+        "routes.txt": pl.DataFrame([_route(r, ids[operators[r.name]]) for r in running]),
         "stops.txt": stops.filter(
             pl.col("stop_name").is_in(day.filter("calls")["station"].implode())
         ),
@@ -56,7 +64,7 @@ def export_feed(
     walks = transfers(run.network, day.filter("calls"), scenario.choice.transfer_walk_min)
     if not walks.is_empty():
         files["transfers.txt"] = walks
-    return files | _train_files(day, run.network.routes), warnings
+    return files | _train_files(day), warnings
 
 
 def write_feed(files: Mapping[str, pl.DataFrame], path: Path, *, force: bool = False) -> None:
@@ -114,21 +122,27 @@ def _with_distances(day: pl.DataFrame, railway: Railway) -> pl.DataFrame:
     )
 
 
-def _train_files(day: pl.DataFrame, routes: Mapping[str, Route]) -> dict[str, pl.DataFrame]:
-    day = day.with_columns(shape_id=pl.format("{}-{}", "service", "direction"))
-    running = [
-        {
-            "route_id": name,
-            "agency_id": "1",
-            "route_short_name": name,
-            "route_long_name": _long_name(route),
-            "route_type": _METRO,
-        }
-        for name, route in routes.items()
-        if name in day["service"]
-    ]
+def _operator(route: Route, scenario: Scenario) -> str:
+    """That of most of its length. The scenario's name stands in where a line names none."""
+    km: dict[str, float] = defaultdict(float)
+    for section in route.sections:
+        km[scenario.lines[section.line].operator or scenario.name] += section.km
+    return max(km, key=km.__getitem__)
+
+
+def _route(route: Route, agency: str) -> dict[str, str | int]:
     return {
-        "routes.txt": pl.DataFrame(running),
+        "route_id": route.name,
+        "agency_id": agency,
+        "route_short_name": route.name,
+        "route_long_name": _long_name(route),
+        "route_type": _METRO,
+    }
+
+
+def _train_files(day: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    day = day.with_columns(shape_id=pl.format("{}-{}", "service", "direction"))
+    return {
         "trips.txt": day.unique("trip_id", keep="last", maintain_order=True).select(
             "trip_id",
             "shape_id",

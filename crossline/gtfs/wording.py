@@ -1,6 +1,7 @@
-"""Lists and counts in warnings."""
+"""Lists and counts in warnings, and names that differ."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from itertools import count
 
 _MOST_LISTED = 8
 
@@ -14,3 +15,9 @@ def some(names: Iterable[str]) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def unused_name(name: str, taken: Container[str], joint: str = "_") -> str:
+    """The name itself, or else with the first number that sets it apart."""
+    numbered = (f"{name}{joint}{number}" if number > 1 else name for number in count(1))
+    return next(candidate for candidate in numbered if candidate not in taken)

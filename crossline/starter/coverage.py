@@ -4,8 +4,10 @@ import polars as pl
 
 from crossline.assignment.problem import Problem
 from crossline.scenario.study import Study
+from crossline.starter.draft import Draft
 
 _KEYS = ["period", "origin", "destination"]
+_MOST_NAMED = 8
 
 
 def unserved_pairs(study: Study, demand: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
@@ -17,7 +19,7 @@ def unserved_pairs(study: Study, demand: pl.DataFrame) -> tuple[pl.DataFrame, li
     for period in study.periods():
         own = demand.filter(period=period)
         problem = Problem.build(study.scenario, study.network, own, period)
-        if problem.today and problem.today.skips and own.height:
+        if problem.today and (problem.today.skips or study.network.railway.walks) and own.height:
             from crossline.assignment.journeys import journeys  # Loads Numba.
 
             pairs = journeys(problem, problem.today).od_service.filter(pl.col("cost").is_null())
@@ -30,3 +32,26 @@ def unserved_pairs(study: Study, demand: pl.DataFrame) -> tuple[pl.DataFrame, li
         for period, origin, destination in unserved.head(1).iter_rows()
     ]
     return unserved, warnings
+
+
+def stations_without_trains(draft: Draft) -> list[str]:
+    """A warning of the stations at which today's plans do not call."""
+    lacking: dict[tuple[str, ...], list[str]] = {}
+    called = {p: {stop for s in draft.running(p) for stop in draft.stops(s)} for p in draft.periods}
+    for station in draft.railway.stations:
+        if periods := tuple(period for period in called if station not in called[period]):
+            lacking.setdefault(periods, []).append(station)
+    gaps = "; ".join(
+        f"at {_few(stations)} in {', '.join(periods)}" for periods, stations in lacking.items()
+    )
+    rare = [s.name for s in draft.services if set(s.rare) & called.keys() - s.today.keys()]
+    cause = f" Trains that run less than once in two hours count as 0: {_few(rare)}." * bool(rare)
+    return [
+        f"Today's plan has no trains {gaps}.{cause} If passengers travel there, give another "
+        "--period or --date, or add a train to current_plan."
+    ] * bool(lacking)
+
+
+def _few(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)

@@ -30,6 +30,7 @@ def example_draft(name: str) -> Draft:
         stations=pl.DataFrame(_STATIONS, columns, orient="row"),
         periods={"am_peak": Period(start="08:00", end="09:00")},
         speeds_kmh={"metro": 60, "suburban": 100},
+        operators={"metro": "City Metro", "suburban": "Regional Rail"},
         services=(
             DraftService("metro", "Harbour", "Stadium", {"am_peak": 12}),
             DraftService("suburban", "Hilltown", "Junction", {"am_peak": 10}),

@@ -28,6 +28,8 @@ def fit_limits(draft: Draft) -> Limits:
     for service in draft.services:
         for period, trains in service.today.items() if service.start != service.end else ():
             turning.update({(period, service.start): trains, (period, service.end): trains})
+            # Without through running, both halves of each train would turn there.
+            turning.update({(period, station): 2 * trains for station in service.cut_at})
     return Limits(
         min_frequency=floor,
         line_capacity=_LINE_CAPACITY,
@@ -55,7 +57,9 @@ def fit_transfers(draft: Draft) -> int:
     changes = [2]
     for period in draft.periods:
         stops = {service.name: set(draft.stops(service)) for service in draft.running(period)}
-        meets = nx.Graph((a, b) for a, b in combinations(stops, 2) if stops[a] & stops[b])
+        walks = [{walk.start, walk.end} for walk in draft.walks]
+        near = {name: own.union(*(w for w in walks if w & own)) for name, own in stops.items()}
+        meets = nx.Graph((a, b) for a, b in combinations(stops, 2) if near[a] & stops[b])
         changes += [max(far.values()) for _, far in nx.all_pairs_shortest_path_length(meets)]
     return min(6, max(changes))
 

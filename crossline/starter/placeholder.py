@@ -1,9 +1,7 @@
 """Synthetic demand, which lets a starter scenario run before its ridership has come."""
 
 from collections import Counter
-from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -17,6 +15,8 @@ from crossline.starter.fitting import CAPACITY
 
 _DECAY_KM = 10
 _LOAD_FACTOR = 0.5
+_KM_A_MINUTE = 1
+"""The ride that puts passengers off as much as a minute's walk."""
 
 
 def placeholder_demand(draft: Draft, study: Study) -> tuple[pl.DataFrame, list[str]]:
@@ -38,6 +38,9 @@ def _period_demand(draft: Draft, period: str) -> pl.DataFrame:
         for way in (ends, ends[::-1]) if count else ():
             trains[way] += count
             lengths[way] = section.km
+    for walk in draft.walks:
+        ends = railway.index[walk.start], railway.index[walk.end]
+        lengths[ends] = lengths[ends[::-1]] = _KM_A_MINUTE * max(walk.minutes, 1)
     km, before = dijkstra(csr_array(lengths), return_predecessors=True)
     pull = _served(draft, period) / (1 + km / _DECAY_KM)
     loads = _loads(pull, km, before)
@@ -54,11 +57,10 @@ def _period_demand(draft: Draft, period: str) -> pl.DataFrame:
 
 
 def _served(draft: Draft, period: str) -> NDArray[np.bool_]:
-    """The pairs of stations that today's trains link."""
+    """The pairs of stations that today's trains and the walks link."""
     index = draft.railway.index
-    calls = nx.Graph(hop for s in draft.running(period) for hop in pairwise(draft.stops(s)))
     served = np.zeros((len(index),) * 2, bool)
-    for part in nx.connected_components(calls):
+    for part in draft.networks(period).to_sets():
         members = [index[station] for station in part]
         served[np.ix_(members, members)] = True
     np.fill_diagonal(served, val=False)

@@ -1,64 +1,80 @@
 """Fitting a starter to the user's own ridership."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import polars as pl
 
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
-from crossline.readers.aliases import read_aliases
-from crossline.readers.names import fold
 from crossline.scenario.study import Study
 from crossline.starter.coverage import unserved_pairs
 from crossline.starter.draft import Draft
 from crossline.starter.fitting import CAPACITY, fit_capacity
+from crossline.starter.sources import DemandEntry
 from schemas.errors import InputError
 
 
 @dataclass(frozen=True)
 class Fitted:
     draft: Draft
+    entries: Sequence[DemandEntry]
+    study: Study
+    """The two, as a scenario that has loaded."""
     capacity: int = CAPACITY
     warnings: tuple[str, ...] = ()
 
 
-def fit_to_ridership(draft: Draft, load: Callable[[Draft], Study]) -> Fitted:
+Load = Callable[[Draft, Sequence[DemandEntry]], Study]
+
+
+def fit_to_ridership(draft: Draft, entries: Sequence[DemandEntry], load: Load) -> Fitted:
     """Keep the periods that the ridership covers, and size the train. `load` tries a draft."""
-    first, study = draft.within([draft.first_period]), load(draft)
+    first, study = draft.within([draft.first_period]), load(draft, entries)
     warnings = []
     try:
         hourly = _hourly(study)
     except InputError:
         # A table without times can only be that of a scenario's one period.
         try:
-            hourly = _hourly(load(first))
+            hourly = _hourly(load(first, entries))
         except InputError as error:
-            return Fitted(draft, warnings=(f"Fix this before you plan: {error}",))
+            return Fitted(draft, entries, study, warnings=(f"Fix this before you plan: {error}",))
         period = first.periods[first.first_period]
         warnings.append(
             f"The ridership is read as the trips of {period.start} to {period.end}. If it holds "
             "other hours, such as a whole day, import again with those as --period."
         )
     if not (covered := set(hourly["period"])):
-        return Fitted(
-            draft, warnings=(f"The ridership has no trips in {', '.join(draft.periods)}.",)
-        )
+        empty = f"The ridership has no trips in {', '.join(draft.periods)}."
+        return Fitted(draft, entries, study, warnings=(empty,))
     if lacking := [period for period in draft.periods if period not in covered]:
         warnings.append(f"Periods without ridership are left out: {', '.join(lacking)}.")
-        draft = draft.within(covered)
-        study = load(draft)
-    warnings += unserved_pairs(study, hourly)[1]
-    return Fitted(draft, fit_capacity(study, hourly), tuple(warnings))
+    draft, raised = _with_rare_trains(draft.within(covered), hourly)
+    study = load(draft, entries)
+    warnings += raised + unserved_pairs(study, hourly)[1]
+    return Fitted(draft, entries, study, fit_capacity(study, hourly), tuple(warnings))
 
 
-def with_aliases(draft: Draft, path: Path) -> tuple[Draft, list[str]]:
-    """The user's aliases, and those of the feed that they do not override; and warnings."""
-    own, warnings = read_aliases(path, draft.railway.stations)
-    taken = set(map(fold, own))
-    kept = {alias: name for alias, name in draft.aliases.items() if fold(alias) not in taken}
-    return replace(draft, aliases=kept | own), warnings
+def _with_rare_trains(draft: Draft, hourly: pl.DataFrame) -> tuple[Draft, list[str]]:
+    """Run a rare service once an hour where some trips would have no train without it."""
+    services, raised = {service.name: service for service in draft.services}, []
+    for period in draft.periods:
+        linked = draft.networks(period)
+        pairs = hourly.filter(period=period).select("origin", "destination").rows()
+        for name, service in services.items():
+            if period not in service.rare:
+                continue
+            cut_off = {linked[end] for a, b in pairs if linked[a] != linked[b] for end in (a, b)}
+            if len(cut_off & {linked[stop] for stop in draft.stops(service)}) > 1:
+                linked.union(*draft.stops(service))
+                services[name] = replace(service, today={**service.today, period: 1})
+                raised.append(f"{name} in {period}")
+    warning = (
+        "These services run less than once in two hours, but today's plan has them hourly, since "
+        f"some of the ridership has no other train: {'; '.join(raised)}."
+    )
+    return replace(draft, services=tuple(services.values())), [warning] if raised else []
 
 
 def _hourly(study: Study) -> pl.DataFrame:

@@ -3,23 +3,29 @@
 import json
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
 import polars as pl
 
-from crossline.starter.connections import choose_connections
+from crossline.starter.connections import DraftConnection, meeting_places
 from crossline.starter.draft import WALK_MIN, Draft
 from crossline.starter.fitting import busy_lines, fit_limits, fit_transfers
+from crossline.starter.sources import DemandEntry
+
+PLACEHOLDER = "synthetic_od.csv"
 
 _NOT_TEXT_IN_YAML = {"null", "true", "false", "yes", "no", "on", "off"}
 
 
 def scenario_text(
-    draft: Draft, demand: Sequence[Mapping[str, str]], capacity: int, *, synthetic: bool
+    draft: Draft,
+    demand: Sequence[DemandEntry],
+    capacity: int,
+    connections: Sequence[DraftConnection],
 ) -> str:
-    """Each of `demand` has a `path`, and perhaps other keys of a demand entry."""
+    """With no `demand`, the scenario names the placeholder."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         undefined=jinja2.StrictUndefined,
@@ -30,13 +36,14 @@ def scenario_text(
     return environment.get_template("scenario.yaml.jinja").render(
         draft=draft,
         demand=demand,
-        synthetic=synthetic,
+        placeholder=PLACEHOLDER,
         capacity=capacity,
         limits=fit_limits(draft),
         busy_lines=busy_lines(draft),
         max_transfers=fit_transfers(draft),
         walk_min=WALK_MIN,
-        connections=choose_connections(draft),
+        connections=connections,
+        meetings=meeting_places(draft),
         expresses_on_loops=draft.railway.on_loop and any(s.skips for s in draft.services),
     )
 
@@ -44,6 +51,11 @@ def scenario_text(
 def stations_text(draft: Draft) -> str:
     turnback = pl.when("turnback").then(pl.lit("yes")).otherwise(pl.lit("no"))
     return draft.stations.with_columns(turnback=turnback).write_csv()
+
+
+def walks_text(draft: Draft) -> str:
+    rows = sorted((walk.start, walk.end, walk.minutes) for walk in draft.walks)
+    return pl.DataFrame(rows, ["from", "to", "walk_min"], orient="row").write_csv()
 
 
 def aliases_text(draft: Draft) -> str:
@@ -54,7 +66,7 @@ def aliases_text(draft: Draft) -> str:
 def _scalar(value: str | float) -> str:
     """A value as YAML, quoted unless it is plainly a word or a number."""
     if not isinstance(value, str):
-        return f"{value:g}"
+        return f"{value:.12g}"
     plain = re.fullmatch(r"[^\W\d][\w ./()-]*(?<! )", value)
     if plain and value.lower() not in _NOT_TEXT_IN_YAML:
         return value

@@ -2,21 +2,29 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from crossline.readers.text import require_file
 from crossline.scenario.study import Study, load_study
+from crossline.starter.checking import CHECK, check_plans
+from crossline.starter.connections import choose_connections
+from crossline.starter.coverage import stations_without_trains
 from crossline.starter.draft import Draft
 from crossline.starter.fitting import CAPACITY
 from crossline.starter.placeholder import placeholder_demand
 from crossline.starter.ridership import Fitted, fit_to_ridership
-from crossline.starter.text import aliases_text, scenario_text, stations_text
+from crossline.starter.sources import DemandEntry, DemandFiles, list_entries
+from crossline.starter.text import (
+    PLACEHOLDER,
+    aliases_text,
+    scenario_text,
+    stations_text,
+    walks_text,
+)
 from schemas.errors import InputError
 
 SCENARIO = "scenario.yaml"
-PLACEHOLDER = "synthetic_od.csv"
 
 
 @dataclass(frozen=True)
@@ -29,52 +37,54 @@ class Starter:
 
 
 def write_starter(
-    draft: Draft,
-    folder: Path,
-    demand: Sequence[Path] = (),
-    sheet: str | None = None,
-    *,
-    force: bool = False,
+    draft: Draft, folder: Path, demand: DemandFiles | None = None, *, force: bool = False
 ) -> Starter:
     """Write the draft's files, or none. With no `demand`, a synthetic placeholder is among them."""
-    for path in demand:
-        require_file(path)
-    files = {SCENARIO: "", **_tables(draft), **({} if demand else {PLACEHOLDER: ""})}
+    draft, entries, doubts = list_entries(draft, demand or DemandFiles())
+    files = {SCENARIO: "", **_tables(draft)}
+    files |= dict.fromkeys([PLACEHOLDER] * (not entries) + [CHECK] * bool(draft.counted), "")
     if not force and (taken := [name for name in files if os.path.lexists(folder / name)]):
         raise InputError(
             f"{folder} already holds {', '.join(taken)}. "
             "Choose another folder, or pass --force to overwrite."
         )
 
-    def text(draft: Draft, paths: Sequence[str], capacity: int) -> str:
-        sources = [{"path": path, **({"sheet": sheet} if sheet else {})} for path in paths]
-        return scenario_text(
-            draft, sources or [{"path": PLACEHOLDER}], capacity, synthetic=not demand
-        )
-
     with TemporaryDirectory() as trial:
 
-        def load(draft: Draft) -> Study:
-            paths = [path.resolve().as_posix() for path in demand]
-            _write(Path(trial), {**_tables(draft), SCENARIO: text(draft, paths, CAPACITY)})
+        def load(draft: Draft, entries: Sequence[DemandEntry]) -> Study:
+            located = [replace(entry, path=entry.path.resolve()) for entry in entries]
+            text = scenario_text(draft, located, CAPACITY, ())
+            _write(Path(trial), {**_tables(draft), SCENARIO: text})
             return load_study(Path(trial) / SCENARIO)
 
-        if demand:
-            fitted = fit_to_ridership(draft, load)
+        if entries:
+            fitted = fit_to_ridership(draft, entries, load)
         else:
-            trips, doubts = placeholder_demand(draft, load(draft))
+            study = load(draft, ())
+            trips, unserved = placeholder_demand(draft, study)
             files[PLACEHOLDER] = trips.write_csv(float_scientific=False)
-            fitted = Fitted(draft, warnings=(*doubts, _synthetic(folder)))
-    files[SCENARIO] = text(fitted.draft, [_seen_from(folder, p) for p in demand], fitted.capacity)
+            fitted = Fitted(draft, (), study, warnings=(*unserved, _synthetic(folder)))
+    draft, gaps = fitted.draft, stations_without_trains(fitted.draft)
+    if draft.counted:
+        table, misfits = check_plans(fitted.study, draft.counted)
+        files[CHECK], gaps = table.write_csv(float_scientific=False), misfits + gaps
+    files[SCENARIO] = scenario_text(
+        replace(draft, source=(*draft.source, *gaps, *doubts)),
+        [replace(entry, path=_seen_from(folder, entry.path)) for entry in fitted.entries],
+        fitted.capacity,
+        choose_connections(draft, fitted.study),
+    )
     _write(folder, files)
-    warnings = tuple(warning.replace(trial, str(folder)) for warning in fitted.warnings)
-    return Starter(fitted.draft, folder / SCENARIO, tuple(files), warnings)
+    warnings = (*gaps, *doubts, *(text.replace(trial, str(folder)) for text in fitted.warnings))
+    return Starter(draft, folder / SCENARIO, tuple(files), warnings)
 
 
 def _tables(draft: Draft) -> dict[str, str]:
     files = {"stations.csv": stations_text(draft)}
     if draft.interchanges.height:
         files["interchanges.csv"] = draft.interchanges.write_csv()
+    if draft.walks:
+        files["walks.csv"] = walks_text(draft)
     if draft.aliases:
         files["aliases.csv"] = aliases_text(draft)
     return files
@@ -87,11 +97,11 @@ def _synthetic(folder: Path) -> str:
     )
 
 
-def _seen_from(folder: Path, file: Path) -> str:
+def _seen_from(folder: Path, file: Path) -> Path:
     """Relative for a file in or beside the folder, so that the two can move together."""
     folder, file = folder.resolve(), file.resolve()
     near = file.is_relative_to(folder.parent)
-    return (Path(os.path.relpath(file, folder)) if near else file).as_posix()
+    return Path(os.path.relpath(file, folder)) if near else file
 
 
 def _write(folder: Path, files: Mapping[str, str]) -> None:

@@ -13,6 +13,7 @@ from flows.cli.options import Force
 from schemas.errors import InputError
 
 if TYPE_CHECKING:
+    from crossline.gtfs.options import NamedLink
     from crossline.starter.draft import Draft
     from schemas.scenario import Period
 
@@ -32,10 +33,13 @@ Many = list[str] | None
 
 
 def import_gtfs(
-    feed: Annotated[Path, typer.Argument(metavar="FEED", help="A GTFS zip, or its folder.")],
-    more_routes: Annotated[Many, typer.Argument(metavar="ROUTE", hidden=True)] = None,
+    feeds: Annotated[
+        list[str],
+        typer.Argument(metavar="FEED [FEED]...", help="Each a GTFS zip, or its folder."),
+    ],
     routes: Annotated[
-        Many, _option("ROUTE,...", "Route ids or names, such as 05,11. Default: all rail routes.")
+        Many,
+        _option("ROUTE,...", "Route ids, names or operators, such as 05,11. Default: all rail."),
     ] = None,
     study: Annotated[
         Many, _option("ROUTE,...", "The routes to plan. The others are fixed. Default: all.")
@@ -66,16 +70,32 @@ def import_gtfs(
             "When to count them. Repeatable. Default: the peak hours, and the times around them.",
         ),
     ] = None,
+    walk: Annotated[
+        Many, _option("STOP=STOP[=MINUTES]", "Two stations that passengers walk between.")
+    ] = None,
+    build: Annotated[
+        Many,
+        _option(
+            "STOP[=STOP][=COST]",
+            "A work to appraise: new track between two stations, or a connection at one junction.",
+        ),
+    ] = None,
+    through_at: Annotated[
+        Many, _option("STOP", "Ask whether today's trains should run through there; or 'none'.")
+    ] = None,
     force: Force = False,
     join: Annotated[Many, _override(_PAIR, "Two stops that are one station.")] = None,
     apart: Annotated[Many, _override(_PAIR, "Two stops that are not.")] = None,
     join_within: Annotated[
         float, _override("METRES", "How near two stops must be to join.", min=0, max=1000)
     ] = 300,
+    walk_within: Annotated[
+        float, _override("METRES", "How near two operators' stations get a walk.", min=0, max=4000)
+    ] = 1000,
     own_track: Annotated[Many, _override(_PAIR, "A non-stop run with its own track.")] = None,
     same_track: Annotated[Many, _override(_PAIR, "One that passes other stations.")] = None,
     rare_track: Annotated[
-        bool, _override(None, "Take track from trips that run on few days, too.", "--rare-track")
+        bool, _override(None, "Take track from rare and odd trips, too.", "--rare-track")
     ] = False,
     distance_unit: Annotated[
         Literal["feet", "metres", "kilometres", "miles"] | None,
@@ -88,6 +108,9 @@ def import_gtfs(
         float,
         _override("MINUTES", "Trips of a block with a shorter wait are one train.", min=0, max=120),
     ] = 10,
+    count_buses: Annotated[
+        bool, _override(None, "Count trips that are marked as buses.", "--count-buses")
+    ] = False,
     count_every_trip: Annotated[
         bool, _override(None, "Count trips with the same times apart.", "--count-every-trip")
     ] = False,
@@ -99,27 +122,27 @@ def import_gtfs(
         Literal["busier", "mean"], _override(None, "Which count a section gets.")
     ] = "busier",
 ) -> None:
-    """Write a stations file and a starter scenario with today's frequencies from a GTFS feed."""
+    """Write a stations file and a starter scenario with today's frequencies from GTFS feeds."""
     from crossline.gtfs.importing import import_feed
     from crossline.gtfs.options import ImportOptions
-    from crossline.starter.ridership import with_aliases
+    from crossline.starter.sources import DemandFiles, with_aliases
     from crossline.starter.writing import write_starter
 
-    if more_routes and (not routes or study):
-        raise InputError(
-            f"{more_routes[0]!r} follows no option. Put --routes or --out before it, and write "
-            "several routes with commas, such as --study 05,11."
-        )
+    paths, more_routes = _feeds(feeds, routes_follow=bool(routes) and not study)
     if sheet and not demand:
         raise InputError("--sheet is the sheet of a ridership workbook. Name that with --demand.")
     options = ImportOptions(
-        routes=[*(routes or ()), *(more_routes or ())],
+        routes=[*(routes or ()), *more_routes],
         study=study or (),
         day=date.date() if date else None,
         periods=_periods(period or []),
         join=_pairs(join, "--join"),
         apart=_pairs(apart, "--apart"),
         join_within_m=join_within,
+        walks=[_link(text, "--walk") for text in walk or ()],
+        walk_within_m=walk_within,
+        builds=[_link(text, "--build") for text in build or ()],
+        through_at=through_at or (),
         own_track=_pairs(own_track, "--own-track"),
         same_track=_pairs(same_track, "--same-track"),
         rare_track=rare_track,
@@ -127,25 +150,65 @@ def import_gtfs(
         dwell_s=dwell,
         link_within_min=link_within,
         count_every_trip=count_every_trip,
+        count_buses=count_buses,
         count=count,
         direction=direction,
     )
-    draft, warnings = import_feed(feed.expanduser(), options)
+    draft, warnings = import_feed(paths, options)
     if aliases:
         draft, doubts = with_aliases(draft, aliases.expanduser())
         warnings += doubts
     folder = (out or Path(f"{draft.name}-scenario")).expanduser()
-    ridership = [path.expanduser() for path in demand or ()]
-    starter = write_starter(draft, folder, ridership, sheet, force=force)
+    ridership = DemandFiles([path.expanduser() for path in demand or ()], sheet)
+    starter = write_starter(draft, folder, ridership, force=force)
     _describe(starter.draft)
     for warning in warnings:
         warn(warning)
     announce(starter)
 
 
+def _feeds(words: list[str], *, routes_follow: bool) -> tuple[list[Path], list[str]]:
+    """The feeds, and the other words: in `--routes 05 11`, the 11 comes in as an argument."""
+    paths, routes = [Path(words[0]).expanduser()], []
+    for word in words[1:]:
+        path = Path(word).expanduser()
+        if path.is_file() or any(path.glob("*.[tT][xX][tT]")) or any(path.glob("*/stops.txt")):
+            paths.append(path)
+        elif routes_follow and path.suffix.lower() != ".zip":
+            routes.append(word)
+        else:
+            raise InputError(
+                f"{word!r} is no feed, and follows no option. Check its path, or put --routes or "
+                "--out before it. Write several routes with commas, such as --study 05,11."
+            )
+    return paths, routes
+
+
+def _link(text: str, option: str) -> "NamedLink":
+    """Two stops and perhaps a number. A work may have one stop, and then a number is its cost."""
+    from crossline.gtfs.options import NamedLink
+
+    parts = [part.strip() for part in text.split("=")]
+    number = r"\d[\d_]*(\.\d+)?(e\d\d?)?"
+    # A stop's id may be a number too, but is seldom as long as a cost.
+    is_cost = len(parts) == 2 and re.fullmatch(r"\d[\d_]{6,}|[\d.]+e\d+", parts[1])
+    if option == "--build" and (len(parts) == 1 or is_cost):
+        parts.insert(0, parts[0])
+    if (
+        not all(parts)
+        or len(parts) not in (2, 3)
+        or not all(re.fullmatch(number, p) for p in parts[2:])
+    ):
+        example = "North=South=12" if option == "--walk" else "North=South=600000000"
+        raise InputError(
+            f"{option} is {text!r}. Give two stops and perhaps a number, like {example}."
+        )
+    return NamedLink(parts[0], parts[1], float(parts[2].replace("_", "")) if parts[2:] else None)
+
+
 def _periods(texts: list[str]) -> dict[str, "Period"]:
-    from crossline.gtfs.feed.routes import unused_name
     from crossline.gtfs.today.periods import period_name
+    from crossline.gtfs.wording import unused_name
     from schemas.scenario import Period
 
     periods: dict[str, Period] = {}
@@ -180,9 +243,14 @@ def _describe(draft: "Draft") -> None:
     for line, stations in railway.lines.items():
         km = sum(section.km for section in railway.sections if section.line == line)
         ends = "a circle from" if line in railway.circles else f"{stations[0]} to"
-        say(f"  {line}: {ends} {stations[-1]}, {len(set(stations))} stations, {km:.1f} km")
+        size = f"{len(set(stations))} stations, {km:.1f} km"
+        say(f"  {line}: {ends} {stations[-1]}, {size}, run by {draft.operators[line]}")
     if railway.junctions:
         say(f"Junctions: {'; '.join(sorted(railway.junctions))}")
+    for walk in draft.walks:
+        say(f"Walk: {walk.start} to {walk.end}, {walk.minutes:g} minutes")
+    if draft.works:
+        say(f"Not built yet: {'; '.join(work.name for work in draft.works)}")
     times = (f"{period.start} to {period.end} ({name})" for name, period in draft.periods.items())
     say(f"Trains an hour each way on {draft.day}, {', '.join(times)}:")
     show_table(

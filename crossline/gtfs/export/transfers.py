@@ -1,4 +1,4 @@
-"""The walks at changes of train, as transfers.txt."""
+"""The walks at changes of train and between stations, as transfers.txt."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,7 +11,8 @@ from crossline.network.network import Network
 _TAKES_TIME = 2
 _SCHEMA = pl.Schema(
     {
-        "station": pl.String,
+        "from_stop_id": pl.String,
+        "to_stop_id": pl.String,
         "from_route_id": pl.String,
         "to_route_id": pl.String,
         "walk_min": pl.Float64,
@@ -20,23 +21,27 @@ _SCHEMA = pl.Schema(
 
 
 def transfers(network: Network, calls: pl.DataFrame, usual_min: float) -> pl.DataFrame:
-    """For each stop of several routes, its walk, and that of any two routes that have another."""
-    stop_ids = dict(calls["station", "stop_id"].unique().rows())
-    stop = pl.col("station").replace_strict(stop_ids, return_dtype=pl.String)
-    return pl.DataFrame(list(_walks(network, calls, usual_min)), _SCHEMA, orient="row").select(
-        from_stop_id=stop,
-        to_stop_id=stop,
-        from_route_id="from_route_id",
-        to_route_id="to_route_id",
+    """A row for each change that has a walk of its own, and two for each walk between stations."""
+    stop = dict(calls["station", "stop_id"].unique().rows())
+    rows = [(stop[at], stop[at], *rest) for at, *rest in _changes(network, calls, usual_min)]
+    for walk in network.railway.walks:
+        if walk.start in stop and walk.end in stop:
+            ends = stop[walk.start], stop[walk.end]
+            rows += [(*way, None, None, walk.minutes) for way in (ends, ends[::-1])]
+    return pl.DataFrame(rows, _SCHEMA, orient="row").select(
+        pl.exclude("walk_min"),
         transfer_type=_TAKES_TIME,
         min_transfer_time=(60 * pl.col("walk_min")).round().cast(pl.Int64),
     )
 
 
-def _walks(
+def _changes(
     network: Network, calls: pl.DataFrame, usual_min: float
 ) -> Iterator[tuple[str, str | None, str | None, float]]:
-    """A route that changes line at the stop has two walks to another, and takes the longer."""
+    """For each stop of several routes, its walk, and that of any two routes that have another.
+
+    A route that changes line at the stop has two walks to another, and takes the longer.
+    """
     by_lines = {
         (change.arrives_by.end, change.arrives_by.line, change.leaves_by.line): change.walk_min
         for change in network.events.changes

@@ -2,13 +2,14 @@
 
 import shutil
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from crossline.gtfs.wording import unused_name
 from crossline.readers.cells import refuse_rows
 from crossline.readers.delimited import delimited_grid
 from crossline.readers.grid import Grid
@@ -23,15 +24,21 @@ MAX_UNPACKED_BYTES = 2 * 1024**3
 MAX_ENTRIES = 1000
 
 _REQUIRED = ("stop_times.txt", "stops.txt", "trips.txt", "routes.txt")
+_IDS = {"parent_station"} | {
+    f"{end}{what}_id"
+    for end in ("", "from_", "to_")
+    for what in ("stop", "route", "trip", "service", "shape", "block")
+}
 _NO_SUCH_KEY = ", or for demand set encoding"
 """Advice for ridership files. A feed has no entry in a scenario."""
 
 
 class Feed:
-    """A feed whose files are read on demand."""
+    """A feed whose files are read on demand. One of several has a `label`, before all its ids."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, label: str | None = None) -> None:
+        self.path, self.name = path, label or _name(path)
+        self.prefix = f"{label}:" if label else ""
         self.warnings: list[str] = []
         sizes = _folder_sizes(path) if path.is_dir() else _archive_sizes(path)
         if len(sizes) > MAX_ENTRIES:
@@ -43,7 +50,7 @@ class Feed:
         if len(folders) > 1 and folders[0].name:
             raise InputError(
                 f"{path} holds several feeds: {', '.join(map(str, folders))}. "
-                "Name the folder of one, unpacked."
+                "Unpack it, and name the folder of each feed that you want."
             )
         self._members = {
             member.name.lower(): name
@@ -86,7 +93,7 @@ class Feed:
                 file = TextFile(path)
                 grid = delimited_grid(file, next(file.blocks(MB), b""))
                 if grid.head and (table := _under_header(grid, required, columns)).columns:
-                    parts += [block.filter(keep) for block in table.rows()]
+                    parts += [self._labelled(block).filter(keep) for block in table.rows()]
                 self.warnings += [
                     w.replace(str(path), str(self.where(name))).replace(_NO_SUCH_KEY, "")
                     for w in file.warnings
@@ -119,6 +126,10 @@ class Feed:
             self.warnings.append(str(error))
         return table.filter(~bad)
 
+    def _labelled(self, block: pl.DataFrame) -> pl.DataFrame:
+        ids = _IDS.intersection(block.columns) if self.prefix else ()
+        return block.with_columns((self.prefix + pl.col(column)).alias(column) for column in ids)
+
     @contextmanager
     def _unpacked(self, name: str) -> Iterator[Path]:
         """The file on disk, where the readers want it. Their errors get its name in the feed."""
@@ -136,6 +147,21 @@ class Feed:
                 yield path
             except InputError as error:
                 raise InputError(str(error).replace(str(path), str(self.where(name)))) from None
+
+
+def open_feeds(paths: Sequence[Path]) -> list[Feed]:
+    """Several feeds may use the same ids, so each puts its name before them."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("One feed is named twice, which would double its trains. Name it once.")
+    labelled: dict[str, Path] = {}
+    for path in paths:
+        labelled[unused_name(_name(path), labelled)] = path
+    return [Feed(path, label if len(paths) > 1 else None) for label, path in labelled.items()]
+
+
+def _name(path: Path) -> str:
+    """`bart` for bart.gtfs.zip."""
+    return path.resolve().name.removesuffix(".zip").removesuffix(".gtfs").strip() or "feed"
 
 
 def _no_rows(columns: tuple[str, ...]) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,47 +21,99 @@ _HORIZON = 731
 _MOST_DAYS = 4000
 
 
+Days = NDArray[np.int64]
+"""Dates, as their ordinals."""
+
+
 @dataclass(frozen=True)
 class Calendar:
-    today: dt.date
+    today: dict[Feed, dt.date]
     running: frozenset[str]
-    """The service ids of that day."""
-    days: dict[str, NDArray[np.bool_]]
-    """For each service id, whether it runs on each of the days that were looked at."""
+    """The service ids of those days."""
+    days: dict[str, Days]
+    """The days of each service id, among those that were looked at."""
+
+    @property
+    def words(self) -> str:
+        """The day, or the day of each feed."""
+        said = {feed: f"{day:%A} {day}" for feed, day in self.today.items()}
+        if len(set(said.values())) == 1:
+            return next(iter(said.values()))
+        return " and ".join(f"{day} ({feed.name})" for feed, day in said.items())
 
 
-def read_calendar(feed: Feed, trips: pl.DataFrame, day: dt.date | None) -> Calendar:
-    """By default, today is the first day of the weekday timetable that runs most trips in all."""
-    weekly, exceptions = _read_weekly(feed, trips), _read_exceptions(feed, trips)
-    added = exceptions.filter(pl.col("exception_type") == "1")["date"]
-    if not (known := [*weekly["start_date"], *weekly["end_date"], *added]):
-        raise InputError(
-            f"{feed.path}: neither calendar.txt nor calendar_dates.txt gives a day to a service_id "
-            f"of these routes, such as {trips['service_id'][0]!r}. Add their days."
-            + "".join(f" {warning}" for warning in feed.warnings if "calendar_dates" in warning)
+def read_calendar(trips: Mapping[Feed, pl.DataFrame], day: dt.date | None) -> Calendar:
+    """Today is the first day that is usual in every feed. Failing that, each has its own."""
+    feeds = {feed: _FeedDays(feed, own, day) for feed, own in trips.items()}
+    if day and not any(day in own.trains for own in feeds.values()):
+        raise next(iter(feeds.values())).no_trains(day)
+    usual = {feed: own.like(day) for feed, own in feeds.items()}
+    common = set.intersection(*map(set, usual.values()))
+    today = {feed: min(common or dates) for feed, dates in usual.items()}
+    running = (
+        service
+        for feed, own in feeds.items()
+        for service, days in own.days.items()
+        if today[feed].toordinal() in days
+    )
+    days = {service: dates for own in feeds.values() for service, dates in own.days.items()}
+    calendar = Calendar(today, frozenset(running), days)
+    if not common:
+        cause = f"Not every feed runs on {day}" if day else "The feeds share no usual weekday"
+        next(iter(feeds)).warnings.append(
+            f"{cause}, so each is counted on a day of its own: {calendar.words}. Check that "
+            "these timetables belong together."
         )
-    _warn_of_undated(feed, trips, [*weekly["service_id"], *exceptions["service_id"]])
-    dates = _dates_to_try(weekly, added, day)
-    days = _running_days(trips, weekly, exceptions, dates)
-    size = Counter(trips["service_id"])
-    totals = np.sum([size[service] * runs for service, runs in days.items()], axis=0)
-    trains = {date: int(total) for date, total in zip(dates, totals, strict=True) if total}
-    if not trains or (day and day not in trains):
-        raise InputError(
-            f"{feed.path}: none of these routes runs on {day or 'any day'}. Its calendar goes "
-            f"from {min(known)} to {max(known)}; give a --date on which they run."
+    return calendar
+
+
+class _FeedDays:
+    """The days of one feed, with the number of trips on each."""
+
+    def __init__(self, feed: Feed, trips: pl.DataFrame, day: dt.date | None) -> None:
+        weekly, exceptions = _read_weekly(feed, trips), _read_exceptions(feed, trips)
+        added = exceptions.filter(pl.col("exception_type") == "1")["date"]
+        self._feed, self._known = feed, [*weekly["start_date"], *weekly["end_date"], *added]
+        if not self._known:
+            raise InputError(
+                f"{feed.path}: neither calendar.txt nor calendar_dates.txt gives a day to a "
+                f"service_id of these routes, such as {trips['service_id'][0]!r}. Add their days."
+                + "".join(f" {warning}" for warning in feed.warnings if "calendar_dates" in warning)
+            )
+        _warn_of_undated(feed, trips, [*weekly["service_id"], *exceptions["service_id"]])
+        dates = _dates_to_try(weekly, added, day)
+        runs = _running_days(trips, weekly, exceptions, dates)
+        size = Counter(trips["service_id"])
+        totals = np.sum([size[service] * own for service, own in runs.items()], axis=0)
+        self.trains = {date: int(total) for date, total in zip(dates, totals, strict=True) if total}
+        numbers = np.array([date.toordinal() for date in dates], np.int64)
+        self.days = {service: numbers[own] for service, own in runs.items()}
+
+    def like(self, day: dt.date | None) -> list[dt.date]:
+        """The day itself, or the days of the timetable that runs most trips on such weekdays.
+
+        Days are compared by their number of trips, since some feeds give each its own ids.
+        """
+        trains = self.trains
+        if day and day in trains:
+            return [day]
+        first, last = _validity(self._feed)
+        valid = [date for date in trains if first <= date <= last] or list(trains)
+        if day:
+            dates = [date for date in valid if date.weekday() == day.weekday()]
+        else:
+            dates = [date for date in valid if date.weekday() < 5] or valid
+        if not dates:
+            raise self.no_trains(day)
+        often = Counter(trains[date] for date in dates)
+        usual = max(often, key=lambda size: (often[size] * size, often[size]))
+        return [date for date in dates if trains[date] == usual]
+
+    def no_trains(self, day: dt.date | None) -> InputError:
+        return InputError(
+            f"{self._feed.path}: none of these routes runs on {day or 'any day'}. Its calendar "
+            f"goes from {min(self._known)} to {max(self._known)}; give a --date on which they run."
         )
-    day = day or _usual_weekday(trains, *_validity(feed))
-    index = dates.index(day)
-    return Calendar(day, frozenset(service for service in days if days[service][index]), days)
-
-
-def _usual_weekday(trains: dict[dt.date, int], first: dt.date, last: dt.date) -> dt.date:
-    """Days are compared by their number of trips, since some feeds give each its own ids."""
-    valid = [date for date in trains if first <= date <= last] or list(trains)
-    dates = [date for date in valid if date.weekday() < 5] or valid
-    often = Counter(trains[date] for date in dates)
-    return max(dates, key=lambda date: (often[trains[date]] * trains[date], often[trains[date]]))
 
 
 def _dates_to_try(weekly: pl.DataFrame, added: pl.Series, day: dt.date | None) -> list[dt.date]:

@@ -1,12 +1,13 @@
-"""All that a feed says of the chosen routes."""
+"""All that one or more feeds say of the chosen routes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from zoneinfo import available_timezones
 
 import polars as pl
 
-from crossline.gtfs.feed.archive import Feed
+from crossline.gtfs.feed.archive import Feed, open_feeds
+from crossline.gtfs.feed.buses import bus_trips
 from crossline.gtfs.feed.calendar import Calendar, read_calendar
 from crossline.gtfs.feed.routes import FeedRoute, choose_routes, named_routes
 from crossline.gtfs.feed.stops import Stops
@@ -18,7 +19,7 @@ from schemas.errors import InputError
 
 @dataclass(frozen=True)
 class Contents:
-    feed: Feed
+    feeds: list[Feed]
     routes: dict[str, FeedRoute]
     studied: frozenset[str]
     """The ids of the routes that the user names to study."""
@@ -31,37 +32,64 @@ class Contents:
     transfers: Transfers
     timezone: str | None
 
+    @property
+    def source(self) -> str:
+        """The feeds, for messages."""
+        return " and ".join(str(feed.path) for feed in self.feeds)
 
-def read_contents(path: Path, options: ImportOptions) -> Contents:
-    feed = Feed(path)
-    routes = choose_routes(feed, options.routes)
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for feed in self.feeds for warning in feed.warnings]
+
+
+def read_contents(paths: Sequence[Path], options: ImportOptions) -> Contents:
+    feeds = open_feeds(paths)
+    routes = choose_routes(feeds, options.routes)
     studied = named_routes(list(routes.values()), options.study, "This import", "--study")
-    trips, stops = read_trips(feed, routes), Stops(feed)
-    calls = read_calls(feed, trips, stops.rows)
-    if calls.is_empty():
-        raise InputError(
-            f"{path} has no trips between two stations on route {', '.join(routes)}. "
-            + " ".join([*feed.warnings, "Choose other --routes."])
-        )
+    stops = Stops(feeds)
+    read = {feed: _read_trains(feed, routes, stops, options) for feed in feeds}
+    trips, calls = (pl.concat(tables) for tables in zip(*read.values(), strict=True))
+    stops.mend_parents(calls)
     tops = {stops.top(stop) for stop in calls["stop_id"].unique()}
     stops.check(tops)
-    trips = trips.join(calls, on="trip_id", how="semi", maintain_order="left")
     return Contents(
-        feed=feed,
+        feeds=feeds,
         routes=routes,
         studied=frozenset(route.id for route in studied),
         trips=trips,
         calls=calls,
         stops=stops,
         tops=tops,
-        calendar=read_calendar(feed, trips, options.day),
-        transfers=read_transfers(feed),
-        timezone=_timezone(feed),
+        calendar=read_calendar({feed: own for feed, (own, _) in read.items()}, options.day),
+        transfers=read_transfers(feeds),
+        timezone=_timezone(routes),
     )
 
 
-def _timezone(feed: Feed) -> str | None:
-    column = "agency_timezone"
-    agencies = feed.optional_table("agency.txt", (), (column,), without="no timezone is set")
-    known = available_timezones()
-    return next((zone for zone in agencies[column] if zone in known), None)
+def _read_trains(
+    feed: Feed, routes: dict[str, FeedRoute], stops: Stops, options: ImportOptions
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """One feed's trips, and their calls."""
+    own = {key: route for key, route in routes.items() if route.feed is feed}
+    trips = read_trips(feed, own)
+    calls = read_calls(feed, trips, stops.rows)
+    if not options.count_buses:
+        calls = calls.filter(~pl.col("trip_id").is_in(bus_trips(feed, own, trips, calls, stops)))
+    if calls.is_empty():
+        raise InputError(
+            f"{feed.path} has no trips between two stations on route {', '.join(own)}. "
+            + " ".join([*feed.warnings, "Choose other --routes."])
+        )
+    return trips.join(calls, on="trip_id", how="semi", maintain_order="left"), calls
+
+
+def _timezone(routes: dict[str, FeedRoute]) -> str | None:
+    zones = {route.feed: route.agency.timezone for route in routes.values()}
+    first = next(filter(None, zones.values()), None)
+    for feed, zone in zones.items():
+        if zone and zone != first:
+            feed.warnings.append(
+                f"{feed.path} gives its times in {zone}, and they are read as times in {first}. "
+                "If the two clocks differ, its trains are counted in the wrong hours."
+            )
+    return first

@@ -1,19 +1,21 @@
-"""Choosing a feed's routes, and naming them."""
+"""Choosing the routes of the feeds."""
 
-import re
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
-from itertools import count
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import polars as pl
 
+from crossline.gtfs.feed.agencies import Agencies, Agency
 from crossline.gtfs.feed.archive import Feed
 from crossline.readers.cells import refuse_rows
+from crossline.readers.names import fold
 from schemas.errors import InputError, nearest
 
-_RAIL_TYPES = {0, 1, 2, 12, *range(100, 200), *range(300, 700), *range(900, 1000)}
+_MAIN_LINE_TYPES = {2, *range(100, 200), *range(300, 400)}
+_TRAM_TYPES = {0, *range(900, 1000)}
+RAIL_TYPES = {1, 12, *range(400, 700)} | _MAIN_LINE_TYPES | _TRAM_TYPES
 _MOST_LISTED = 40
-_LONGEST_NAME = 16
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,32 @@ class FeedRoute:
     short_name: str
     long_name: str
     route_type: float
+    description: str
+    agency: Agency
+    feed: Feed
 
     @property
     def rail(self) -> bool:
-        return self.route_type in _RAIL_TYPES
+        return self.route_type in RAIL_TYPES
+
+    @property
+    def main_line(self) -> bool:
+        """Whether it is neither a metro nor a tram."""
+        return self.route_type in _MAIN_LINE_TYPES
+
+    @property
+    def rank(self) -> int:
+        """0 for a main line, 1 for a metro, and 2 for a tram or a bus."""
+        return 0 if self.main_line else 1 if self.rail and self.route_type not in _TRAM_TYPES else 2
+
+    @property
+    def operator(self) -> str:
+        return self.agency.brief
+
+    @property
+    def own_id(self) -> str:
+        """As its feed writes it."""
+        return self.id.removeprefix(self.feed.prefix)
 
     @property
     def names(self) -> list[str]:
@@ -33,33 +57,30 @@ class FeedRoute:
 
     @property
     def label(self) -> str:
-        names = [name for name in self.names if name.casefold() != self.id.casefold()]
+        names = [name for name in self.names if name.casefold() != self.own_id.casefold()]
         return f"{self.id} ({', '.join(names)})" if names else self.id
 
-    @property
-    def key(self) -> str:
-        """A name that needs no quotes in a scenario key or on a command line."""
-        brief = self.long_name if len(self.long_name) <= _LONGEST_NAME else ""
-        names = (self.short_name, brief, self.id, "route")
-        key = next(filter(None, (re.sub(r"\W+", "_", name.lower()).strip("_") for name in names)))
-        return f"route_{key}" if key[0].isdigit() else key
 
-
-def choose_routes(feed: Feed, wanted: Sequence[str]) -> dict[str, FeedRoute]:
-    """The routes with these ids or names, by id. With none, all rail routes."""
-    routes = _read_routes(feed)
-    chosen = named_routes(routes, wanted, str(feed.path), "--routes")
-    if not (chosen := chosen or [route for route in routes if route.rail]):
-        raise InputError(
-            f"{feed.path} has no rail routes by route_type. {_choices(routes, '--routes')}"
-        )
-    return {route.id: route for route in routes if route in chosen}
+def choose_routes(feeds: Sequence[Feed], wanted: Sequence[str]) -> dict[str, FeedRoute]:
+    """The routes with these ids or names, by id. A feed with none of them gives all its rail."""
+    routes = [route for feed in feeds for route in _read_routes(feed)]
+    source = " with ".join(str(feed.path) for feed in feeds)
+    named = named_routes(routes, wanted, source, "--routes")
+    chosen = []
+    for feed in feeds:
+        own = [route for route in routes if route.feed is feed]
+        if not (kept := [r for r in own if r in named] or [r for r in own if r.rail]):
+            raise InputError(
+                f"{feed.path} has no rail routes by route_type. {_choices(own, '--routes')}"
+            )
+        chosen += kept
+    return {route.id: route for route in _one_name_an_operator(chosen)}
 
 
 def named_routes(
     routes: list[FeedRoute], wanted: Sequence[str], owner: str, option: str
 ) -> list[FeedRoute]:
-    """Each of `wanted` is an id, a name, or several with commas between."""
+    """Each of `wanted` is an id, a name, an operator, or several with commas between."""
     names = [
         part.strip()
         for given in wanted
@@ -68,7 +89,8 @@ def named_routes(
     ]
     found = []
     for name in names:
-        if not (matches := _matching(routes, name)):
+        run_by = [r for r in routes if r.rail and fold(name) in map(fold, r.agency.names)]
+        if not (matches := _matching(routes, name) or run_by):
             close = nearest(name, (text for route in routes for text in (route.id, *route.names)))
             offer = f" Did you mean {close!r}?" if close else ""
             raise InputError(f"{owner} has no route {name!r}.{offer} {_choices(routes, option)}")
@@ -76,30 +98,36 @@ def named_routes(
     return found
 
 
-def unused_name(name: str, taken: Container[str]) -> str:
-    """The name itself, or else with the first number that sets it apart."""
-    numbered = (f"{name}_{number}" if number > 1 else name for number in count(1))
-    return next(candidate for candidate in numbered if candidate not in taken)
+def _one_name_an_operator(routes: list[FeedRoute]) -> list[FeedRoute]:
+    """An agency in two feeds gets one brief name, and two that would share one keep their own."""
+    first = {fold(route.agency.name): route.agency for route in reversed(routes)}
+    shared = Counter(fold(agency.brief) for agency in first.values())
+    brief = {key: a.brief if shared[fold(a.brief)] == 1 else a.name for key, a in first.items()}
+    return [replace(r, agency=replace(r.agency, brief=brief[fold(r.agency.name)])) for r in routes]
 
 
 def _read_routes(feed: Feed) -> list[FeedRoute]:
-    names = ("route_short_name", "route_long_name")
+    names = ("route_short_name", "route_long_name", "route_desc", "agency_id")
     table, where = feed.table("routes.txt", ("route_id", "route_type"), names), "routes.txt"
     if table.is_empty():
         raise InputError(f"{feed.where(where)} lists no routes. Check the feed.")
     kind = pl.col("route_type").cast(pl.Float64, strict=False)
     refuse_rows(feed.where(where), table, pl.col("route_id").is_null(), "route_id", "Fill it in.")
     refuse_rows(feed.where(where), table, kind.is_null(), "route_type", "Use a number, such as 1.")
+    agencies = Agencies(feed)
     return [
-        FeedRoute(route, short or "", long or "", code)
-        for route, short, long, code in table.select("route_id", *names, kind).iter_rows()
+        FeedRoute(route, short or "", long or "", code, text or "", agencies.of_route(agency), feed)
+        for route, short, long, text, agency, code in table.select(
+            "route_id", *names, kind
+        ).iter_rows()
     ]
 
 
 def _matching(routes: list[FeedRoute], name: str) -> list[FeedRoute]:
     """By id, or else by name. A bus that shares its name with a train is not meant."""
-    named = [r for r in routes if name.casefold() in map(str.casefold, (r.id, *r.names))]
-    return [r for r in routes if r.id == name] or [r for r in named if r.rail] or named
+    named = [r for r in routes if name.casefold() in map(str.casefold, (r.own_id, *r.names))]
+    by_id = [r for r in routes if name in (r.id, r.own_id)]
+    return [r for r in by_id if r.rail] or by_id or [r for r in named if r.rail] or named
 
 
 def _choices(routes: list[FeedRoute], option: str) -> str:

@@ -1,5 +1,6 @@
 """What transfers.txt states about changing trains, and about staying on board."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,6 +9,7 @@ from crossline.gtfs.feed.archive import Feed
 from crossline.gtfs.feed.trips import number
 
 _NAME = "transfers.txt"
+_IDS = [f"{end}_{what}_id" for what in ("stop", "route", "trip") for end in ("from", "to")]
 _NOT_POSSIBLE, _STAY_ON_BOARD, _LEAVE_THE_TRAIN = 3, 4, 5
 
 
@@ -29,21 +31,10 @@ class Transfers:
     """Trips of one train that passengers must leave in between."""
 
 
-def read_transfers(feed: Feed) -> Transfers:
-    ids = [f"{end}_{what}_id" for what in ("stop", "route", "trip") for end in ("from", "to")]
-    table = feed.optional_table(
-        _NAME,
-        ("transfer_type",),
-        (*ids, "min_transfer_time"),
-        without="no interchanges, walks or linked trips come from it",
-    )
-    kind, time = number("transfer_type"), number("min_transfer_time")
-    for column, value, most in (("transfer_type", kind, 5), ("min_transfer_time", time, 86400)):
-        bad = pl.col(column).is_not_null() & ~value.is_between(0, most)
-        outcome = f"That is not a number from 0 to {most}, so the row is left out."
-        table = feed.sound_rows(_NAME, table, bad, column, outcome)
-    stops, routes, trips = ids[:2], ids[2:4], ids[4:]
-    kind = kind.fill_null(0)
+def read_transfers(feeds: Sequence[Feed]) -> Transfers:
+    table = pl.concat(map(_read, feeds))
+    kind, time = number("transfer_type").fill_null(0), number("min_transfer_time")
+    stops, routes, trips = _IDS[:2], _IDS[2:4], _IDS[4:]
 
     def pairs(columns: list[str], *conditions: pl.Expr) -> list[tuple[str, str]]:
         return table.filter(*conditions).select(columns).drop_nulls().rows()
@@ -59,3 +50,17 @@ def read_transfers(feed: Feed) -> Transfers:
         linked=pairs(trips, kind == _STAY_ON_BOARD),
         unlinked=set(pairs(trips, kind == _LEAVE_THE_TRAIN)),
     )
+
+
+def _read(feed: Feed) -> pl.DataFrame:
+    table = feed.optional_table(
+        _NAME,
+        ("transfer_type",),
+        (*_IDS, "min_transfer_time"),
+        without="no interchanges, walks or linked trips come from it",
+    )
+    for column, most in (("transfer_type", 5), ("min_transfer_time", 86400)):
+        bad = pl.col(column).is_not_null() & ~number(column).is_between(0, most)
+        outcome = f"That is not a number from 0 to {most}, so the row is left out."
+        table = feed.sound_rows(_NAME, table, bad, column, outcome)
+    return table

@@ -8,16 +8,19 @@ from crossline.gtfs.feed.archive import Feed
 from crossline.readers.cells import refuse_rows
 
 CLOCK_FORM = "HH:MM:SS, such as 08:05:00 or 25:10:00"
+TRIP_TYPES = ("trip_route_type", "route_type")
+"""Columns of trips.txt, outside GTFS, that give a trip another type than its route's."""
+TRIP_TEXTS = ("trip_short_name", "trip_headsign", "trip_long_name")
 
 _CALLS = "stop_times.txt"
 
 
 def read_trips(feed: Feed, routes: Collection[str]) -> pl.DataFrame:
-    """trip_id, route_id, service_id, shape_id, block_id, and `outbound`: direction_id is not 1."""
+    """The columns of trips.txt that are used, and `outbound`: direction_id is not 1."""
     trips = feed.table(
         "trips.txt",
         ("trip_id", "route_id", "service_id"),
-        ("direction_id", "shape_id", "block_id"),
+        ("direction_id", "shape_id", "block_id", *TRIP_TYPES, *TRIP_TEXTS),
         keep=pl.col("route_id").is_in(list(routes)),
     )
     for column, bad, outcome in (

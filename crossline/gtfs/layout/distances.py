@@ -1,6 +1,7 @@
 """How far it is from each call to the next: by the feed, its shapes, or a straight line."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
@@ -10,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crossline.gtfs.feed.archive import Feed
-from crossline.gtfs.layout.geometry import Point, locate, straight_km
+from crossline.gtfs.geometry import Point, locate, straight_km
 from crossline.gtfs.layout.patterns import Pair, Pattern, pair
 from crossline.gtfs.options import Unit
 
@@ -37,7 +38,7 @@ class Distance:
 
 
 def measure(
-    feed: Feed,
+    feeds: Sequence[Feed],
     hops: pl.DataFrame,
     patterns: list[Pattern],
     points: dict[str, Point],
@@ -48,11 +49,11 @@ def measure(
     straight = {(a, b): straight_km(points[a], points[b]) for a, b in pairs}
     found = _stated(hops, straight, unit)
     if lacking := {hop: km for hop, km in straight.items() if hop not in found}:
-        found |= _along_shapes(feed, patterns, points, lacking)
+        found |= _along_shapes(feeds, patterns, points, lacking)
     return {hop: found.get(hop, Distance(max(straight[hop], _LEAST_KM), STRAIGHT)) for hop in pairs}
 
 
-def _plausible(km: float, straight: float) -> bool:
+def plausible(km: float, straight: float) -> bool:
     """A station's coordinates may lie a platform's length from where its trains stop."""
     return max(0.8 * straight - 0.2, _LEAST_KM) <= km <= _MOST_BEND * straight + 1
 
@@ -69,10 +70,11 @@ def _stated(
         .group_by(
             "route_id", a=pl.min_horizontal("start", "end"), b=pl.max_horizontal("start", "end")
         )
-        .agg(one_way.quantile(0.5, "lower"))
+        .agg(one_way.quantile(0.5, "lower"), pl.median("run_s"))
     )
-    for route, a, b, distance in stated.sort("route_id").iter_rows():
-        by_route[route][a, b] = distance
+    seconds: dict[Pair, float] = {}
+    for route, a, b, distance, run_s in stated.sort("route_id").iter_rows():
+        by_route[route][a, b], seconds[a, b] = distance, max(run_s or 0, 1)
     ratios = {
         route: [distance / max(straight[hop], _LEAST_KM) for hop, distance in distances.items()]
         for route, distances in by_route.items()
@@ -82,10 +84,22 @@ def _stated(
     for route, distances in by_route.items():
         fits = usual and _LEAST_BEND <= median(ratios[route]) * _KM_A_UNIT[usual] <= _MOST_BEND
         unit = given or (usual if fits else _unit(ratios[route]))
-        for hop, distance in distances.items():
-            if unit and _plausible(km := distance * _KM_A_UNIT[unit], straight[hop]):
+        if not unit:
+            continue
+        kms = {hop: distance * _KM_A_UNIT[unit] for hop, distance in distances.items()}
+        sound = [hop for hop, km in kms.items() if plausible(km, straight[hop])]
+        speed = median([kms[hop] / seconds[hop] for hop in sound] or [0])
+        for hop, km in kms.items():
+            # Where the two clash, the running time shows whether the coordinates are at fault.
+            by_time = speed * seconds[hop]
+            if hop in sound or _misfit(km, by_time) < min(_misfit(straight[hop], by_time), 2):
                 found.setdefault(hop, Distance(km, f"shape_dist_traveled in {unit}"))
     return found
+
+
+def _misfit(one: float, other: float) -> float:
+    """How many times the larger is the smaller."""
+    return max(one, other, _LEAST_KM) / max(min(one, other), _LEAST_KM / 2)
 
 
 def _unit(ratios: list[float]) -> str | None:
@@ -95,7 +109,10 @@ def _unit(ratios: list[float]) -> str | None:
 
 
 def _along_shapes(
-    feed: Feed, patterns: list[Pattern], points: dict[str, Point], straight: dict[Pair, float]
+    feeds: Sequence[Feed],
+    patterns: list[Pattern],
+    points: dict[str, Point],
+    straight: dict[Pair, float],
 ) -> dict[Pair, Distance]:
     """Each station is placed on its own, since some feeds use one shape for both directions."""
     wanted: dict[str, set[Pair]] = defaultdict(set)
@@ -103,9 +120,8 @@ def _along_shapes(
         for shape in pattern.shapes:
             wanted[shape] |= {pair(*hop) for hop in pairwise(pattern.places)} & straight.keys()
     lengths = defaultdict(list)
-    for (shape,), rows in _read_shapes(feed, list(wanted)).group_by(
-        "shape_id", maintain_order=True
-    ):
+    shapes = pl.concat(_read_shapes(feed, list(wanted)) for feed in feeds)
+    for (shape,), rows in shapes.group_by("shape_id", maintain_order=True):
         if rows.height < 2:
             continue
         line = rows.select("shape_pt_lat", "shape_pt_lon").to_numpy()
@@ -114,7 +130,7 @@ def _along_shapes(
         for hop in wanted[shape]:
             (start, start_off), (end, end_off) = places[hop[0]], places[hop[1]]
             km = abs(end - start)
-            if max(start_off, end_off) <= _OFF_SHAPE_KM and _plausible(km, straight[hop]):
+            if max(start_off, end_off) <= _OFF_SHAPE_KM and plausible(km, straight[hop]):
                 lengths[hop].append(Distance(km, SHAPES, line if detailed else None))
     ranked = {hop: sorted(own, key=lambda found: found.km) for hop, own in lengths.items()}
     return {hop: own[(len(own) - 1) // 2] for hop, own in ranked.items()}

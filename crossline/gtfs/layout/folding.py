@@ -5,8 +5,8 @@ from itertools import accumulate, combinations, pairwise
 
 import networkx as nx
 
+from crossline.gtfs.geometry import Point, straight_km
 from crossline.gtfs.layout.distances import STRAIGHT
-from crossline.gtfs.layout.geometry import Point, straight_km
 from crossline.gtfs.layout.patterns import Pair, pair
 from crossline.gtfs.layout.track import Track
 

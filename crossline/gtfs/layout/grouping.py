@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from crossline.gtfs.feed.stops import Stops
-from crossline.gtfs.layout.geometry import Point, straight_km
+from crossline.gtfs.geometry import Point, straight_km
 from crossline.gtfs.layout.patterns import Pair, pair
 
 
@@ -15,6 +15,8 @@ class Stated:
 
     joined: list[Pair]
     apart: set[Pair]
+    barred: set[Pair]
+    """Of those that are apart, the ones between which nobody can walk either."""
 
 
 def named_pairs(

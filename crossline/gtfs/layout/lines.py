@@ -1,73 +1,94 @@
 """Sharing the track out among lines."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
+from typing import NamedTuple, TypeVar
 
-from crossline.gtfs.feed.routes import FeedRoute, unused_name
 from crossline.gtfs.layout.patterns import Pair, pair
 from crossline.gtfs.layout.runs import Run
 
+Name = TypeVar("Name")
 Lines = dict[str, list[str]]
 """The places of each line, in order."""
 
 
+class Piece(NamedTuple):
+    """A line that has no name yet, with the route that it was taken from."""
+
+    route: str
+    places: list[str]
+
+
 def split_lines(
-    runs: Sequence[Run], routes: Mapping[str, FeedRoute], station: Mapping[str, str]
-) -> Lines:
-    """Each section goes to one line: that of the longest route over it, through routes last."""
+    runs: Mapping[Run, int], operator: Mapping[str, str], station: Mapping[str, str]
+) -> list[Piece]:
+    """Each section goes to one line: that of the longest route over it, through routes last.
+
+    Only the routes of the operator with most trips there may take it. `runs` has their trips.
+    """
+    trips: dict[Pair, Counter[str]] = defaultdict(Counter)
     by_route = defaultdict(list)
-    for run in runs:
+    for run, count in runs.items():
         by_route[run.routes[0]].append(run)
-    covers = {route: {s for run in own for s in run.sections} for route, own in by_route.items()}
+        for section in run.sections:
+            trips[section][operator[run.routes[0]]] += count
+    owner = {section: max(sorted(own), key=own.__getitem__) for section, own in trips.items()}
+    covers = {
+        route: {s for run in own for s in run.sections if owner[s] == operator[route]}
+        for route, own in by_route.items()
+    }
     order = sorted(covers, key=lambda route: (-len(covers[route]), route))
-    for route in list(order):
+    whole = {route: {s for run in own for s in run.sections} for route, own in by_route.items()}
+    for route in sorted(order, key=lambda route: -len(whole[route])):
         if covers[route] <= {s for other in order if other != route for s in covers[other]}:
             order.remove(route)
 
-    lines: Lines = {}
+    lines = []
     taken: set[Pair] = set()
     for route in order:
         pieces: list[list[str]] = []
         for run in sorted(by_route[route], key=lambda r: (-len(r.places), not r.outbound)):
-            for free, hops in groupby(pairwise(run.outward), lambda hop: pair(*hop) not in taken):
+            left = covers[route] - taken
+            free_hops = {hop for hop in pairwise(run.outward) if pair(*hop) in left}
+            for free, hops in groupby(pairwise(run.outward), free_hops.__contains__):
                 if free:
                     starts, ends = zip(*hops, strict=True)
                     _add_piece(pieces, [starts[0], *ends])
-            taken.update(run.sections)
+            taken |= left.intersection(run.sections)
         parts = [part for piece in pieces for part in _without_repeats(piece, station)]
-        for part in sorted(parts, key=len, reverse=True):
-            lines[unused_name(routes[route].key, lines)] = part
+        lines += [Piece(route, part) for part in sorted(parts, key=len, reverse=True)]
     return lines
 
 
-def line_of_sections(lines: Lines) -> dict[Pair, str]:
+def line_of_sections(lines: Mapping[Name, list[str]]) -> dict[Pair, Name]:
     return {pair(*hop): line for line, places in lines.items() for hop in pairwise(places)}
 
 
-def make_routable(lines: Lines, services: Sequence[Run], station: Mapping[str, str]) -> Lines:
+def make_routable(
+    lines: list[Piece], services: Sequence[Run], station: Mapping[str, str]
+) -> list[Piece]:
     """Cut lines until `lines` and `via` can describe each service.
 
     They cannot where two neighbours on its route are both on a second line that it also uses.
     """
-    lines, whole = dict(lines), {line: line for line in lines}
+    lines = list(lines)
     while rival := next(_rivals(lines, services, station), None):
         line, first, last = rival
-        places = lines[line]
+        route, places = lines[line]
         cuts = [first + 1] if last > first + 1 else [first, last]
         marks = sorted({0, *cuts, len(places) - 1})
         parts = sorted((places[a : b + 1] for a, b in pairwise(marks)), key=len, reverse=True)
-        lines[line] = parts[0]
-        for part in parts[1:]:
-            name = unused_name(whole[line], lines)
-            lines[name], whole[name] = part, whole[line]
+        lines[line] = Piece(route, parts[0])
+        lines += [Piece(route, part) for part in parts[1:]]
     return lines
 
 
 def _rivals(
-    lines: Lines, services: Sequence[Run], station: Mapping[str, str]
-) -> Iterator[tuple[str, int, int]]:
+    pieces: list[Piece], services: Sequence[Run], station: Mapping[str, str]
+) -> Iterator[tuple[int, int, int]]:
     """A second line that has both ends of a service's section, and where it has them."""
+    lines = dict(enumerate(piece.places for piece in pieces))
     line_of = line_of_sections(lines)
     index = {line: {station[p]: at for at, p in enumerate(own)} for line, own in lines.items()}
     for service in services:

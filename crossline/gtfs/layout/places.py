@@ -12,13 +12,12 @@ from itertools import combinations
 import polars as pl
 
 from crossline.gtfs.feed.contents import Contents
-from crossline.gtfs.feed.routes import unused_name
 from crossline.gtfs.feed.stops import Stops
-from crossline.gtfs.layout.geometry import Point, alignment, centre, heading, near_pairs
+from crossline.gtfs.geometry import Point, alignment, centre, heading, near_pairs
 from crossline.gtfs.layout.grouping import Groups, Stated
 from crossline.gtfs.layout.patterns import Pair, find_hops, place_calls
 from crossline.gtfs.layout.railways import railway_of_stops
-from crossline.gtfs.wording import some
+from crossline.gtfs.wording import some, unused_name
 from crossline.readers.names import fold
 
 NAMESAKES_KM = 0.5
@@ -101,11 +100,19 @@ def _handovers(calls: pl.DataFrame, top: dict[str, str], linked: list[Pair]) -> 
 def _join_directions(
     groups: Groups, hops: pl.DataFrame, points: dict[str, Point], within_km: float, stated: Stated
 ) -> list[Pair]:
-    """Join near stops that a route serves one way each. Those that the user joins are no guess."""
+    """Join near stops that are served one way each, those of one route first.
+
+    Those that the user joins are no guess.
+    """
     ways = _one_way_headings(hops, points)
     joined = []
-    candidates = [*stated.joined, *near_pairs({key: points[key] for key in ways}, within_km)]
-    for given in candidates:
+    routes = defaultdict(set)
+    for route, start, end in hops.select("route_id", "start", "end").unique().iter_rows():
+        routes[start].add(route)
+        routes[end].add(route)
+    near = near_pairs({key: points[key] for key in ways}, within_km)
+    near.sort(key=lambda both: routes[both[0]].isdisjoint(routes[both[1]]))
+    for given in [*stated.joined, *near]:
         one, other = (min(groups[key]) for key in given)
         facing = any(alignment(a, b) < 0 for a in ways.get(one, ()) for b in ways.get(other, ()))
         if facing and (given in stated.joined or groups.may_join(one, other, NAMESAKES_KM)):

@@ -33,15 +33,12 @@ class Drive(NamedTuple):
 
 def fit_running_times(
     drives: Sequence[Drive], speeds_kmh: Mapping[Pair, float], track: Track
-) -> tuple[dict[Pair, int], list[tuple[Drive, float]]]:
-    """By least squares, for the sections that have a speed and that some drive takes.
-
-    Also gives each drive with the share of its whole ride by which the fit is too slow.
-    """
+) -> dict[Pair, int]:
+    """By least squares, for the sections that have a speed and that some drive takes."""
     index = {section: number for number, section in enumerate(speeds_kmh)}
     drives = [d for d in drives if all(pair(*hop) in index for hop in pairwise(d.places))]
     if not drives:
-        return {}, []
+        return {}
     speed = np.array([*speeds_kmh.values()]) / 3.6
     guess = np.array([1000 * track.km(section) for section in index]) / speed + speed
     for drive in reversed(drives):
@@ -67,5 +64,4 @@ def fit_running_times(
         if not poor.any():
             break
         weights[poor] *= np.abs(errors[poor]) / _POOR_FIT
-    run_s = {section: int(fitted[at]) for section, at in index.items() if uses[:, at].any()}
-    return run_s, list(zip(drives, errors.tolist(), strict=True))
+    return {section: int(fitted[at]) for section, at in index.items() if uses[:, at].any()}

@@ -19,6 +19,8 @@ class Run:
     routes: tuple[str, ...]
     """The feed's routes that it belongs to, in turn."""
     outbound: bool
+    links: tuple[str, ...] = ()
+    """The places where one route's trip carries on as another's."""
 
     @cached_property
     def sections(self) -> tuple[Pair, ...]:

@@ -10,8 +10,10 @@ import polars as pl
 from crossline.gtfs.feed.contents import Contents
 from crossline.gtfs.layout.distances import STRAIGHT, measure
 from crossline.gtfs.layout.folding import fold_loops
+from crossline.gtfs.layout.footpaths import Footpath, Footpaths
 from crossline.gtfs.layout.grouping import Stated, named_pairs
 from crossline.gtfs.layout.interchanges import Interchanges
+from crossline.gtfs.layout.misplaced import misplaced_stations
 from crossline.gtfs.layout.patterns import (
     Pair,
     Pattern,
@@ -21,7 +23,7 @@ from crossline.gtfs.layout.patterns import (
     place_calls,
 )
 from crossline.gtfs.layout.places import Places, find_places
-from crossline.gtfs.layout.rare import rare_trips
+from crossline.gtfs.layout.rare import disordered_trips, rare_trips
 from crossline.gtfs.layout.runs import Run, lay_runs
 from crossline.gtfs.layout.stations import Stations, largest_part, name_stations
 from crossline.gtfs.layout.track import Track, lay_non_stop_runs, lay_stated_runs
@@ -42,41 +44,54 @@ class Layout:
     track: Track
     calls: pl.DataFrame
     hops: pl.DataFrame
-    runs: list[Run]
+    runs: dict[Run, int]
+    """With the number of trips of each."""
+    walks: list[Footpath]
+    builds: list[tuple[Pair, float | None]]
+    """The places at the two ends of each work, and its cost if the user gives it."""
     notes: list[str]
     """What was guessed or left out."""
 
 
 def survey(contents: Contents, options: ImportOptions) -> Layout:
-    stops, trips, within_km = contents.stops, contents.trips, options.join_within_m / 1000
+    trips, within_km = contents.trips, options.join_within_m / 1000
     stated = _stated(contents, options)
     places = find_places(contents, stated, within_km)
     calls, notes = place_calls(contents.calls, places.of_stop), list(places.notes)
     if calls.is_empty():
         raise InputError(
-            f"{contents.feed.path} has no trips between two stations on route "
+            f"{contents.source} has no trips between two stations on route "
             f"{', '.join(contents.routes)}. Check the names and coordinates in stops.txt."
         )
     if not options.rare_track:
         rare, note = rare_trips(find_hops(calls, trips), contents.calendar)
-        calls, notes = calls.filter(~pl.col("trip_id").is_in(rare)), notes + note
+        odd, doubt = disordered_trips(find_patterns(calls, trips))
+        calls, notes = calls.filter(~pl.col("trip_id").is_in(rare + odd)), notes + note + doubt
     hops, patterns = find_hops(calls, trips), find_patterns(calls, trips)
-    distances = measure(contents.feed, hops, patterns, places.points, options.distance_unit)
+    distances = measure(contents.feeds, hops, patterns, places.points, options.distance_unit)
     track = Track(distances, places.points)
-    _check_lengths(contents, track)
+    _check_lengths(contents, places, track)
+    notes += misplaced_stations(hops, distances, places.points, contents.routes)
     notes += _lay_hops(contents, places, track, patterns, options)
-    runs = [run for p in patterns for run in lay_runs(track, p.places, p.route, p.outbound)]
+    trips_of: Counter[Run] = Counter()
+    for p in patterns:
+        trips_of.update(dict.fromkeys(lay_runs(track, p.places, p.route, p.outbound), len(p.trips)))
+    runs = list(trips_of)
 
-    interchanges = Interchanges(places, stops, runs, stated)
+    interchanges = Interchanges(contents, places, runs, stated)
     interchanges.join_stated(contents.transfers.changes)
     interchanges.join_near(within_km)
-    groups, note = largest_part(interchanges.groups.all(), runs, contents.routes, contents.studied)
+    footpaths = Footpaths(contents, interchanges, options)
+    walked = [path.places for path in footpaths.all()]
+    groups, note = largest_part(
+        interchanges.groups.all(), runs, walked, contents.routes, contents.studied
+    )
     if len(groups) > MAX_STATIONS:
         raise InputError(
-            f"{contents.feed.path}: these routes have {len(groups):,} stations, and crossline "
+            f"{contents.source}: these routes have {len(groups):,} stations, and crossline "
             f"plans up to {MAX_STATIONS:,}. Choose fewer --routes."
         )
-    stations = name_stations(groups, places, stops, dict(calls["place"].value_counts().rows()))
+    stations = name_stations(groups, places, contents, calls)
     kept = list(stations.of_place)
     track.graph.remove_nodes_from(set(track.graph) - set(kept))
     return Layout(
@@ -85,8 +100,10 @@ def survey(contents: Contents, options: ImportOptions) -> Layout:
         track,
         calls.filter(pl.col("place").is_in(kept)),
         hops.filter(pl.col("start").is_in(kept)),
-        [run for run in runs if run.places[0] in stations.of_place],
-        [*notes, *interchanges.notes(), *note, *_straight_lines(track)],
+        {run: trips_of[run] for run in runs if run.places[0] in stations.of_place},
+        [path for path in footpaths.all() if path.places[0] in stations.of_place],
+        [build for build in footpaths.builds if build[0][0] in stations.of_place],
+        [*notes, *interchanges.notes(), *footpaths.notes(), *note, *_straight_lines(track)],
     )
 
 
@@ -95,8 +112,9 @@ def _stated(contents: Contents, options: ImportOptions) -> Stated:
     barred = {pair(stops.top(one), stops.top(other)) for one, other in transfers.barred}
     possible = {pair(*map(stops.top, change.stops)) for change in transfers.changes}
     apart = named_pairs(stops, contents.tops, options.apart, "--apart")
+    apart += named_pairs(stops, contents.tops, [walk[:2] for walk in options.walks], "--walk")
     joined = named_pairs(stops, contents.tops, options.join, "--join")
-    return Stated(joined, (barred - possible) | set(apart))
+    return Stated(joined, (barred - possible) | set(apart), barred - possible)
 
 
 def _lay_hops(
@@ -137,12 +155,13 @@ def _named_hops(
     return list(dict.fromkeys(found))
 
 
-def _check_lengths(contents: Contents, track: Track) -> None:
+def _check_lengths(contents: Contents, places: Places, track: Track) -> None:
     far = [hop for hop in track.graph.edges if track.km(hop) > _LONGEST_SECTION_KM]
     if far:
         suspect = Counter(place for hop in far for place in hop).most_common(1)[0][0]
+        feed = contents.stops.feed[places.tops[suspect][0]]
         raise InputError(
-            f"{contents.feed.where('stops.txt')} puts {far[0][0]} {track.km(far[0]):,.0f} km from "
+            f"{feed.where('stops.txt')} puts {far[0][0]} {track.km(far[0]):,.0f} km from "
             f"{far[0][1]}, the next call, and the limit is {_LONGEST_SECTION_KM}. Check the "
             f"coordinates of {suspect}, or leave its route out with --routes."
         )

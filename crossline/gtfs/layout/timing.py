@@ -16,7 +16,6 @@ from crossline.gtfs.layout.running_times import Drive, fit_running_times
 from crossline.gtfs.layout.runs import Run
 from crossline.gtfs.layout.track import Track
 
-_MISFIT = 0.05
 _RIDE_WEIGHT = 0.3
 """How much a second of error in a train's whole ride matters, beside one in a hop."""
 _FEW_TRAINS = 10
@@ -33,8 +32,6 @@ class Timing:
     """For each line that has usable times."""
     assumed_dwell: tuple[str, ...]
     """The lines on which the feed gives trains no time to stand."""
-    misfits: list[tuple[float, Pair]]
-    """The rides that these times give back badly: the share too slow, and their ends."""
 
 
 def fit_timing(
@@ -59,9 +56,7 @@ def fit_timing(
         seconds, weight = fmean(times), _RIDE_WEIGHT * max(len(times), _FEW_TRAINS)
         drives.append(Drive(run.places, run.calls, seconds - sum(stands), weight, seconds))
     section_kmh = {section: speeds[line] for section, line in line_of.items() if line in speeds}
-    run_s, errors = fit_running_times(drives, section_kmh, track)
-    misfits = [(error, (d.places[0], d.places[-1])) for d, error in errors if abs(error) > _MISFIT]
-    return Timing(dwell_s, run_s, speeds, assumed, sorted(misfits, key=lambda m: -abs(m[0])))
+    return Timing(dwell_s, fit_running_times(drives, section_kmh, track), speeds, assumed)
 
 
 def _dwells(

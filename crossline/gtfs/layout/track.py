@@ -6,14 +6,15 @@ from itertools import pairwise
 
 import networkx as nx
 
+from crossline.gtfs.geometry import Point
 from crossline.gtfs.layout.distances import STRAIGHT, Distance
-from crossline.gtfs.layout.geometry import Point
 from crossline.gtfs.layout.patterns import Pair, Pattern, pair
 from schemas.errors import InputError
 
 _MOST_DETOUR = {(True, True): 1.5, (True, False): 3, (False, True): 1.15, (False, False): 1.5}
 """How much longer than a non-stop run a stopping train's track may seem, by whether the two are of
 one route, and whether the run was measured. A straight line cuts corners."""
+_CALLING_SHARE = 0.25
 
 
 class Track:
@@ -43,6 +44,11 @@ class Track:
             else:
                 places.append(end)
         return places
+
+    def own_km(self, hop: Pair) -> float:
+        """From one call to the next: as measured along the trip, or else along the track."""
+        known = self._distances.get(pair(*hop))
+        return known.km if known and known.source != STRAIGHT else self.km(self.path(hop))
 
     def may_pass(self, hop: Pair, places: Collection[str]) -> bool:
         """False if the hop's shape keeps away from one of the places."""
@@ -98,8 +104,9 @@ def _stopping_runs(
         for calls in _stretches(pattern.places, hop):
             path = track.path(calls)
             between = set(path[1:-1])
-            # The other way round a circle is no evidence: the hop's own trains call there.
-            round_a_loop = all(not between.isdisjoint(p.places) for p in making)
+            # A train does not pass a station on its way to call there: that is a loop or a chord.
+            calling = sum(len(p.trips) for p in making if not between.isdisjoint(p.places))
+            round_a_loop = calling >= _CALLING_SHARE * sum(len(p.trips) for p in making)
             if not between or round_a_loop or len(set(path)) < len(path):
                 continue
             same_route = pattern.route in routes

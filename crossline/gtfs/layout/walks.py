@@ -1,7 +1,7 @@
 """The walks between lines at a station, as the interchanges table."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations, pairwise, product
 from statistics import median
 
@@ -9,33 +9,37 @@ import polars as pl
 
 from crossline.gtfs.feed.contents import Contents
 from crossline.gtfs.feed.transfers import Change
-from crossline.gtfs.layout.geometry import Point, straight_km
+from crossline.gtfs.geometry import Point, straight_km
+from crossline.gtfs.layout.footpaths import LONGEST_MIN, METRES_A_MINUTE
 from crossline.gtfs.layout.lines import Lines, line_of_sections
 from crossline.gtfs.layout.patterns import pair
 from crossline.gtfs.layout.survey import Layout
 from crossline.readers.interchanges import SCHEMA
 from crossline.starter.draft import WALK_MIN
 
-_METRES_A_MINUTE = 70
-_LONGEST_MIN = 60
-
 Key = tuple[str, str, str]
 """A station and two lines."""
 
 
-def find_walks(contents: Contents, layout: Layout, lines: Lines) -> tuple[pl.DataFrame, list[str]]:
+def find_walks(
+    contents: Contents, layout: Layout, lines: Lines, operators: Mapping[str, str]
+) -> tuple[pl.DataFrame, list[str]]:
     """From min_transfer_time, or else from the distance, if that is more than the usual walk."""
     general: dict[Key, list[float]] = defaultdict(list)
     by_route: dict[Key, list[float]] = defaultdict(list)
     for key, change in _stated(contents, layout, lines):
         (by_route if any(change.routes) else general)[key].append((change.seconds or 0) / 60)
     stated = general | by_route
-    guessed = {key: minutes for key, minutes in _by_distance(layout, lines) if key not in stated}
+    guessed = {
+        key: minutes for key, minutes in _by_distance(layout, lines, operators) if key not in stated
+    }
     walks = guessed | {key: median(minutes) for key, minutes in stated.items()}
-    rows = [(*key, round(min(minutes, _LONGEST_MIN), 2)) for key, minutes in sorted(walks.items())]
+    rows = [(*key, round(min(minutes, LONGEST_MIN), 2)) for key, minutes in sorted(walks.items())]
+    between = any(operators[one] != operators[other] for _, one, other in guessed)
+    extra = f", and {WALK_MIN} minutes more between two operators' platforms" * between
     note = (
         f"{len(guessed)} of the walks in interchanges.csv are assumed from the straight line, at "
-        f"{_METRES_A_MINUTE} m a minute. Correct them there."
+        f"{METRES_A_MINUTE} m a minute{extra}. Correct them there."
     )
     return pl.DataFrame(rows, SCHEMA, orient="row"), [note] if guessed else []
 
@@ -71,13 +75,17 @@ def _lines_at_stops(
     return serving
 
 
-def _by_distance(layout: Layout, lines: Lines) -> Iterator[tuple[Key, float]]:
+def _by_distance(
+    layout: Layout, lines: Lines, operators: Mapping[str, str]
+) -> Iterator[tuple[Key, float]]:
     at: dict[str, dict[str, Point]] = defaultdict(dict)
     for line, places in lines.items():
         for place in places:
             at[layout.stations.of_place[place]][line] = layout.places.points[place]
     for station, points in at.items():
         for one, other in combinations(sorted(points), 2):
-            minutes = 1000 * straight_km(points[one], points[other]) / _METRES_A_MINUTE
-            if minutes > WALK_MIN:
+            minutes = 1000 * straight_km(points[one], points[other]) / METRES_A_MINUTE
+            if operators[one] != operators[other]:
+                yield (station, one, other), round(minutes + WALK_MIN, 1)
+            elif minutes > WALK_MIN:
                 yield (station, one, other), round(minutes, 1)

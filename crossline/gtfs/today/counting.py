@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from crossline.gtfs.layout.patterns import Pair
 from crossline.gtfs.layout.runs import Run
 from crossline.gtfs.options import Direction, Moment
 from crossline.gtfs.today.periods import in_period, section_times
@@ -22,16 +23,21 @@ Stretch = tuple[str, ...]
 class Variant:
     """The day's trains with the same track and stops, both ways: what becomes a service."""
 
-    times: dict[Run, Seconds]
-    """For each way that the feed writes them, a row of times for each train."""
+    trains: dict[Run, list[Train]]
+    """By each way that the feed writes them."""
+
+    @cached_property
+    def times(self) -> dict[Run, Seconds]:
+        """A row for each train."""
+        return {run: np.array([train.times for train in own]) for run, own in self.trains.items()}
 
     @cached_property
     def run(self) -> Run:
         return max(self.times, key=lambda run: (run.outbound, len(self.times[run])))
 
     @property
-    def trains(self) -> int:
-        return sum(map(len, self.times.values()))
+    def size(self) -> int:
+        return sum(map(len, self.trains.values()))
 
 
 @dataclass(frozen=True)
@@ -43,19 +49,21 @@ class Counts:
     """From call to call, and through three calls: these tell stopping and through trains apart."""
     variants: dict[Variant, list[float]]
     """Both ways. A train that is counted on half its sections is half a train."""
+    calls: dict[Pair, list[float]]
+    """At a place, of the trains that go on to a neighbour and of those that come from it."""
+    train_km: dict[Pair, float]
+    """On each section, both ways together."""
 
 
 def find_variants(trains: Sequence[Train]) -> list[Variant]:
     """Commonest first. A circle is the same wherever its trips begin."""
-    alike: dict[Hashable, dict[Run, list[Seconds]]] = defaultdict(lambda: defaultdict(list))
+    alike: dict[Hashable, dict[Run, list[Train]]] = defaultdict(lambda: defaultdict(list))
     for train in trains:
         run = train.run
         ends = frozenset(() if run.circular else run.ends)
-        alike[frozenset(run.sections), run.passes, ends][run].append(train.times)
-    variants = [
-        Variant({run: np.array(rows) for run, rows in own.items()}) for own in alike.values()
-    ]
-    return sorted(variants, key=lambda v: (-v.trains, -len(v.run.places), v.run.outward))
+        alike[frozenset(run.sections), run.passes, ends][run].append(train)
+    variants = [Variant(dict(own)) for own in alike.values()]
+    return sorted(variants, key=lambda v: (-v.size, -len(v.run.places), v.run.outward))
 
 
 def count_trains(variants: Sequence[Variant], period: Period, moment: Moment) -> Counts:
@@ -63,16 +71,23 @@ def count_trains(variants: Sequence[Variant], period: Period, moment: Moment) ->
     sections: dict[Stretch, float] = defaultdict(float)
     journeys: dict[Stretch, float] = defaultdict(float)
     own: dict[Variant, list[float]] = defaultdict(lambda: [0, 0])
+    calls: dict[Pair, list[float]] = defaultdict(lambda: [0, 0])
+    train_km: dict[Pair, float] = defaultdict(float)
     for variant in variants:
         for run, times in variant.times.items():
-            hourly = in_period(section_times(times, moment), period).sum(0) * 60 / period.minutes
+            counts = in_period(section_times(times, moment), period)
+            hourly = counts.sum(0) * 60 / period.minutes
             if hourly.any():
+                km = (counts * [t.km for t in variant.trains[run]]).sum(0) * 60 / period.minutes
                 own[variant][_same_way(run, variant.run)] += hourly.mean()
-                for index, trains in enumerate(hourly):
-                    sections[run.places[index : index + 2]] += trains
+                for index, (start, end) in enumerate(pairwise(run.places)):
+                    sections[start, end] += hourly[index]
+                    train_km[run.sections[index]] += km[index]
+                    calls[start, end][0] += hourly[index] * (start not in run.passes)
+                    calls[end, start][1] += hourly[index] * (end not in run.passes)
                 for index, journey in journeys_of(run):
                     journeys[journey] += hourly[index]
-    return Counts(dict(sections), dict(journeys), dict(own))
+    return Counts(dict(sections), dict(journeys), dict(own), dict(calls), dict(train_km))
 
 
 def journeys_of(run: Run) -> Iterator[tuple[int, Stretch]]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from crossline.gtfs.feed.transfers import Transfers
-from crossline.gtfs.layout.geometry import alignment, heading
+from crossline.gtfs.geometry import alignment, heading
 from crossline.gtfs.layout.patterns import pair
 from crossline.gtfs.layout.runs import Run
 from crossline.gtfs.layout.survey import Layout
@@ -22,7 +22,7 @@ def link_trains(
     trains: Sequence[Train], transfers: Transfers, layout: Layout, within_min: float
 ) -> tuple[list[Train], list[str]]:
     """Join trips by transfer_type 4, or else by a block_id that carries on; and note the second."""
-    following = dict(_by_transfers(trains, transfers))
+    following, dividing = _by_transfers(trains, transfers, layout)
     stated = {*following.values()}
     guesses = {
         one: other
@@ -51,23 +51,48 @@ def link_trains(
         f"train: {counted(len(guessed), 'link')} at {some(guessed)}. --link-within 0 keeps them "
         "apart."
     )
-    return joined, [note] if guessed else []
+    divided = (
+        f"Trains divide or join at {some(sorted(dividing))}. The longer portion counts as the "
+        "train, and the other as a service from there, so its passengers are taken to change."
+    )
+    return joined, [note] * bool(guessed) + [divided] * bool(dividing)
 
 
-def _by_transfers(trains: Sequence[Train], transfers: Transfers) -> Iterator[tuple[Train, Train]]:
-    """A trip in frequencies.txt is many trains, and each goes on as the next that leaves."""
+def _by_transfers(
+    trains: Sequence[Train], transfers: Transfers, layout: Layout
+) -> tuple[dict[Train, Train], list[str]]:
+    """The train that each goes on as, and the places where trains divide or join.
+
+    Of two portions, the longer is the train, and the other starts or ends there.
+    A trip in frequencies.txt is many trains, and each goes on as the next that leaves.
+    """
     of_trip = defaultdict(list)
     for train in trains:
         of_trip[train.trips[0]].append(train)
-    led, leading = set(), set()
-    for before, after in transfers.linked:
+    links = []
+    for before, after in set(transfers.linked):
         waiting = iter(of_trip[after])
         for one in of_trip[before]:
-            meets = (t for t in waiting if t.run.places[0] == one.run.places[-1] and t not in led)
-            if one not in leading and (other := next(_leaving_after(one, meets), None)):
-                leading.add(one)
-                led.add(other)
-                yield one, other
+            meets = (t for t in waiting if t.run.places[0] == one.run.places[-1])
+            other = next(_leaving_after(one, meets), None)
+            if other and _one_service(one.run, other.run, layout):
+                links.append((one, other))
+
+    def longest_first(link: tuple[Train, Train]) -> tuple[object, ...]:
+        """The same for both directions, so that they become one service."""
+        places = [place for train in link for place in train.run.places]
+        times = [(train.times[0], train.trips) for train in link]
+        return -round(sum(layout.track.km(t.run.places) for t in link), 3), sorted(places), times
+
+    following: dict[Train, Train] = {}
+    led, dividing = set(), []
+    for one, other in sorted(links, key=longest_first):
+        if one in following or other in led:
+            dividing.append(other.run.places[0])
+        else:
+            following[one] = other
+            led.add(other)
+    return following, dividing
 
 
 def _leaving_after(train: Train, others: Iterator[Train]) -> Iterator[Train]:
@@ -107,5 +132,7 @@ def _joined(one: Train, other: Train) -> Train:
         (first.passes | second.passes) - {*first.calls, *second.calls},
         tuple(dict.fromkeys(first.routes + second.routes)),
         first.outbound,
+        first.links + second.places[:1] * (first.routes[-1] != second.routes[0]),
     )
-    return Train(run, np.concatenate([one.times[:-1], other.times]), one.trips + other.trips, None)
+    times, km = np.concatenate([one.times[:-1], other.times]), np.concatenate([one.km, other.km])
+    return Train(run, times, km, one.trips + other.trips, None)

@@ -1,32 +1,97 @@
-"""The times to fit. A scenario has one set of them, so the first period's trains decide."""
+"""What the feed's trains do: the times to fit, and the figures to check the scenario against."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from statistics import fmean, median
 
+import numpy as np
 import polars as pl
 
+from crossline.gtfs.layout.lines import Lines, line_of_sections
+from crossline.gtfs.layout.patterns import Pair, pair
 from crossline.gtfs.layout.runs import Run
+from crossline.gtfs.layout.survey import Layout
+from crossline.gtfs.options import Direction
+from crossline.gtfs.today.counting import Counts, Variant, one_figure
 from crossline.gtfs.today.periods import in_period
 from crossline.gtfs.today.plans import Today
+from crossline.starter.checking import Figure
 
 _OTHER_PERIODS = 0.02
 _OTHER_DAYS = 1e-6
+_ODD, _ODD_S = 2, 300
+"""A time that is this many times the usual one, and this much more, is a slip or a long stand."""
 
 
-def observed_times(today: Today, hops: pl.DataFrame) -> tuple[pl.DataFrame, dict[Run, list[float]]]:
-    """The hops with a `weight`, and the seconds from end to end of each service's trains then."""
-    name, period = next(iter(today.periods.items()))
-    unsound = ~pl.col("run_s").is_between(0, 36000).fill_null(value=False)
-    untimed = set(hops.filter(unsound)["trip_id"])
-    weights: dict[str, float] = defaultdict(float)
-    rides = defaultdict(list)
-    for train in today.trains:
-        share = float(in_period(train.times, period).mean())
-        for trip in train.trips:
-            weights[trip] += max(share, _OTHER_PERIODS)
-        if share and train.times[-1] > train.times[0] and untimed.isdisjoint(train.trips):
-            rides[train.run].append(train.times[-1] - train.times[0])
-    own = {v.run: [ride for run in v.times for ride in rides[run]] for v in today.plans[name]}
-    weighed = hops.with_columns(
-        weight=pl.col("trip_id").replace_strict(weights, default=_OTHER_DAYS)
-    )
-    return weighed, {run: seconds for run, seconds in own.items() if seconds}
+class Observed:
+    def __init__(self, today: Today, layout: Layout) -> None:
+        self._today, self._station = today, layout.stations.of_place
+        seconds = pl.col("run_s")
+        usual = seconds.median().over("start", "end")
+        sound = seconds.is_between(0, 36000) & (seconds <= _ODD * usual + _ODD_S)
+        self._hops = layout.hops.with_columns(run_s=pl.when(sound).then(seconds))
+        self._untimed = set(self._hops.filter(seconds.is_null())["trip_id"])
+
+    def times(self) -> tuple[pl.DataFrame, dict[Run, list[float]]]:
+        """The hops with a `weight`, and the seconds from end to end of each service's trains.
+
+        A scenario has one set of times, so the first period's trains decide.
+        """
+        name, period = next(iter(self._today.periods.items()))
+        weights: dict[str, float] = defaultdict(float)
+        for train in self._today.trains:
+            for trip in train.trips:
+                weights[trip] += max(float(in_period(train.times, period).mean()), _OTHER_PERIODS)
+        weight = pl.col("trip_id").replace_strict(weights, default=_OTHER_DAYS)
+        rides = {variant.run: own for variant, own in self._rides(name).items()}
+        return self._hops.with_columns(weight=weight), rides
+
+    def figures(
+        self, lines: Lines, names: Mapping[Variant, str], direction: Direction
+    ) -> Iterator[Figure]:
+        """For each period: trains on sections, calls at stations, train-km, and times."""
+        line_of, station = line_of_sections(lines), self._station
+        for period, counts in self._today.counts.items():
+            for measure, own in (("trains", _sections(counts)), ("calls", _calls(counts))):
+                for (start, end), both in own.items():
+                    where = line_of[pair(start, end)], station[start], station[end]
+                    yield Figure(period, measure, *where, *both, one_figure(both, direction))
+            by_line: Counter[str] = Counter()
+            for section, km in counts.train_km.items():
+                by_line[line_of[section]] += km
+            hours = self._today.periods[period].minutes / 60
+            for line in lines:
+                yield Figure(period, "train_km", line, feed=by_line[line] * hours)
+            for variant, seconds in self._rides(period).items():
+                ends = station[variant.run.outward[0]], station[variant.run.outward[-1]]
+                yield Figure(period, "ride_min", names[variant], *ends, feed=fmean(seconds) / 60)
+
+    def _rides(self, name: str) -> dict[Variant, list[float]]:
+        """The seconds from end to end of the period's trains, for each variant of its plan."""
+        period, rides = self._today.periods[name], {}
+        for variant in self._today.plans[name]:
+            seconds = []
+            for run, times in variant.times.items():
+                timed = [self._untimed.isdisjoint(train.trips) for train in variant.trains[run]]
+                taken = times[:, -1] - times[:, 0]
+                seconds += taken[
+                    in_period(times, period).any(1) & (taken > 0) & np.array(timed)
+                ].tolist()
+            if seconds:
+                rides[variant] = [s for s in seconds if s <= _ODD * median(seconds) + _ODD_S]
+        return rides
+
+
+def _sections(counts: Counts) -> dict[Pair, tuple[float, float]]:
+    trains = counts.sections
+    ways = sorted({pair(*way) for way in trains})
+    return {way: (trains.get(way, 0.0), trains.get(way[::-1], 0.0)) for way in ways}
+
+
+def _calls(counts: Counts) -> dict[Pair, tuple[float, float]]:
+    """At each place, those of the trains on its busiest side."""
+    sides = sorted(counts.calls, key=lambda side: (sum(counts.calls[side]), side))
+    busiest = {side[0]: side for side in sides}
+    return {
+        side: (counts.calls[side][0], counts.calls[side][1]) for side in sorted(busiest.values())
+    }

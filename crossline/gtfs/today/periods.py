@@ -7,10 +7,9 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from crossline.gtfs.feed.routes import unused_name
 from crossline.gtfs.options import Moment
 from crossline.gtfs.today.trains import Seconds, Train
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import counted, some, unused_name
 from schemas.scenario import MINUTES_A_DAY, Period
 
 _HOUR_S = 3600

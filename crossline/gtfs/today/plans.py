@@ -19,9 +19,8 @@ from crossline.gtfs.today.counting import (
 )
 from crossline.gtfs.today.linking import link_trains
 from crossline.gtfs.today.periods import find_periods, without_positioning
-from crossline.gtfs.today.rounding import whole_frequencies
+from crossline.gtfs.today.rounding import rare_variants, whole_frequencies
 from crossline.gtfs.today.trains import Train, todays_trains
-from crossline.gtfs.wording import counted
 from schemas.errors import InputError
 from schemas.scenario import TOLERANCE, Period
 
@@ -37,18 +36,27 @@ class Today:
     periods: Mapping[str, Period]
     plans: dict[str, dict[Variant, int]]
     """By period, the trains an hour of each variant that runs."""
+    rare: dict[str, list[Variant]]
+    """By period, variants that are too rare for its plan, and serve stations that it does not."""
+    counts: dict[str, Counts]
     notes: list[str]
+
+    @property
+    def variants(self) -> list[Variant]:
+        """Those that become services."""
+        every = (*self.plans.values(), *self.rare.values())
+        return list(dict.fromkeys(variant for own in every for variant in own))
 
 
 class _Fit(NamedTuple):
     counts: Counts
     plan: dict[Variant, int]
-    misses: list[tuple[float, Stretch, int, float]]
-    """The sections that are more than a train off: by how much, and in the plan and the feed."""
+    misses: int
+    """How many sections are more than a train off."""
 
 
 def count_today(contents: Contents, layout: Layout, options: ImportOptions) -> Today:
-    path, day = contents.feed.path, contents.calendar.today
+    path, day = contents.source, contents.calendar.words
     trains, notes = todays_trains(contents, layout, every_trip=options.count_every_trip)
     if not trains:
         raise InputError(f"{path}: no train runs on this network on {day}. Give another --date.")
@@ -65,9 +73,12 @@ def count_today(contents: Contents, layout: Layout, options: ImportOptions) -> T
                 f"{path}: no train of these routes leaves between {period.start} and {period.end} "
                 f"on {day}. Give another --period or --date."
             )
-    doubts = [*_tides({name: fit.counts for name, fit in fits.items()}, options), *_misfits(fits)]
+    counts = {name: fit.counts for name, fit in fits.items()}
+    rare = {name: rare_variants(fit.counts, fit.plan) for name, fit in fits.items()}
     plans = {name: fit.plan for name, fit in fits.items()}
-    return Today(trains, periods, plans, [*notes, *links, *dawn, *doubts])
+    return Today(
+        trains, periods, plans, rare, counts, [*notes, *links, *dawn, *_tides(counts, options)]
+    )
 
 
 def _even_periods(
@@ -79,7 +90,7 @@ def _even_periods(
     for minutes in _PEAK_MINUTES:
         periods = find_periods(trains, minutes, moment)
         fit = _fit(variants, next(iter(periods.values())), options, ())
-        if len(fit.misses) <= _MISSED_SHARE * len(fit.counts.sections) / 2:
+        if fit.misses <= _MISSED_SHARE * len(fit.counts.sections) / 2:
             return periods
     return find_periods(trains, _PEAK_MINUTES[0], moment)
 
@@ -92,11 +103,10 @@ def _fit(
     planned: Counter[Stretch] = Counter()
     for variant, trains in plan.items():
         planned.update(dict.fromkeys(variant.run.sections, trains))
-    misses = [
-        (abs(planned[section] - trains), section, planned[section], trains)
+    misses = sum(
+        abs(planned[section] - trains) > 1 + TOLERANCE
         for section, trains in each_way(counts.sections, options.direction).items()
-        if abs(planned[section] - trains) > 1 + TOLERANCE
-    ]
+    )
     return _Fit(counts, plan, misses)
 
 
@@ -114,17 +124,4 @@ def _tides(counts: Mapping[str, Counts], options: ImportOptions) -> Iterator[str
             f"More trains run one way than the other, most of all in {name}: {trains:.3g} an hour "
             f"from {start} to {end}, and {trains - gap:.3g} back. A plan is the same both ways, so "
             f"today's follows {rule[options.direction]}; --direction {other} takes {rule[other]}."
-        )
-
-
-def _misfits(fits: Mapping[str, _Fit]) -> Iterator[str]:
-    if missed := {name: fit.misses for name, fit in fits.items() if fit.misses}:
-        where = ", ".join(
-            f"{counted(len(own), 'section')} in {name}" for name, own in missed.items()
-        )
-        (_, section, planned, trains), name = max((max(own), name) for name, own in missed.items())
-        yield (
-            f"Today's plan is more than one train an hour off the feed on {where}; most of all on "
-            f"{' - '.join(section)} in {name}, with {planned} for {trains:.3g}. No plan fits a "
-            "period in which the timetable changes, so try another --period."
         )

@@ -1,83 +1,122 @@
 """The services of a scenario, from the variants that run today."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from crossline.gtfs.feed.contents import Contents
-from crossline.gtfs.feed.routes import unused_name
 from crossline.gtfs.layout.lines import Lines, line_of_sections
-from crossline.gtfs.layout.patterns import pair
+from crossline.gtfs.layout.patterns import Pair, pair
 from crossline.gtfs.layout.runs import Run
 from crossline.gtfs.layout.via import describe_route
+from crossline.gtfs.naming import Namer
 from crossline.gtfs.today.counting import Variant
+from crossline.gtfs.today.plans import Today
 from crossline.network.railway import Arc, Railway
 from crossline.starter.draft import DraftService
 
 
 class ServiceMaker:
-    """Turns runs between places into services between stations."""
+    """Turns runs between places into services between stations, each with a name of its own."""
 
-    def __init__(self, railway: Railway, lines: Lines, station: Mapping[str, str]) -> None:
-        self._railway, self._lines, self._station = railway, lines, station
-        self._line_of = line_of_sections(lines)
+    def __init__(
+        self,
+        railway: Railway,
+        lines: Lines,
+        operators: Mapping[str, str],
+        station: Mapping[str, str],
+        namer: Namer,
+    ) -> None:
+        self._railway, self._operators, self._station = railway, operators, station
+        self._namer, self._line_of = namer, line_of_sections(lines)
+        self._named: dict[str, list[str]] = {}
 
-    def services(
-        self, contents: Contents, plans: Mapping[str, Mapping[Variant, int]]
-    ) -> list[DraftService]:
-        """A service for each variant, and then the locals that the lines to study lack."""
-        running = list(dict.fromkeys(variant for plan in plans.values() for variant in plan))
+    def todays(
+        self, contents: Contents, today: Today, cuts: Mapping[Variant, Sequence[str]]
+    ) -> dict[Variant, DraftService]:
+        """`cuts` are the places where each through variant runs through."""
+        plans, running = today.plans, today.variants
         always = [v for v in running if all(v in plan for plan in plans.values())]
-        stopping = [set(variant.run.places) for variant in running if not variant.run.passes]
         needed = [set(variant.run.places) for variant in always if not variant.run.passes]
-        first = next(iter(plans.values()))
-        found: dict[str, DraftService] = {}
-        studied: list[Run] = []
-        for variant in sorted(running, key=lambda v: (v not in first, _is_extra(v.run, stopping))):
-            run = variant.run
-            name = "_".join(contents.routes[route].key for route in run.routes)
-            if name in found and (run.passes or _is_extra(run, stopping)):
-                name += "_express" if run.passes else "_short"
-            fixed = bool(contents.studied) and contents.studied.isdisjoint(run.routes)
-            studied += [run] * (not fixed)
-            name = unused_name(name, found)
-            found[name] = replace(
-                self._service(name, run.outward, run.passes),
+        found = {}
+        for variant in _in_naming_order(today):
+            run, fixed = variant.run, is_fixed(contents, variant)
+            dispensable = variant in cuts or variant not in always or _is_extra(run, needed)
+            service = self._service(run)
+            hourly = any(variant in plan for plan in plans.values())
+            through = True if variant in cuts else service.through if hourly else False
+            found[variant] = replace(
+                service,
                 today={period: plan[variant] for period, plan in plans.items() if variant in plan},
+                rare=tuple(period for period, own in today.rare.items() if variant in own),
+                through=through,
+                cut_at=tuple(self._station[place] for place in cuts.get(variant, ())),
                 fixed=fixed,
-                optional=not fixed and (variant not in always or _is_extra(run, needed)),
-                skip_stops=not fixed and bool(run.passes),
+                optional=dispensable and not fixed,
+                skip_stops=bool(run.passes) and not fixed,
             )
-        runs = [variant.run for variant in running]
-        locals_ = self._locals(runs, studied if contents.studied else None, found)
-        return [*sorted(found.values(), key=lambda service: service.name), *locals_]
+        return found
 
-    def _locals(
-        self, running: Sequence[Run], studied: Sequence[Run] | None, taken: Collection[str]
+    def halves(
+        self, running: Collection[Variant], cuts: Mapping[Variant, Sequence[str]]
     ) -> list[DraftService]:
-        """Give lines a service of their own, or no plan without through trains could serve them."""
-        whole = {frozenset(run.sections) for run in running if not run.passes}
-        wanted = {self._line_of[section] for run in studied or () for section in run.sections}
-        found: dict[str, DraftService] = {}
-        for line, places in self._lines.items():
-            own = frozenset(pair(*hop) for hop in pairwise(places))
-            if own not in whole and (studied is None or line in wanted):
-                name = unused_name(f"{line}_local", {*taken, *found})
-                found[name] = replace(self._service(name, places, ()), optional=True)
-        return list(found.values())
+        """What would run in place of the through trains: their parts, each track once.
 
-    def _service(self, name: str, places: Sequence[str], passes: Collection[str]) -> DraftService:
-        station = self._station
+        A part calls wherever one of the trains that it stands for does.
+        """
+        parts: dict[frozenset[Pair], Run] = {}
+        for variant, places in cuts.items():
+            for part in _parts(variant.run, places):
+                known = parts.setdefault(frozenset(part.sections), part)
+                parts[frozenset(part.sections)] = replace(known, passes=known.passes & part.passes)
+        own = [variant.run for variant in running if variant not in cuts]
+        return [
+            replace(self._service(part), optional=True, skip_stops=bool(part.passes))
+            for track, part in parts.items()
+            if not any(set(run.sections) == track and run.passes <= part.passes for run in own)
+        ]
+
+    def _service(self, run: Run) -> DraftService:
+        station, places = self._station, run.outward
         arcs = []
         for hop in pairwise(places):
             ends = station[hop[0]], station[hop[1]]
             arcs.append(Arc(self._railway.section(*ends, self._line_of[pair(*hop)]), *ends))
         via, lines = describe_route(self._railway, arcs)
-        calls = {station[place] for place in places if place not in passes}
+        calls = [station[place] for place in places if place not in run.passes]
         skips = dict.fromkeys(station[place] for place in places if station[place] not in calls)
+        name = self._namer.service(run.routes, calls, bool(skips), self._named)
+        self._named[name] = calls
+        # A scenario takes any service on the lines of two operators for a through service.
+        through = False if len({self._operators[arc.line] for arc in arcs}) > 1 else None
         return DraftService(
-            name, arcs[0].start, arcs[-1].end, via=via, lines=lines, skips=(*skips,)
+            name, calls[0], calls[-1], via=via, lines=lines, skips=(*skips,), through=through
         )
+
+
+def is_fixed(contents: Contents, variant: Variant) -> bool:
+    return bool(contents.studied) and contents.studied.isdisjoint(variant.run.routes)
+
+
+def _in_naming_order(today: Today) -> list[Variant]:
+    """A route's main service first. Of those with the same ends, the one with most calls."""
+    first = next(iter(today.plans.values()))
+    hourly = {variant for plan in today.plans.values() for variant in plan}
+    stopping = [set(variant.run.places) for variant in today.variants if not variant.run.passes]
+    alike: dict[object, list[Variant]] = defaultdict(list)
+    for v in sorted(today.variants, key=lambda v: (v not in first, _is_extra(v.run, stopping))):
+        alike[frozenset(v.run.routes), frozenset(v.run.ends), v in hourly].append(v)
+    return [v for own in alike.values() for v in sorted(own, key=lambda v: len(v.run.passes))]
+
+
+def _parts(run: Run, cuts: Collection[str]) -> Iterator[Run]:
+    """They belong to no route, so they are named for their ends."""
+    last = len(run.places) - 1
+    marks = [at for at, place in enumerate(run.places) if place in cuts or at in (0, last)]
+    for start, end in pairwise(marks):
+        places = run.places[start : end + 1]
+        yield Run(places, run.passes & {*places[1:-1]}, (), run.outbound)
 
 
 def _is_extra(run: Run, stopping: Sequence[set[str]]) -> bool:

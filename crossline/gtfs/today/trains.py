@@ -1,9 +1,9 @@
 """The trains of one day, each laid on the track."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -13,7 +13,7 @@ from crossline.gtfs.feed.contents import Contents
 from crossline.gtfs.feed.frequencies import read_departures
 from crossline.gtfs.layout.runs import Run, lay_runs
 from crossline.gtfs.layout.survey import Layout
-from crossline.gtfs.today.twins import Trip, count_once
+from crossline.gtfs.today.twins import Trip, count_once, one_timetable
 
 Seconds = NDArray[np.float64]
 
@@ -23,6 +23,8 @@ class Train:
     run: Run
     times: Seconds
     """When it leaves each of its places, and comes to the last."""
+    km: Seconds
+    """For each section, its share of the distance that the feed gives the train."""
     trips: tuple[str, ...]
     block: str | None
 
@@ -32,8 +34,11 @@ def todays_trains(
 ) -> tuple[list[Train], list[str]]:
     """The trains in order of departure, and notes of those that the feed lists more than once."""
     trips = _todays_trips(contents, layout.calls)
-    kinds = {trip.id: (trip.route, trip.places) for trip in trips}
-    repeats = read_departures(contents.feed, kinds, overlapping=every_trip)
+    trips, overlaps = (trips, []) if every_trip else one_timetable(trips, contents.calendar)
+    kinds = {trip.id: (trip.route.id, trip.places) for trip in trips}
+    repeats: dict[str, list[int]] = {}
+    for feed in contents.feeds:
+        repeats |= read_departures(feed, kinds, overlapping=every_trip)
     timed = [trip for trip in trips if trip.id not in repeats]
     timed, notes = (timed, []) if every_trip else count_once(timed)
     lay = _Laying(layout)
@@ -41,20 +46,21 @@ def todays_trains(
     for trip in trips:
         for model in lay.trains(trip) if trip.id in repeats else ():
             shifts = (start - trip.departures[0] for start in repeats[trip.id])
-            trains += [Train(model.run, model.times + s, model.trips, None) for s in shifts]
-    return sorted(trains, key=lambda train: train.times[0]), notes
+            trains += [replace(model, times=model.times + s, block=None) for s in shifts]
+    return sorted(trains, key=lambda train: train.times[0]), overlaps + notes
 
 
 def _todays_trips(contents: Contents, calls: pl.DataFrame) -> list[Trip]:
+    times = "arrival_s", "departure_s"
     rows = (
         contents.trips.filter(pl.col("service_id").is_in(list(contents.calendar.running)))
-        .join(calls.group_by("trip_id").agg("place", "arrival_s", "departure_s"), on="trip_id")
+        .join(calls.group_by("trip_id").agg("place", *times), on="trip_id")
         .sort("service_id", "trip_id")
-        .select("trip_id", "route_id", "outbound", "block_id", "place", "arrival_s", "departure_s")
+        .select("trip_id", "route_id", "service_id", "outbound", "block_id", "place", *times)
     )
     return [
-        Trip(trip, route, outbound, block, tuple(places), arrivals, departures)
-        for trip, route, outbound, block, places, arrivals, departures in rows.iter_rows()
+        Trip(trip, contents.routes[route], service, outbound, block, tuple(places), *own)
+        for trip, route, service, outbound, block, places, *own in rows.iter_rows()
     ]
 
 
@@ -67,16 +73,18 @@ class _Laying:
         self._marks = cache(self._kilometres)
 
     def trains(self, trip: Trip) -> Iterator[Train]:
-        at_calls, at_places = self._marks(trip.places)
+        at_calls, at_places, km = self._marks(trip.places)
         times = np.interp(at_places, at_calls, [*trip.departures[:-1], trip.arrivals[-1]])
         first = 0
-        for run in self._runs(trip.places, trip.route, trip.outbound):
-            yield Train(run, times[first : first + len(run.places)], (trip.id,), trip.block)
-            first += len(run.sections)
+        for run in self._runs(trip.places, trip.route.id, trip.outbound):
+            last = first + len(run.sections)
+            yield Train(run, times[first : last + 1], km[first:last], (trip.id,), trip.block)
+            first = last
 
-    def _kilometres(self, calls: tuple[str, ...]) -> tuple[list[float], list[float]]:
-        """How far along the trip its calls are, and all the places that it goes through."""
+    def _kilometres(self, calls: tuple[str, ...]) -> tuple[Seconds, Seconds, Seconds]:
+        """How far along the track its calls and all its places are, and `Train.km`."""
         track = self._track
-        hops = (track.km(track.path(hop)) for hop in pairwise(calls))
-        sections = map(track.km, pairwise(track.path(calls)))
-        return list(accumulate(hops, initial=0.0)), list(accumulate(sections, initial=0.0))
+        at_calls = np.cumsum([0, *(track.km(track.path(hop)) for hop in pairwise(calls))])
+        at_places = np.cumsum([0, *map(track.km, pairwise(track.path(calls)))])
+        own = np.cumsum([0, *map(track.own_km, pairwise(calls))])
+        return at_calls, at_places, np.diff(np.interp(at_places, at_calls, own))

@@ -13,6 +13,7 @@ import zipfile
 import typer
 from typer.testing import CliRunner
 
+from crossline.starter.writing import write_starter
 from schemas.scenario import Period
 
 PLACES = {
@@ -143,6 +144,11 @@ def kms(draft):
 def today(draft, period=None):
     period = period or draft.first_period
     return {s.name: (s.start, s.end, s.today[period]) for s in draft.running(period)}
+
+
+def gaps(draft, folder):
+    """The warnings of the starter, which checks today's plans against the feed."""
+    return "\n".join(write_starter(draft, folder / "starter").warnings)
 
 
 def route_of(draft, service):

@@ -239,3 +239,27 @@ def test_walks_are_given_by_stop_and_for_routes_that_differ(run_of):
         ("S2", "S2", "metro", "suburb", 2, 270),
         ("S2", "S2", "suburb", "metro", 2, 270),
     ]
+
+
+def test_a_walk_between_two_stations_is_a_transfer_both_ways(run_of):
+    run = run_of(peak=("08:00", "09:00", QUIET))
+    run["walks"] = TABLES["walks"].frame(
+        [{"from_station": "S", "to_station": "C", "walk_min": 12.5}]
+    )
+    assert export_feed(run, URL)[0]["transfers.txt"].rows()[-2:] == [
+        ("S5", "S3", None, None, 2, 750),
+        ("S3", "S5", None, None, 2, 750),
+    ]
+
+
+def test_each_operator_is_an_agency_and_comes_back_from_the_feed(run_of, tmp_path):
+    run = run_of(peak=("08:00", "09:00", PEAK))
+    settings = json.loads(run["runs"]["settings"][0])
+    operators = {"metro": "City Metro", "suburb": "Rail"}
+    for line, operator in operators.items():
+        settings["lines"][line]["operator"] = operator
+    run["runs"] = run["runs"].with_columns(settings=pl.lit(json.dumps(settings)))
+    write_feed(export_feed(run, URL)[0], tmp_path / "out.zip")
+    draft, _ = import_feed(tmp_path / "out.zip")
+    assert draft.operators == operators
+    assert [service.name for service in draft.services if service.through] == ["through"]

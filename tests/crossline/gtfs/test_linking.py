@@ -4,7 +4,7 @@ from tests.crossline.gtfs.feeds import PLACES, FeedFiles, lines, route_of, today
 
 START = 8 * 3600
 SEPARATE = {"metro": ("B", "E", 4), "suburb": ("S", "B", 4)}
-THROUGH = {"suburb_metro": ("S", "E", 4)}
+THROUGH = {"S-E": ("S", "E", 4)}
 
 
 def handing_over(wait_s=40, onward="BCDE", places=PLACES):

@@ -80,11 +80,11 @@ def named_routes():
 
 @pytest.mark.parametrize("wanted", [[], ["05,11"], ["05", "11"], ["red, 11"], ["East, West", "11"]])
 def test_routes_are_chosen_by_id_or_name_and_by_default_all_rail(imported, wanted):
-    assert lines(imported(named_routes(), wanted)) == {"red": "ABCDE", "route_11": "STB"}
+    assert lines(imported(named_routes(), wanted)) == {"red": "ABCDE", "S-B": "STB"}
 
 
 def test_one_route_leaves_the_others_out(imported):
-    assert today(imported(named_routes(), ["11"])) == {"route_11": ("S", "B", 4)}
+    assert today(imported(named_routes(), ["11"])) == {"S-B": ("S", "B", 4)}
 
 
 def test_an_unknown_route_lists_the_choices(imported):

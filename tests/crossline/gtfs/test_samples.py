@@ -3,6 +3,8 @@ import polars as pl
 from crossline.gtfs.importing import import_feed
 from crossline.gtfs.options import ImportOptions
 from crossline.readers.stations import read_stations
+from crossline.scenario.study import load_study
+from crossline.starter.writing import write_starter
 from tests.crossline.gtfs.feeds import between, today
 
 
@@ -18,8 +20,8 @@ def test_two_bart_routes_make_a_y_at_bay_fair(shared):
     assert draft.railway.junctions == {"Bay Fair"}
     assert set(draft.railway.graph["Bay Fair"]) == {"San Leandro", "Hayward", "Castro Valley"}
     assert today(draft) == {
-        "route_05": ("Daly City", "Warm Springs/South Fremont", 4),
-        "route_11": ("Dublin/Pleasanton", "Daly City", 4),
+        "Daly City-Warm Springs": ("Daly City", "Warm Springs/South Fremont", 4),
+        "Dublin-Daly City": ("Dublin/Pleasanton", "Daly City", 4),
     }
     under_the_bay = draft.stations.filter(pl.col("station") == "Embarcadero")["km_to_next"].item()
     assert 9 < under_the_bay < 10
@@ -37,7 +39,23 @@ def test_all_of_bart_has_its_wyes_in_oakland_and_at_the_airport(shared):
 def test_septas_through_trains_are_found_by_their_blocks(shared):
     draft, warnings = import_feed(shared / "samples/septa-2025.gtfs.zip")
     assert "213 links at Suburban Station" in "".join(warnings)
-    assert today(draft, "midday")["chw_fox"] == ("Chestnut Hill West", "Fox Chase", 1)
+    assert today(draft, "midday")["Chestnut Hill West-Fox Chase"][2] == 1
+    assert {service.cut_at for service in draft.services if service.through} == {
+        ("Suburban Station",)
+    }
+    parts = [service for service in draft.services if not (service.today or service.rare)]
+    assert parts
+    assert all("Suburban Station" in (part.start, part.end) for part in parts)
+
+
+def test_bart_and_caltrain_meet_at_millbrae_and_trains_may_run_through_there(shared, tmp_path):
+    feeds = [shared / "samples/bart-2018.gtfs.zip", shared / "cases/bay/caltrain.gtfs.zip"]
+    draft, _ = import_feed(feeds, ImportOptions(periods=between("08:00", "09:00")))
+    study = load_study(write_starter(draft, tmp_path).scenario)
+    through = [route for route in study.network.routes.values() if route.through]
+    for route in through:
+        assert {study.scenario.operator(arc.line) for arc in route.arcs} == {"BART", "Caltrain"}
+    assert any({"San Jose Diridon Caltrain", "Montgomery St."} <= {*r.stations} for r in through)
 
 
 def test_busan_keeps_its_three_loops(shared):

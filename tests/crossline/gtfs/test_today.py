@@ -10,6 +10,7 @@ from tests.crossline.gtfs.feeds import (
     between,
     calendar,
     clock,
+    gaps,
     today,
     y_feed,
 )
@@ -34,12 +35,12 @@ def test_the_default_is_the_busiest_hour_of_a_usual_weekday(imported):
     assert today(draft) == {"metro": ("A", "E", 12), "suburb": ("S", "B", 4)}
 
 
-def test_a_day_and_a_period_can_be_asked_for(imported):
+def test_a_day_and_a_period_can_be_asked_for(imported, tmp_path):
     feed = y_feed().run("metro", "ABCDE", 6, service="sat")
     feed["calendar"].append(calendar("sat", "0000010"))
     draft = imported(feed, day=dt.date(2025, 2, 1), periods=between("07:00", "09:00"))
     assert today(draft) == {"metro": ("A", "E", 3)}
-    assert "no trains at S; T." in imported.warnings
+    assert "no trains at S, T in asked." in gaps(draft, tmp_path)
 
 
 def test_a_day_or_period_without_trains_is_refused(imported):
@@ -130,23 +131,25 @@ def test_each_part_of_the_day_gets_its_own_plan(imported):
 
 
 @pytest.mark.parametrize(("count", "trains"), [(None, 7), ("passing", 7), ("leaving", 4)])
-def test_trains_that_set_out_before_the_period_count_where_they_pass(imported, count, trains):
+def test_trains_that_set_out_before_the_period_count_where_they_pass(
+    imported, tmp_path, count, trains
+):
     """The ride from S to T takes 50 minutes, and the peak sets out an hour early."""
     feed = FeedFiles(PLACES | {"S": (62, -3)})
     feed.run("suburb", "STBCDE", 8, 7 * HOUR, back=False)
     feed.run("suburb", "STBCDE", 4, 8 * HOUR, back=False)
     draft = imported(feed, periods=between("08:00", "09:00"), count=count)
     assert today(draft)["suburb"][2] == trains
-    assert ("S - T in asked, with 7 for 4" in imported.warnings) == (count != "leaving")
+    assert ("S - T in asked, with 7 for 4" in gaps(draft, tmp_path)) == (count != "leaving")
 
 
 def test_short_turns_and_expresses_are_services_of_their_own(imported):
     draft = imported(y_feed().run("metro", "BCD", 3).run("metro", "ABcdE", 2))
     services = {service.name: service for service in draft.services}
-    assert today(draft)["metro_short"] == ("B", "D", 3)
-    assert services["metro_short"].optional
+    assert today(draft)["metro B-D"] == ("B", "D", 3)
+    assert services["metro B-D"].optional
     assert not services["metro"].optional
-    express = services["metro_express"]
+    express = services["metro express"]
     assert (express.skip_stops, express.skips, express.today) == (True, ("C", "D"), {"am_peak": 2})
 
 
@@ -185,7 +188,7 @@ def test_services_are_fixed_but_for_the_routes_to_study(imported):
     draft = imported(feed, study=["suburb,through"])
     assert {s.name: (s.fixed, s.optional, s.skip_stops) for s in draft.services} == {
         "metro": (True, False, False),
-        "metro_express": (True, False, False),
+        "metro express": (True, False, False),
         "suburb": (False, True, False),
         "through": (False, False, False),
     }

@@ -8,6 +8,7 @@ from tests.crossline.gtfs.feeds import (
     PLACES,
     FeedFiles,
     calendar,
+    gaps,
     kms,
     lines,
     route_of,
@@ -27,13 +28,11 @@ def test_a_y_gives_its_lines_distances_speeds_and_dwell(imported):
     assert not imported.warnings
 
 
-def test_overlapping_routes_share_one_line_and_the_branch_gets_a_local(imported):
+def test_overlapping_routes_share_one_line_and_the_branch_gets_no_shuttle(imported):
     draft = imported(FeedFiles().run("east", "ABCDE").run("south", "ABTS", start=28900))
     assert lines(draft) == {"east": "ABCDE", "south": "BTS"}
     assert today(draft) == {"east": ("A", "E", 4), "south": ("A", "S", 4)}
-    local = draft.services[-1]
-    assert (local.start, local.end, local.today, local.optional) == ("B", "S", {}, True)
-    assert "assumed to be able to turn at B" in imported.warnings
+    assert (len(draft.services), draft.railway.turnbacks) == (2, {"A", "E", "S"})
 
 
 def test_a_through_route_takes_no_track_from_the_lines_that_it_joins(imported):
@@ -101,7 +100,7 @@ def test_a_circle_is_one_service_wherever_its_trips_begin(imported):
 
 def test_a_train_round_a_loop_at_the_end_of_its_line_comes_to_a_station_twice(imported):
     draft = imported(FeedFiles().run("tram", "ABCSTBA", back=False))
-    assert lines(draft) == {"tram": "BCSTB", "tram_2": "AB"}
+    assert lines(draft) == {"tram": "BCSTB", "tram A-B": "AB"}
     assert (route_of(draft, "tram"), draft.section_trains("am_peak")) == ("ABCSTB", [4] * 5)
 
 
@@ -191,11 +190,11 @@ def test_dwell_that_the_feed_hides_in_running_times_is_taken_out_again(imported)
     assert imported(feed, dwell_s=10).stations["run_s"][:4].sum() + 3 * 10 == 4 * 120 + 3 * 40
 
 
-def test_a_service_that_one_set_of_running_times_cannot_fit_is_reported(imported):
+def test_a_service_that_one_set_of_running_times_cannot_fit_is_reported(imported, tmp_path):
     feed = y_feed()
     feed.places = {name: (x / 2, y) for name, (x, y) in PLACES.items()}
-    imported(feed.run("fast", "ABCD", 1, 28900, unit=2))
-    assert re.search(r"than in the feed: A - D, \+\d+ %", imported.warnings)
+    draft = imported(feed.run("fast", "ABCD", 1, 28900, unit=2))
+    assert re.search(r"most of all fast in am_peak, .* \(\+\d+%\)", gaps(draft, tmp_path))
 
 
 def test_a_stated_unit_overrides_the_guess(imported):

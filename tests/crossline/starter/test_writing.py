@@ -12,6 +12,7 @@ from crossline.gtfs.importing import import_feed
 from crossline.planning.cases import Case, solve_case
 from crossline.scenario.study import load_study
 from crossline.starter.example import example_draft
+from crossline.starter.sources import DemandFiles
 from crossline.starter.writing import write_starter
 from flows.cli.import_gtfs import import_gtfs
 from flows.cli.init import init
@@ -35,7 +36,7 @@ def violations(scenario, variant):
 
 def starter_for(feed, tmp_path, demand=()):
     draft, _ = import_feed(feed.write(tmp_path / "feed"))
-    return write_starter(draft, tmp_path / "out", demand)
+    return write_starter(draft, tmp_path / "out", DemandFiles(demand))
 
 
 def test_init_writes_a_study_with_a_through_service_and_says_its_demand_is_synthetic(tmp_path):
@@ -45,6 +46,17 @@ def test_init_writes_a_study_with_a_through_service_and_says_its_demand_is_synth
     assert demand_of(scenario).height == 9 * 8
     assert "SYNTHETIC PLACEHOLDER" in result.stderr
     assert "SYNTHETIC PLACEHOLDER" in scenario.read_text()
+
+
+def test_a_starter_has_an_appraisal_delays_and_the_new_costs_all_marked_as_assumed(tmp_path):
+    path = write_starter(example_draft("x"), tmp_path).scenario
+    scenario = load_study(path).scenario
+    assert scenario.appraisal
+    assert min(scenario.delays.per_1000_km, scenario.costs.per_train_hour) > 0
+    assert scenario.costs.crowding > 0
+    for block in ("train", "costs", "appraisal", "delays"):
+        values = path.read_text().split(f"\n{block}:\n")[1].split("\n\n")[0].splitlines()
+        assert all("# assumed" in value for value in values)
 
 
 def test_nothing_is_written_over_a_users_file_without_force(tmp_path):
@@ -70,7 +82,15 @@ def test_import_takes_routes_with_spaces_between_and_names_its_own_folder(tmp_pa
 def test_every_commented_setting_works_once_its_mark_is_taken_off(tmp_path):
     scenario = starter_for(y_feed(), tmp_path).scenario
     text = scenario.read_text()
-    for key in ("currency:", "days:", "short_turns:", "sensitivity:", "  limits.", "  costs."):
+    for key in (
+        "currency:",
+        "days:",
+        "quality:",
+        "short_turns:",
+        "sensitivity:",
+        "  limits.",
+        "  costs.",
+    ):
         assert f"# {key}" in text
         text = text.replace(f"# {key}", key)
     scenario.write_text(text)
@@ -93,10 +113,10 @@ def test_names_with_quotes_commas_yaml_or_sql_stay_text(tmp_path):
     feed["routes"][0]["route_short_name"] = "a.b=c, 'd'"
     scenario = starter_for(feed, tmp_path).scenario
     routes = load_study(scenario).network.routes
-    assert routes["a_b_c_d"].stations == tuple(names[s].replace("\n", " ") for s in "ABCDE")
+    assert routes["ab c 'd'"].stations == tuple(names[s].replace("\n", " ") for s in "ABCDE")
     assert routes["suburb"].stations == ("007", "T", names["B"])
     assert demand_of(scenario).height == 7 * 6
-    assert routes["a_b_c_d_express"].skips == ("two lines: [a]", names["D"])
+    assert routes["ab c 'd' express"].skips == ("two lines: [a]", names["D"])
 
 
 def test_real_ridership_replaces_the_placeholder_and_sizes_the_train(tmp_path):
@@ -104,7 +124,8 @@ def test_real_ridership_replaces_the_placeholder_and_sizes_the_train(tmp_path):
     od.write_text("origin,destination,trips\nS,E,6400\n")
     starter = starter_for(y_feed(), tmp_path, [od])
     assert not starter.warnings
-    assert "synthetic" not in starter.scenario.read_text().lower() + str(starter.files)
+    assert "PLACEHOLDER" not in starter.scenario.read_text()
+    assert "synthetic_od.csv" not in starter.files
     assert demand_of(starter.scenario).select(pl.sum("trips_per_hour")).item() == 6400
     assert load_study(starter.scenario).scenario.train.capacity == 6400 / 4 / 0.8
 
@@ -121,7 +142,7 @@ def test_the_example_has_a_feasible_plan_in_every_case(tmp_path, variant):
 
 
 @pytest.mark.parametrize("variant", ["current", "base", "no_through"])
-def test_a_branch_served_only_by_through_trains_has_a_plan_without_them(tmp_path, variant):
+def test_a_branch_that_has_no_shuttle_has_a_plan_in_every_case(tmp_path, variant):
     feed = FeedFiles().run("east", "ABCDE").run("south", "ABTS")
     assert violations(starter_for(feed, tmp_path).scenario, variant) == []
 
