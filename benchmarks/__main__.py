@@ -10,6 +10,7 @@ NAMES = (
     "ingest",
     "publishing",
     "timetables",
+    "delays",
     "whole_run",
     "feeds",
     "calibration",

@@ -30,7 +30,7 @@ Periods = Annotated[
     list[str], _field("Periods", "The periods to plan, such as am_peak. Empty: all of them.")
 ]
 CountedPeriods = Annotated[
-    list[str], _field("Periods", "The periods whose counts to fit. Empty: all that have counts.")
+    list[str], _field("Periods", "The periods to fit. Empty: all that have something to fit.")
 ]
 SolverChoice = Annotated[
     Literal["as in the scenario", "auto", "cpso", "exact"],

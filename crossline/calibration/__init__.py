@@ -1,1 +1,1 @@
-"""Fitting passenger behaviour to counted loads."""
+"""Fitting passenger behaviour to counted loads, and rates of first delays to mean delays."""

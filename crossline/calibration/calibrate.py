@@ -39,13 +39,15 @@ _TOO_LOOSE = (
 
 
 def counted_periods(study: Study, names: Sequence[str] = ()) -> list[str]:
-    """The named periods, which must have counts, or else all that have."""
-    if study.counts.is_empty():
+    """The named periods, or else all, that have counts. Each must have something to fit."""
+    periods = [name for name in study.periods() if name in study.counts["period"]]
+    if study.scenario.delays.observed_min:
+        return [name for name in study.periods(names) if name in periods]
+    if not periods:
         raise InputError(
             "The scenario has no counts to fit. Add counts: [FILE], a table of from, to, period "
-            "and passengers."
+            "and passengers. To fit delays, add delays.observed_min: each line's mean delay today."
         )
-    periods = [name for name in study.periods() if name in study.counts["period"]]
     for name in study.periods(names) if names else ():
         if name not in periods:
             raise InputError(f"There are no counts for {name}, only for {', '.join(periods)}.")

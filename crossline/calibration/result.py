@@ -36,5 +36,43 @@ class Calibration:
     def settings(self) -> dict[str, float]:
         return {key: each.value for key, each in self.estimates.items() if each.value is not None}
 
+
+@dataclass(frozen=True)
+class RateEstimate:
+    """Of one line's first delays in 1,000 km."""
+
+    before: float
+    value: float | None
+    """None if no simulated train calls on the line."""
+    observed_min: float
+    modelled_min: float | None
+
+
+@dataclass(frozen=True)
+class DelayFit:
+    periods: list[str]
+    lines: dict[str, RateEstimate] = field(default_factory=dict)
+    kept: dict[str, float] = field(default_factory=dict)
+    """The rates of the lines that were not fitted."""
+    growing: dict[str, list[str]] = field(default_factory=dict)
+    """By period, the lines on which delays grow without end at the fitted rates."""
+    obstacle: str | None = None
+
+    @property
+    def rates(self) -> dict[str, float]:
+        return {line: each.value for line, each in self.lines.items() if each.value is not None}
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Each is None if the scenario has nothing to fit it to."""
+
+    loads: Calibration | None
+    delays: DelayFit | None
+
     def as_dict(self) -> dict[str, Any]:
-        return {"settings": self.settings, **asdict(self)}
+        settings = self.loads.settings if self.loads else {}
+        rates = self.delays.rates if self.delays else {}
+        settings |= {f"lines.{line}.delays_per_1000_km": rate for line, rate in rates.items()}
+        found = {"settings": settings} | (asdict(self.loads) if self.loads else {})
+        return found | ({"delays": asdict(self.delays)} if self.delays else {})

@@ -8,7 +8,7 @@ from crossline.network.plan import Plan
 from crossline.planning.fronts import Front, PlanKey, nearest_first
 from crossline.planning.workers import Workers
 from crossline.timetable.result import Timetable
-from crossline.timetable.solve import make_timetable
+from crossline.timetable.solve import make_timetable, todays_timetable
 
 PATIENCE = 3
 """After so many attempts that settle nothing, a comparison is given up. For a plan to run, the
@@ -41,7 +41,8 @@ class Wanted:
 
 def timetable_plan(problem: Problem, name: str, plan: Plan, brief: bool) -> Timetable:
     """One attempt. `name` is what a worker shows for it."""
-    return make_timetable(problem.network, problem.scenario, plan, brief)
+    solve = todays_timetable if plan == problem.today else make_timetable
+    return solve(problem.network, problem.scenario, plan, brief)
 
 
 def seek_timetables(

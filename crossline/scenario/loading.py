@@ -83,6 +83,8 @@ def _unknown_names(scenario: Scenario) -> list[str]:
     for name, work in scenario.works.items():
         for line in work.lines:
             references.append((f"works.{name}.lines", line, "lines", scenario.lines))
+    for line in scenario.delays.observed_min:
+        references.append(("delays.observed_min", line, "lines", scenario.lines))
     for index, source in enumerate(scenario.demand):
         references.append((f"demand.{index}.period", source.period, "periods", scenario.periods))
     for index, table in enumerate(scenario.counts):

@@ -81,6 +81,8 @@ def _load(path: Path, designed: bool, overrides: Mapping[str, Any] | None) -> St
         found, doubts = read_walks(file, names, scenario.walks)
         walks, warnings = [Walk(*walk) for walk in found], warnings + doubts
     railway = Railway(table, str(stations), interchanges, walks, scenario.unbuilt_lines)
+    if scenario.delays.incident_at:
+        railway.station(scenario.delays.incident_at, f"{path}: delays.incident_at")
     laid = scenario if designed else vary(scenario, {"design": None, "sensitivity": {}})
     network = build_network(railway, laid, str(path))
     for key, values in laid.sensitivity.items():

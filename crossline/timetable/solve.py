@@ -1,7 +1,7 @@
 """From a plan to its checked timetable."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from crossline.network.network import Network
 from crossline.network.plan import Plan
@@ -21,7 +21,7 @@ from crossline.timetable.waivers import (
     unworkable_outside,
     waiver_note,
 )
-from schemas.scenario import Scenario
+from schemas.scenario import TOLERANCE, Scenario
 
 
 def make_timetable(
@@ -33,6 +33,25 @@ def make_timetable(
     """
     services = studied_services(list(time_runs(network, scenario, plan)))
     return time_services(network, scenario, plan, services, brief)
+
+
+def todays_timetable(
+    network: Network, scenario: Scenario, plan: Plan, brief: bool = False
+) -> Timetable:
+    """Today's trains do run, even if too few of them for `max_headway_min`."""
+    limits = scenario.limits
+    rare = [
+        name
+        for name, trains in plan.frequencies.items()
+        if trains * limits.max_headway_min < 60 - TOLERANCE and not network.routes[name].fixed
+    ]
+    if not rare:
+        return make_timetable(network, scenario, plan, brief)
+    hourly = {"limits": limits.model_copy(update={"max_headway_min": 60.0})}
+    timetable = make_timetable(network, scenario.model_copy(update=hourly), plan, brief)
+    note = f"limits.max_headway_min is not kept: today has too few trains of {', '.join(rare)}."
+    notes = " ".join(filter(None, (timetable.note, note)))
+    return replace(timetable, note=notes) if timetable.found else timetable
 
 
 def time_services(

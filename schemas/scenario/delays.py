@@ -6,11 +6,13 @@ from pydantic import Field
 
 from schemas.scenario.base import Name, Settings
 
+MOST_PER_1000_KM = 1000
+
 
 class Delays(Settings):
     """First delays, and what makes them up. With every rate at 0, nothing is simulated."""
 
-    per_1000_km: float = Field(0, ge=0, le=1000)
+    per_1000_km: float = Field(0, ge=0, le=MOST_PER_1000_KM)
     """How many first delays trains meet in 1,000 km."""
     mean_min: float = Field(3, gt=0, le=120)
     """The mean length of a first delay."""
