@@ -21,7 +21,7 @@ from crossline.assignment.problem import Problem
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.exploring.baseline import find_baseline
-from crossline.exploring.connections import connection_problem, connections_to_explore, describe
+from crossline.exploring.connections import connection_problem, links_to_explore, describe
 from crossline.exploring.easing import ease_limits
 from crossline.exploring.ranking import Ranking, rank_connections
 from crossline.planning.workers import Name, Result, Workers
@@ -120,7 +120,7 @@ def _explore_london() -> tuple[float, int, Ranking]:
 
 
 def _rank(study: Study, demand: pl.DataFrame) -> Ranking:
-    connections = connections_to_explore(study, study.scenario.name)
+    connections = links_to_explore(study, study.scenario.name)
     return rank_connections(study, demand, study.periods()[:1], connections, TwoThreads())[0]
 
 

@@ -5,7 +5,7 @@ import logging
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
-from crossline.exploring.connections import connections_to_explore
+from crossline.exploring.links import links_to_explore
 from crossline.exploring.ranking import rank_connections
 from crossline.exploring.table import options_table
 from crossline.results.run_tables import now, with_keys
@@ -28,22 +28,22 @@ def explore(
     dask: p.Dask = "",
     data_dir: p.DataDir = "",
 ) -> str:
-    """Rank the places where two lines meet by what through running would save."""
+    """Rank the works, and the places where two lines meet, by what through running would save."""
     warehouse, path = p.open_warehouse(data_dir), p.scenario_path(scenario) or PAPER_CASE
     changes = p.all_overrides(overrides, {})
     study = read_scenario(path, changes, designed=False)
     names, name = study.periods(p.filled(periods)), study.scenario.name
-    connections = connections_to_explore(study, str(path))
+    links = links_to_explore(study, str(path))
     for doubt in p.doubts(study.scenario):
         tell(doubt, logging.WARNING)
 
     ingested = ingest_study(study, warehouse, what_if=bool(changes))
     with task_workers(dask, warehouse.solved) as workers:
-        rankings = rank_connections(study, ingested.demand, names, connections, workers)
+        rankings = rank_connections(study, ingested.demand, names, links, workers)
     for warning in (text for ranking in rankings for text in ranking.warnings):
         tell(warning, logging.WARNING)
 
-    options, own_id = options_table(rankings), new_id()
+    options, own_id = options_table(study.scenario, rankings), new_id()
     keys = {"exploration_id": own_id, "ingest_id": ingested.id, "scenario": name}
     tables = with_keys({"through_options": options}, **keys, finished_at=now())
     publish(warehouse, "explorations", own_id, name, tables)

@@ -14,7 +14,7 @@ from warehouse import Warehouse
 UNCHANGED: Literal["as in the scenario"] = "as in the scenario"
 START_DIR = "CROSSLINE_START_DIR"
 """Where `crossline serve` was started, for the relative paths in its forms."""
-_MOST_LOAD_FACTOR = 3
+_MOST_LOAD_FACTOR, _MOST_CAPITAL_FACTOR = 3, 10
 _LEAST_DEMAND_FACTOR, _MOST_DEMAND_FACTOR = 0.3, 4
 
 
@@ -55,6 +55,17 @@ DemandFactor = Annotated[
         "Demand growth",
         "Multiplies all demand: 1.1 is 10 % more. Leave it at 0 to keep the scenario's.",
     ),
+]
+CapitalFactor = Annotated[
+    float,
+    _field(
+        "Cost of the works",
+        "Multiplies each work's cost: 1.4 is 40 % more. Leave it at 0 to keep the scenario's.",
+    ),
+]
+DiscountRate = Annotated[
+    float,
+    _field("Discount rate", "0.035 is 3.5 % a year. Leave it at 0 to keep the scenario's."),
 ]
 Frequencies = Annotated[
     str,
@@ -122,6 +133,28 @@ def usual_settings(
         "limits.max_load_factor": max_load_factor,
         "limits.headway_policy": headway_policy,
     }
+
+
+def appraisal_settings(
+    scenario: Scenario, capital_factor: float, discount_rate: float
+) -> dict[str, Any]:
+    """An `appraisal` block makes fares a transfer, which a new rate alone should not."""
+    if capital_factor and not scenario.works:
+        raise InputError("The scenario has no works, so there is no cost of works to multiply.")
+    if not 0 <= capital_factor <= _MOST_CAPITAL_FACTOR:
+        raise InputError(
+            f"The cost of the works is multiplied by {capital_factor:g}. For {capital_factor:g} % "
+            f"more, write {1 + capital_factor / 100:g}."
+        )
+    changes: dict[str, Any] = {
+        f"works.{name}.cost": capital_factor * work.cost
+        for name, work in scenario.works.items()
+        if capital_factor
+    }
+    if discount_rate:
+        changes["appraisal.discount_rate"] = discount_rate
+        changes |= {} if scenario.appraisal or scenario.costs.fares else {"costs.fares": "cost"}
+    return changes
 
 
 def require_plausible(max_load_factor: float, demand_factor: float) -> None:

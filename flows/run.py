@@ -53,7 +53,7 @@ def make_run(
     with task_workers(dask, warehouse.solved) as workers:
         planned = plan_periods(study, ingested.demand, cases, workers)
     tables = run_tables(study, ingested.ridership.files, ingested.demand, planned, started_at)
-    tables |= check_evidence(study, ingested.ridership, quote(planned))
+    tables |= check_evidence(study, ingested.ridership, quote(planned.periods))
     tables |= with_keys({"runs": tables["runs"]}, kind=kind, label=label.strip() or None)
     run_id = _commit(warehouse, study.scenario, ingested.id, tables)
     _present(warehouse, run_id)

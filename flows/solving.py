@@ -5,39 +5,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from prefect import Task
 from prefect.futures import as_completed
 from prefect.task_runners import TaskRunner
 from prefect.utilities.annotations import quote
 
 from crossline.assignment.stopping import stopping_searches
-from crossline.exploring.baseline import find_baseline
-from crossline.exploring.option import screen_connection, search_connection
-from crossline.planning.assessment import assess_case
-from crossline.planning.cases import solve_case
-from crossline.planning.decision import decide
-from crossline.planning.pipeline import build_problem
-from crossline.planning.timetabling import timetable_plan
 from crossline.planning.workers import Name, Result, Workers
 from flows.progress import tell
 from flows.runners import case_runner
-from tasks.assign import assign_case
-from tasks.explore import assign_today, screen, search_in_full
-from tasks.network import build_period
-from tasks.search import search_case
-from tasks.timetable import attempt_timetable, decide_period
+from tasks.steps import TASKS
 from warehouse.solved import SolvedCases
-
-_TASKS: dict[Callable[..., Any], Task[..., Any]] = {
-    build_problem: build_period,
-    solve_case: search_case,
-    assess_case: assign_case,
-    timetable_plan: attempt_timetable,
-    decide: decide_period,
-    find_baseline: assign_today,
-    screen_connection: screen,
-    search_connection: search_in_full,
-}
 
 
 @contextmanager
@@ -67,7 +44,7 @@ class TaskWorkers(Workers):
     ) -> Iterator[tuple[Name, Result]]:
         # Unless an argument is quoted, Prefect looks for futures in every corner of it.
         futures = {
-            self.runner.submit(_TASKS[step], {k: _Quoted(v) for k, v in arguments.items()}): name
+            self.runner.submit(TASKS[step], {k: _Quoted(v) for k, v in arguments.items()}): name
             for name, arguments in jobs.items()
         }
         return ((futures[future], future.result()) for future in as_completed(list(futures)))

@@ -35,6 +35,8 @@ def what_if(
     base_only: p.BaseOnly = False,
     overrides: p.Overrides = [],  # noqa: B006
     scenario: p.ScenarioPath = "",
+    capital_factor: p.CapitalFactor = 0,
+    discount_rate: p.DiscountRate = 0,
 ) -> str:
     """Try other demand, settings or trains, and compare with the official plan, which stays."""
     p.require_plausible(max_load_factor, demand_factor)
@@ -43,6 +45,8 @@ def what_if(
     fields = p.usual_settings(solver, value_of_time, max_load_factor, headway_policy)
     changes = p.all_overrides(overrides, fields | {"demand_factor": demand_factor})
     study, warehouse = read_scenario(p.scenario_path(scenario), changes), p.open_warehouse("")
+    if appraising := p.appraisal_settings(study.scenario, capital_factor, discount_rate):
+        study = read_scenario(p.scenario_path(scenario), changes | appraising)
 
     periods = study.periods(p.filled(periods))
     cases, warnings = what_if_cases(

@@ -93,9 +93,9 @@ def plan_without_prefect(scenario_file, overrides=None, base_only=False, run_id=
     ridership = read_ridership(study)
     demand = hourly_demand(ridership, study.scenario)
     cases = cases or list_cases(study, study.periods(), base_only)
-    periods = plan_periods(study, demand, cases)
-    tables = run_tables(study, ridership.files, demand, periods, now())
-    tables |= evidence_tables(study, ridership, periods)
+    planned = plan_periods(study, demand, cases)
+    tables = run_tables(study, ridership.files, demand, planned, now())
+    tables |= evidence_tables(study, ridership, planned.periods)
     tables |= {"ingest_files": ridership.files, "rejected_rows": ridership.rejected}
     keys = {"run_id": run_id, "ingest_id": "ingest", "scenario": study.scenario.name}
     return with_keys(tables, **keys, finished_at=now())

@@ -19,7 +19,7 @@ from crossline.kernels.choice_sets import ChoiceSets, Room, build_choice_sets, m
 from crossline.kernels.logit import assign_logit, assign_pattern
 from crossline.kernels.strategies import assign_strategies
 from crossline.kernels.types import Batch, Flows, Ways
-from schemas.scenario import Choice
+from schemas.scenario import Scenario
 
 _KEPT_BYTES = 400_000_000
 """What one assigner may keep of ways and choice sets."""
@@ -182,13 +182,14 @@ class Assigner:
             self._assign(ways, plan, np.zeros(1, np.int64), np.array([np.inf]), flows, None)
         return flows
 
-    def choosing(self, choice: Choice) -> "Assigner":
+    def weighing(self, scenario: Scenario) -> "Assigner":
         """A twin whose passengers weigh the same ways and walks differently."""
-        twin, scenario = copy(self), self.problem.scenario.model_copy(update={"choice": choice})
+        twin = copy(self)
         twin.problem = replace(self.problem, scenario=scenario)
         twin.behaviour = flatten_behaviour(scenario)
         twin._kept = LRUCache(_KEPT_BYTES, self._kept.getsizeof)
-        vars(twin).pop("tastes", None)
+        if scenario.choice != self.problem.scenario.choice:
+            vars(twin).pop("tastes", None)
         return twin
 
 

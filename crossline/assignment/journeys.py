@@ -9,7 +9,7 @@ from crossline.assignment.assigner import Assigner
 from crossline.assignment.flatten import flatten_plans
 from crossline.assignment.problem import Problem
 from crossline.kernels import types
-from crossline.kernels.arrays import Floats
+from crossline.kernels.arrays import Floats, Ints
 from crossline.kernels.logit_journeys import logit_journeys
 from crossline.kernels.strategy_journeys import strategy_journeys
 from crossline.kernels.way_trees import arc_trips, way_fares
@@ -42,24 +42,11 @@ class Journeys:
 def journeys(problem: Problem, plan: Plan, assigner: Assigner | None = None) -> Journeys:
     """An `assigner` of the problem saves finding the ways again."""
     assigner, batch = assigner or Assigner(problem), flatten_plans(problem.network, [plan])
-    track, runs, frames = assigner.track, batch.frequencies[0] > 0, []
-    walks = track.exit[track.first_walk :].max(initial=-1) + 1
-    changes = np.zeros((len(assigner.drives.arc), len(runs), 1 + walks))
+    track, frames, changes = assigner.track, [], no_changes(assigner)
     revenue = np.zeros(len(problem.scenario.operators))
     on_arcs = np.zeros((2, len(track.tail)))
-    for ways in assigner.finder.find(runs)[0]:
-        means, way_trips = np.zeros((len(ways.trips), len(_MEANS))), np.zeros(len(ways.fare))
-        given = track, assigner.drives, assigner.behaviour, ways
-        out = types.Journeys(means, way_trips, changes)
-        if problem.scenario.choice.model == "optimal_strategies":
-            strategy_journeys(*given, batch, out)
-        else:
-            sets = assigner.choice_sets(ways, batch.frequencies[0], batch.passes[0])
-            logit_journeys(*given, sets, assigner.tastes, batch, out)
-        walk_min = _along(track, ways, track.rough_min * (track.operator < 0), 0 * track.base_fare)
-        pair = np.arange(len(ways.trips)).repeat(np.diff(ways.way_from))
-        for column, by_way in ((types.FARE, ways.fare), (types.WALK, walk_min)):
-            means[:, column] += np.bincount(pair, way_trips * by_way, len(means)) / ways.trips
+    for ways in assigner.finder.find(batch.frequencies[0] > 0)[0]:
+        means, way_trips = mean_trips(assigner, ways, batch, changes)
         for operator in range(len(revenue) * ways.fare.any()):
             own = track.operator == operator
             revenue[operator] += way_trips @ _along(
@@ -76,6 +63,39 @@ def journeys(problem: Problem, plan: Plan, assigner: Assigner | None = None) -> 
     return Journeys(od_service, _transfer_flows(assigner, changes), walk_flows, revenue)
 
 
+def no_changes(assigner: Assigner) -> Floats:
+    """Room for the changes after each drive: by the service boarded, and the walk taken to it."""
+    track = assigner.track
+    walks = track.exit[track.first_walk :].max(initial=-1) + 1
+    return np.zeros((len(assigner.drives.arc), len(assigner.problem.network.routes), 1 + walks))
+
+
+def mean_trips(
+    assigner: Assigner, ways: types.Ways, plan: types.Batch, changes: Floats
+) -> tuple[Floats, Floats]:
+    """Each pair's means, NaN with no path, and each way's trips. It adds to `changes`."""
+    track = assigner.track
+    means, way_trips = np.zeros((len(ways.trips), len(_MEANS))), np.zeros(len(ways.fare))
+    given = track, assigner.drives, assigner.behaviour, ways
+    out = types.Journeys(means, way_trips, changes)
+    if assigner.problem.scenario.choice.model == "optimal_strategies":
+        strategy_journeys(*given, plan, out)
+    else:
+        sets = assigner.choice_sets(ways, plan.frequencies[0], plan.passes[0])
+        logit_journeys(*given, sets, assigner.tastes, plan, out)
+    walk_min = _along(track, ways, track.rough_min * (track.operator < 0), 0 * track.base_fare)
+    pair = np.arange(len(ways.trips)).repeat(np.diff(ways.way_from))
+    for column, by_way in ((types.FARE, ways.fare), (types.WALK, walk_min)):
+        means[:, column] += np.bincount(pair, way_trips * by_way, len(means)) / ways.trips
+    means[np.isinf(means[:, types.COST])] = np.nan
+    return means, way_trips
+
+
+def destinations(ways: types.Ways) -> Ints:
+    """By pair."""
+    return ways.arc[ways.step_from[:-1]].repeat(np.diff(ways.pair_from))
+
+
 def _along(track: types.Track, ways: types.Ways, each_arc: Floats, once: Floats) -> Floats:
     """By way, amounts by arc that are added up as fares are."""
     starts, sums = ways.way >= 0, np.zeros(len(ways.fare))
@@ -86,11 +106,10 @@ def _along(track: types.Track, ways: types.Ways, each_arc: Floats, once: Floats)
 
 def _od_service(problem: Problem, ways: types.Ways, means: Floats) -> pl.DataFrame:
     stations = pl.Series(problem.network.railway.stations)
-    means[np.isinf(means[:, types.COST])] = np.nan
     return pl.DataFrame(
         {
             "origin": stations[ways.origin],
-            "destination": stations[ways.arc[ways.step_from[:-1]].repeat(np.diff(ways.pair_from))],
+            "destination": stations[destinations(ways)],
             "trips_per_hour": ways.trips,
             **{name: means[:, column] for name, column in _MEANS.items()},
         },

@@ -1,6 +1,6 @@
 """One period's planning problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from crossline.kernels.arrays import Floats
+from crossline.network.comparisons import with_comparisons
 from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan, todays_plan
 from crossline.network.railway import Railway
@@ -61,12 +62,21 @@ class Problem:
         demand = self.demand
         for key, value in overrides.items():
             demand = self.rejoined.get(f"{key}={value}", demand)
-        return replace(
+        varied = replace(
             self,
             scenario=scenario,
             network=build_network(self.network.railway, scenario),
             demand=demand if growth == 1 else demand * growth,
         )
+        return varied if self.network.amounts_to is None else varied.with_comparisons()
+
+    def with_comparisons(self) -> "Problem":
+        return replace(self, network=with_comparisons(self.network, self.scenario))
+
+    def able_to_run(self, plans: Iterable[Plan]) -> "Problem":
+        """With the services that are there for comparison, if one of these plans has any."""
+        names = {name for plan in plans for name in plan.frequencies}
+        return self if names <= set(self.network.routes) else self.with_comparisons()
 
 
 def require_built_stations(railway: Railway, demand: pl.DataFrame) -> None:

@@ -8,7 +8,7 @@ import polars as pl
 from crossline.assignment.journeys import journeys
 from crossline.assignment.outcome import assess
 from crossline.assignment.problem import Problem
-from crossline.exploring.connections import with_today
+from crossline.exploring.narrowing import with_today
 from crossline.scenario.study import Study
 from crossline.search.solve import solve
 from schemas.errors import InputError
@@ -52,4 +52,4 @@ def _stand_in(problem: Problem) -> dict[str, int]:
             f"{problem.period} has no today's plan to explore from, and no plan without through "
             f"trains is feasible. Add current_plan, or periods.{problem.period}.current_plan."
         )
-    return dict(plans[min(feasible, key=lambda row: outcomes[row].total_cost)].frequencies)
+    return dict(plans[min(feasible, key=lambda row: outcomes[row].net_cost)].frequencies)

@@ -1,19 +1,24 @@
-"""One connection's best through service in one period, against the best plan without it."""
+"""One link's best through service in one period, against the best plan without it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from crossline.appraisal.gains import Gain, Hour
+from crossline.appraisal.operators import revenue
+from crossline.assignment.constraints import Eased
 from crossline.assignment.evaluator import Evaluator
 from crossline.assignment.operation import Operation
 from crossline.assignment.outcome import Outcome, assess
 from crossline.assignment.problem import Problem
-from crossline.exploring.connections import connection_problem, with_candidates
-from crossline.exploring.descent import WITHOUT, Descent
-from crossline.exploring.easing import Eased, ease_limits
+from crossline.exploring.links import Link
+from crossline.exploring.narrowing import ease_limits, laid, link_problem, with_candidates
 from crossline.network.plan import Plan
 from crossline.network.routes import Route
+from crossline.planning.fronts import PlanKey
+from crossline.planning.through_verdict import Answer, Saving, margin_of, why_unknown, word_for
+from crossline.search.descent import Descent, Scope
 from crossline.search.solve import solve
-from schemas.scenario import Connection
 
 _IMPROVED = 3
 """How many candidates the screening improves, after a first trial of each."""
@@ -31,6 +36,8 @@ class Side:
     outcome: Outcome
     fleets: dict[str, int]
     """By service, with the scenario's own time to turn, whether or not that was eased."""
+    revenue: dict[str, float]
+    """By operator."""
 
 
 @dataclass(frozen=True)
@@ -38,100 +45,130 @@ class Comparison:
     route: Route
     through: Side
     without: Side
+    answer: Answer
+    gain: Gain
+    """As in an appraisal: nothing if the plan without is the cheaper."""
 
     @property
-    def saving(self) -> float:
-        return self.without.outcome.total_cost - self.through.outcome.total_cost
+    def net_saving(self) -> float:
+        return self.answer.saving.amount or 0.0
 
 
 @dataclass(frozen=True)
 class Option:
-    connection: Connection
+    link: Link
     period: str
     candidates: tuple[str, ...] = ()
     """The most hopeful first."""
     eased: tuple[Eased, ...] = ()
     best: Comparison | None = None
     searched_in_full: bool = False
-    note: str | None = None
-    """Why there is no `best`."""
+
+    @property
+    def note(self) -> str | None:
+        """Why there is no `best`, or no answer."""
+        if not self.candidates:
+            return (
+                "Every route through it runs today, doubles back, or cannot be run by design.train."
+            )
+        return (
+            self.best.answer.reason
+            if self.best
+            else "No through service was found that keeps to the limits."
+        )
 
 
-def screen_connection(whole: Problem, connection: Connection) -> Option:
+def screen_connection(whole: Problem, link: Link) -> Option:
     """A quick answer: a few trials of each candidate, and a descent from the most hopeful."""
-    stated = connection_problem(whole, connection)
-    if not any(route.designed for route in stated.network.routes.values()):
-        note = "Every route through it runs today, or cannot be run by design.train."
-        return Option(connection, whole.period, note=note)
+    stated = link_problem(whole, link) if link.routes else None
+    if not stated or not (candidates := _candidates(stated)):
+        return Option(link, whole.period)
     problem, eased = ease_limits(stated)
-    descent = Descent(problem)
-    descent.improve(descent.best[WITHOUT])
-    without = descent.best[WITHOUT]
-    trials = {each: descent.try_adding(each, without) for each in descent.candidates}
-    order = sorted(trials, key=lambda each: trials[each][0])
-    for candidate in order[:_IMPROVED]:
-        descent.improve(trials[candidate][1])
-    names = tuple(problem.network.varied[each] for each in order)
-    best = _compare(stated, problem, descent, widely=False)
-    return Option(connection, whole.period, names, tuple(eased), best, note=_note(best))
+    descent, (without, through) = Descent(problem), _sides(problem)
+    assert problem.today
+    start = descent.adopt([problem.today]).genes[0]
+    descent.improve(start, without)
+    start = start if (best := descent.best(without)) is None else best
+    trials = {name: descent.try_starting(start, name, through) for name in candidates}
+    order = sorted(trials, key=lambda name: trials[name][0])
+    plans = list(map(descent.space.plan, [start, *(trials[name][1] for name in order[:_IMPROVED])]))
+    found = _compare(stated, with_candidates(problem, order[:_IMPROVED]), plans, widely=False)
+    return Option(link, whole.period, tuple(order), tuple(eased), found)
 
 
 def search_connection(whole: Problem, screened: Option) -> Option:
     """A better answer: the scenario's own search, with and without, and wider descents."""
-    stated = connection_problem(whole, screened.connection)
-    problem, shortlist = ease_limits(stated)[0], screened.candidates[:_SHORTLIST]
+    stated = link_problem(whole, screened.link)
+    problem = with_candidates(ease_limits(stated)[0], screened.candidates[:_SHORTLIST])
     brief = _with_less_work(problem)
-    found = [
-        plan for names in ((), shortlist) for plan in solve(with_candidates(brief, names)).plans
-    ]
-    if screened.best:
-        found += [screened.best.through.plan, screened.best.without.plan]
-    descent = Descent(problem)
-    descent.adopt(found)
-    descent.improve(descent.best[WITHOUT], widely=True)
-    for candidate in map(problem.network.varied.index, shortlist):
-        descent.improve(descent.try_adding(candidate, descent.best[WITHOUT])[1])
-    for candidate in _ranked(descent)[:_IMPROVED]:
-        descent.improve(descent.best[candidate], widely=True)
-    best = _compare(stated, problem, descent, widely=True)
-    return replace(screened, best=best, searched_in_full=True, note=_note(best))
+    found = [solve(each).plans[-1] for each in (with_candidates(brief, ()), brief)]
+    found += (
+        [side.plan for side in (screened.best.through, screened.best.without)]
+        if screened.best
+        else []
+    )
+    return replace(
+        screened, best=_compare(stated, problem, found, widely=True), searched_in_full=True
+    )
 
 
 def _with_less_work(problem: Problem) -> Problem:
-    search, pairs = problem.scenario.search, max(int((problem.demand > 0).sum()), 1)
+    scenario, pairs = problem.scenario, max(int((problem.demand > 0).sum()), 1)
+    search, costs = scenario.search, scenario.costs.model_copy(update={"fares": "transfer"})
     changes = {
         "solver": "cpso" if search.solver == "cpso" else "auto",
         "iterations": min(search.iterations, math.ceil(_MOST_WORK / pairs / search.particles)),
         "exact_budget": min(search.exact_budget, _MOST_WORK),
     }
-    scenario = problem.scenario.model_copy(update={"search": search.model_copy(update=changes)})
-    return replace(problem, scenario=scenario)
+    blocks = {"search": search.model_copy(update=changes), "costs": costs}
+    return replace(problem, scenario=scenario.model_copy(update=blocks))
 
 
-def _ranked(descent: Descent) -> list[int]:
-    tried = [candidate for candidate in descent.best if candidate != WITHOUT]
-    return sorted(tried, key=lambda candidate: descent.score(descent.best[candidate]))
+def _candidates(problem: Problem) -> list[str]:
+    routes = problem.network.routes.values()
+    return [r.name for r in routes if r.designed and (r.through or not r.for_comparison)]
+
+
+def _sides(problem: Problem) -> tuple[Scope, Scope]:
+    every, candidates = frozenset(problem.network.varied), frozenset(_candidates(problem))
+    return Scope(every - candidates), Scope(every, candidates)
 
 
 def _compare(
-    stated: Problem, problem: Problem, descent: Descent, widely: bool
+    stated: Problem, problem: Problem, plans: Sequence[Plan], widely: bool
 ) -> Comparison | None:
-    """Each side is first started again from the other's best, so that no saving is luck."""
-    candidate, scores = _ranked(descent)[0], None
-    while scores != (scores := [descent.score(descent.best[n]) for n in (candidate, WITHOUT)]):
-        descent.improve(descent.try_removing(descent.best[candidate]), widely)
-        descent.improve(descent.try_adding(candidate, descent.best[WITHOUT])[1], widely)
-    if any(violation for violation, _ in scores):
+    """Each side is started from the other's best too, so that no saving is luck."""
+    problem = problem.with_comparisons()
+    descent, (without, through) = Descent(problem), _sides(problem)
+    known = [plan for plan in plans if plan.frequencies.keys() <= problem.network.routes.keys()]
+    starts = descent.adopt(known).genes
+    if widely:
+        descent.improve(starts[0], without, widely)
+        for name in _candidates(problem):
+            descent.tune(descent.try_starting(starts[0], name, through)[1], through)
+    descent.settle([without, through], starts, widely)
+    new, old = descent.cheapest(through), descent.cheapest(without)
+    if not (new and old):
         return None
-    plans = [descent.space.plan(descent.best[side]) for side in (candidate, WITHOUT)]
-    evaluator, routes = Evaluator(stated), stated.network.routes
-    fleets = Operation(evaluator.rules, evaluator.batch(plans)).fleets.tolist()
+
+    routes = problem.network.routes
+    route = next(routes[name] for name in new.frequencies if name in through.needed)
+    evaluator = Evaluator(laid(problem, stated.scenario, routes.values()))
+    fleets = Operation(evaluator.rules, evaluator.batch([new, old])).fleets.tolist()
     sides = [
-        Side(plan, outcome, dict(zip(routes, fleet, strict=True)))
-        for plan, outcome, fleet in zip(plans, assess(problem, plans), fleets, strict=True)
+        Side(
+            plan,
+            outcome,
+            dict(zip(routes, fleet, strict=True)),
+            revenue(problem, plan, problem.demand),
+        )
+        for plan, outcome, fleet in zip(
+            (new, old), assess(problem, [new, old]), fleets, strict=True
+        )
     ]
-    return Comparison(routes[problem.network.varied[candidate]], *sides)
-
-
-def _note(best: Comparison | None) -> str | None:
-    return None if best else "No through service was found that keeps to the limits."
+    keys = PlanKey("with", 1), PlanKey("without", 1)
+    saving = Saving(*keys, sides[0].outcome.net_cost, sides[1].outcome.net_cost)
+    margin, reason = margin_of(problem, old), why_unknown(problem, [route])
+    answer = Answer("cannot_tell" if reason else word_for(saving, margin), saving, margin, reason)
+    gain = Hour(problem).gain(new if saving.through_cheaper else old, old)
+    return Comparison(route, sides[0], sides[1], answer, gain)

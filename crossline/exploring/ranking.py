@@ -7,11 +7,10 @@ import polars as pl
 
 from crossline.assignment.problem import require_demand
 from crossline.exploring.baseline import find_baseline
-from crossline.exploring.connections import describe
+from crossline.exploring.links import Link
 from crossline.exploring.option import Option, screen_connection, search_connection
 from crossline.planning.workers import Workers
 from crossline.scenario.study import Study
-from schemas.scenario import Connection
 
 IN_FULL = 8
 """A period's ranking is final when so many at its top have been searched in full."""
@@ -29,7 +28,7 @@ def rank_connections(
     study: Study,
     demand: pl.DataFrame,
     periods: Sequence[str],
-    connections: Sequence[Connection],
+    links: Sequence[Link],
     workers: Workers | None = None,
 ) -> list[Ranking]:
     workers = workers or Workers()
@@ -38,9 +37,9 @@ def rank_connections(
     baselines = dict(workers.run(find_baseline, starting))
 
     screening = {
-        (name, n): {"whole": baselines[name].problem, "connection": connection}
+        (name, n): {"whole": baselines[name].problem, "link": link}
         for name in periods
-        for n, connection in enumerate(connections)
+        for n, link in enumerate(links)
     }
     options: dict[str, dict[int, Option]] = {name: {} for name in periods}
     for done, ((name, n), option) in enumerate(workers.run(screen_connection, screening), 1):
@@ -69,12 +68,14 @@ def _ranked(numbered: Iterable[tuple[int, Option]]) -> list[tuple[int, Option]]:
 
     def place(entry: tuple[int, Option]) -> tuple[bool, bool, float, int]:
         n, option = entry
-        saving = round(option.best.saving, 6) if option.best else 0
+        saving = round(option.best.net_saving, 6) if option.best else 0
         return not option.candidates, not option.best, -saving, n
 
     return sorted(numbered, key=place)
 
 
 def _outline(option: Option) -> str:
-    found = f"saving {option.best.saving:,.0f} an hour" if option.best else "no through service"
-    return f"{describe(option.connection)}: {found}"
+    found = (
+        f"saving {option.best.net_saving:z,.0f} an hour" if option.best else "no through service"
+    )
+    return f"{option.link.place}: {found}"

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, pairwise, product
+from itertools import combinations, islice, product
 
 import networkx as nx
 
@@ -46,38 +46,6 @@ def check_works(railway: Railway, scenario: Scenario, source: str) -> None:
             station = _station_of(railway, work.connection, key)
             if any(station not in railway.lines[line] for line in work.connection.lines):
                 raise _not_connected(railway, station, work.connection.lines, key)
-
-
-def short_turns_within(
-    railway: Railway, scenario: Scenario, routes: Mapping[str, Route]
-) -> Iterator[Route]:
-    """What the through services amount to on either side of where they cross, if cut there.
-
-    A part that ends where trains cannot turn is cut back to its last turnback. One that a service
-    can run already, whatever `design.max_new_services` says, is left out.
-    """
-    known = {_either_way(r.arcs) for r in routes.values() if not (r.designed or r.through)}
-    names, today = set(routes), todays_crossings(scenario, {n: r.arcs for n, r in routes.items()})
-
-    def is_cut(before: Arc, after: Arc) -> bool:
-        lines = frozenset({before.line, after.line})
-        several = len(set(map(scenario.operator, lines))) > 1
-        return len(lines) > 1 and (several or (before.end, lines) not in today)
-
-    for route in routes.values():
-        if route.fixed or not route.through:
-            continue
-        cuts = [n for n, link in enumerate(pairwise(route.arcs), 1) if is_cut(*link)]
-        for first, end in pairwise([0, *cuts, len(route.arcs)] if cuts else []):
-            arcs = _between_turnbacks(railway, list(route.arcs[first:end]))
-            if not arcs or arcs[0].line in railway.unbuilt or _either_way(arcs) in known:
-                continue
-            known.add(_either_way(arcs))
-            names.add(name := _name(arcs, None, names))
-            ends = {"from": arcs[0].start, "to": arcs[-1].end}
-            service = Service.model_validate(ends | {"train": route.train.name, "through": False})
-            short = make_route(railway, scenario, name, service, arcs, name, today)
-            yield replace(short, optional=True, designed=True, for_comparison=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,16 +97,16 @@ class Designer:
         scenario, design = self.scenario, self.scenario.design
         beside = self.listed.values() if beside is None else beside
         lines = set(TrainKind.named(scenario, design.train).lines)
-        known, names = {_either_way(route.arcs) for route in beside}, {r.name for r in beside}
+        known, names = {either_way(route.arcs) for route in beside}, {r.name for r in beside}
         today = todays_crossings(scenario, {name: r.arcs for name, r in self.listed.items()})
         for arcs, via in courses:
-            start, end, track = arcs[0].start, arcs[-1].end, _either_way(arcs)
+            start, end, track = arcs[0].start, arcs[-1].end, either_way(arcs)
             if start == end or track in known or any(arc.line not in lines for arc in arcs):
                 continue
             if len({arc.section.index for arc in arcs}) < len(arcs):
                 continue
             known.add(track)
-            names.add(name := _name(arcs, via, names))
+            names.add(name := service_name(arcs, via, names))
             skip_stops = design.skip_stops and via is not None
             service = Service.model_validate(
                 {"from": start, "to": end, "train": design.train, "skip_stops": skip_stops}
@@ -244,18 +212,13 @@ def _turnbacks(railway: Railway, line: str) -> list[str]:
     return [each for each in dict.fromkeys(railway.lines[line]) if each in railway.turnbacks]
 
 
-def _between_turnbacks(railway: Railway, arcs: list[Arc]) -> list[Arc]:
-    stations = [arcs[0].start, *(arc.end for arc in arcs)]
-    places = [n for n, station in enumerate(stations) if station in railway.turnbacks] or [0]
-    return arcs[places[0] : places[-1]] if stations[places[0]] != stations[places[-1]] else []
-
-
-def _either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
+def either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
+    """The same for a track as for that track backward."""
     out = tuple(arc.index for arc in arcs)
     return min(out, tuple(index ^ 1 for index in reversed(out)))
 
 
-def _name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> str:
+def service_name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> str:
     """Such as 'Harbour-Meadow via Mill'. It has no sign that `--plan` gives a meaning."""
     plain = f"{arcs[0].start}-{arcs[-1].end}" + (f" via {via}" if via else "")
     with_lines = f"{plain} ({'/'.join(dict.fromkeys(arc.line for arc in arcs))})"

@@ -20,6 +20,8 @@ class Network:
     routes: dict[str, Route]
     """Those listed, in the scenario's order, and then those designed."""
     events: EventNetwork
+    amounts_to: dict[str, tuple[str, ...]] | None = None
+    """The services that run each through service's parts, once `with_comparisons` added them."""
 
     @classmethod
     def of(cls, railway: Railway, routes: dict[str, Route], scenario: Scenario) -> "Network":

@@ -35,7 +35,7 @@ class Route:
     """Those that it needs, in the scenario's order."""
     designed: bool = False
     for_comparison: bool = False
-    """A short turn that a through service amounts to. No front has it."""
+    """Whether it is there only to make a comparison fair: see `comparisons`."""
 
     @cached_property
     def stations(self) -> tuple[str, ...]:
@@ -45,6 +45,10 @@ class Route:
     @cached_property
     def sections(self) -> tuple[Section, ...]:
         return tuple(arc.section for arc in self.arcs)
+
+    @property
+    def crossings(self) -> set[Crossing]:
+        return crossings(self.arcs)
 
     @property
     def circular(self) -> bool:

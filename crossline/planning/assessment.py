@@ -1,5 +1,6 @@
 """A solved case with its passengers assigned in full."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -11,7 +12,7 @@ from crossline.assignment.journeys import Journeys, journeys
 from crossline.assignment.outcome import Assessment, Outcome, assess
 from crossline.assignment.problem import Problem
 from crossline.network.plan import Plan
-from crossline.planning.cases import Case
+from crossline.planning.cases import DECIDING, Case
 from crossline.planning.fronts import Front, PlanKey, Point
 from crossline.search.front import picks
 from crossline.search.solve import Solution
@@ -48,6 +49,12 @@ class AssessedCase:
         return {plan.key: plan.point for plan in self.plans if plan.outcome.feasible}
 
 
+def contenders(cases: Iterable[AssessedCase]) -> list[AssessedPlan]:
+    """A period's feasible plans under the scenario as it stands, among which the cheapest lie."""
+    own = (each for each in cases if each.case.variant in (*DECIDING, "cheapest"))
+    return [plan for each in own for plan in each.plans if plan.outcome.feasible]
+
+
 def assess_case(problem: Problem, case: Case, solution: Solution) -> AssessedCase:
     """`problem` is the period's. Any plan may end up recommended, so all get both models."""
     problem, plans = problem.varied(case.overrides), solution.plans
@@ -60,7 +67,7 @@ def assess_case(problem: Problem, case: Case, solution: Solution) -> AssessedCas
         for model in get_args(ChoiceModel)
     }
     picked: list[list[str]] = [[] for _ in plans]
-    if case.variant not in ("current", "official") and outcomes[0].feasible:
+    if case.variant not in ("current", "official", "cheapest") and outcomes[0].feasible:
         picked = picks(np.array([(outcome.sdcmi, outcome.total_cost) for outcome in outcomes]))
     assigner, everyone = Assigner(problem), not case.searched or problem.network.railway.walks
 

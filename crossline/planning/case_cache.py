@@ -1,10 +1,11 @@
 """Solved cases as bytes, under a hash of everything that could change them."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -12,20 +13,25 @@ from pydantic import TypeAdapter, ValidationError
 import schemas.scenario
 from crossline.assignment.problem import Problem
 from crossline.planning.cases import Case
+from crossline.planning.cheapest import Cheapest
 from crossline.planning.sides import through_routes
 from crossline.scenario.loading import vary
 from crossline.search.solve import Solution
 from schemas.source_digest import source_digest
 
-_SOLUTION = TypeAdapter(Solution)
+Solved = TypeVar("Solved", Solution, Cheapest)
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {kind: TypeAdapter(kind) for kind in (Solution, Cheapest)}
 _NO_PART = {
     *("name", "currency", "quality", "timetable", "sensitivity", "recommend"),
-    *("appraisal", "delays"),
+    *("appraisal", "delays", "too_close"),
     *("stations", "interchanges", "walks", "periods", "current_plan"),
     *("demand", "joins", "counts", "aliases", "days", "timezone", "day_starts"),
 }
 """Keys that change no front, or only through the track, demand and today's plan of the problem."""
-_CAPITAL: dict[str, Any] = {"works": {"__all__": {"cost"}}}
+_NO_PART_WITHIN: dict[str, Any] = {
+    "works": {"__all__": {"cost"}},
+    "lines": {"__all__": {"delays_per_1000_km"}},
+}
 
 
 def case_key(problem: Problem, case: Case) -> str:
@@ -36,12 +42,13 @@ def case_key(problem: Problem, case: Case) -> str:
     railway = problem.network.railway
     parts = (
         _code_version(),
-        scenario.model_dump_json(exclude=dict.fromkeys(_NO_PART, True) | _CAPITAL),
+        scenario.model_dump_json(exclude=dict.fromkeys(_NO_PART, True) | _NO_PART_WITHIN),
         railway.table.drop("lat", "lon", strict=False).write_json(),
         railway.interchanges.write_json(),
         repr((railway.walks, scenario.fares_are_transfer)),
         repr([(route.through, route.works) for route in problem.network.routes.values()]),
         repr((case.through, case.needs_through, case.searched, case.given, problem.today)),
+        repr(case.works),
     )
     demand = problem.rejoined.get(f"{case.parameter}={case.value}", problem.demand)
     return hashlib.sha256("\n".join(parts).encode() + demand.tobytes()).hexdigest()
@@ -55,16 +62,22 @@ def _same_as_base(problem: Problem, case: Case) -> bool:
     return case.variant == "balanced_headway" and equal_anyway
 
 
-def dump_solution(solution: Solution) -> bytes:
-    return _SOLUTION.dump_json(solution)
+def cheapest_key(case: Case, searches: Iterable[str]) -> str:
+    """`searches` are the keys of the cases that it starts from."""
+    return hashlib.sha256(repr((not case.parameter, *searches)).encode()).hexdigest()
 
 
-def load_solution(data: bytes) -> Solution | None:
+def dump_solved(solved: Solution | Cheapest) -> bytes:
+    return _ADAPTERS[type(solved)].dump_json(solved)
+
+
+def load_solved(kind: type[Solved], data: bytes) -> Solved | None:
     """None for a missing or damaged record, which is then solved again."""
     try:
-        return replace(_SOLUTION.validate_json(data), reused=True)
+        solved: Solved = _ADAPTERS[kind].validate_json(data)
     except ValidationError:
         return None
+    return solved
 
 
 @cache

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from crossline.appraisal.options import Works, list_options
 from crossline.assignment.problem import Problem
 from crossline.network.network import build_network
 from crossline.network.plan import Plan
@@ -27,7 +28,11 @@ Variant = Literal[
     "sensitivity_no_through",
     "current",
     "official",
+    "best_option",
+    "cheapest",
 ]
+DECIDING = ("base", "no_through", "with_through", "best_option")
+"""The variants that a recommendation is drawn from. Of plans that tie, the earlier one's stays."""
 Value = bool | int | float | str
 
 
@@ -39,11 +44,13 @@ class Case:
     value: Value | None = None
     given: Plan | None = field(default=None, compare=False)
     """A plan to judge in place of a search."""
+    works: Works | None = None
+    """The only works that its search may use. Default: all."""
 
     @property
     def id(self) -> str:
         if not self.parameter:
-            return f"{self.period}/{self.variant}"
+            return "/".join(filter(None, (self.period, self.variant, self.value_text)))
         twin = "" if self.through else "/no_through"
         return f"{self.period}/{self.parameter}={self.value_text}{twin}"
 
@@ -115,6 +122,8 @@ def _may_run_through(study: Study | Problem, overrides: Mapping[str, Value | Non
 
 def check_cases(study: Study, cases: Sequence[Case]) -> None:
     """Refuse, before any work is done, what cannot be solved or recommended from."""
+    if any(case.variant == "no_through" for case in cases):
+        list_options(study.scenario, study.network)
     for case in cases:
         if case.searched:
             _require_today(study.scenario, case.period)
@@ -138,4 +147,4 @@ def solve_case(problem: Problem, case: Case) -> Solution:
     if not case.searched:
         plan = case.given or problem.today or Plan({})
         return Solution([plan], solver="none", evaluations=1, seconds=0.0)
-    return solve(problem.varied(case.overrides), case.through, case.needs_through)
+    return solve(problem.varied(case.overrides), case.through, case.needs_through, case.works)

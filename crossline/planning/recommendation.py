@@ -1,18 +1,16 @@
 """Which plan to run in a period."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, replace
 
 from crossline.assignment.problem import Problem
 from crossline.network.network import Network
 from crossline.network.plan import Plan
+from crossline.planning.cases import DECIDING
 from crossline.planning.fronts import Front, PlanKey, Point, compromise, merge, three_picks
 from crossline.planning.sides import Sides, split
 from crossline.planning.timetabling import Attempt, Wanted
 from schemas.scenario.model import Rule
-
-DECIDING = ("base", "no_through", "with_through")
-"""The variants that a recommendation is drawn from. Of plans that tie, the earlier one's stays."""
 
 _ROUNDING = 1e-9
 
@@ -35,9 +33,9 @@ class Recommendation:
         return replace(self, plan=first and (attempts[first].substitute or first))
 
 
-def deciding_front(fronts: Mapping[str, Front]) -> Front:
-    """`fronts` are a period's, by variant."""
-    return merge(*(fronts.get(variant, {}) for variant in DECIDING))
+def deciding_front(sides: Sides) -> Front:
+    """A tie goes to the plan without through trains."""
+    return merge(sides.without, sides.through)
 
 
 def deciding_sides(
@@ -65,11 +63,11 @@ def choose(front: Front, rule: Rule, today: Point | None = None) -> PlanKey | No
     return min(front, key=lambda key: _shortfall(front[key], today))
 
 
-def candidates(fronts: Mapping[str, Front], rule: Rule, today: Point | None) -> Front:
+def candidates(sides: Sides, current: Front, rule: Rule, today: Point | None) -> Front:
     """The deciding front or, if none of it qualifies and today's plan is feasible, that plan."""
-    deciding = deciding_front(fronts)
+    deciding = deciding_front(sides)
     if deciding and not qualifying(deciding, rule, today):
-        return fronts.get("current") or deciding
+        return current or deciding
     return deciding
 
 
@@ -79,6 +77,7 @@ def recommend(
     plan_of: Callable[[PlanKey], Plan],
     rule: Rule = "balanced",
     today: Point | None = None,
+    among: Container[PlanKey] | None = None,
 ) -> tuple[Recommendation, list[Wanted]]:
     """The rule's pick. It wants a timetable, as do the picks of `base` and the through side."""
     picked = [fronts["base"]]
@@ -89,7 +88,12 @@ def recommend(
         for each in picked
         for key in three_picks(each).values()
     ]
-    front = candidates(fronts, rule, today)
+    if among is not None:
+        fronts = {
+            v: {key: p for key, p in each.items() if key in among} for v, each in fronts.items()
+        }
+    sides = deciding_sides(problem.network, fronts, plan_of)
+    front = candidates(sides, fronts.get("current", {}), rule, today)
     allowed = qualifying(front, rule, today)
     if first := choose(front, rule, today):
         others = [each for each in wanted if each.key != first]

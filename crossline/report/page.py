@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from crossline.report import decision
+from crossline.report.charts.appraisal import switching_chart
 from crossline.report.charts.comparison import comparison_chart
 from crossline.report.charts.convergence import convergence_chart
 from crossline.report.charts.counts import counts_chart
@@ -23,17 +23,20 @@ from crossline.report.charts.sensitivity import sensitivity_charts
 from crossline.report.charts.stops import stops_chart
 from crossline.report.charts.time_distance import time_distance_charts
 from crossline.report.charts.winners import winners_chart
+from crossline.report.drawing.sheet import Chart
 from crossline.report.drawing.style import drawing
-from crossline.report.key_figures import key_figures
+from crossline.report.first_page import FirstPage, first_page
 from crossline.report.limits import limit_sentences
-from crossline.report.period import TODAY, Period
+from crossline.report.period import Period
 from crossline.report.record import checks_grid, reasons_grid, settings_grid
+from crossline.results import appraisal
+from crossline.results.answer import headline
 from crossline.results.cautions import cautions
 from crossline.results.stored import StoredRun
 from crossline.results.summary import files_grid, plans_grid
 from crossline.results.verdict import verdict
 
-_FIGURE = re.compile(r"[-–−+\d.,%]*|same|none|[\d,]+ trains?")
+_FIGURE = re.compile(r"[-–−+\d.,%]*( [mb]illion)?|same|none|[\d,]+ trains?")
 
 
 def render_report(run: StoredRun, connections: Sequence[Connection] = ()) -> str:
@@ -51,16 +54,16 @@ def render_report(run: StoredRun, connections: Sequence[Connection] = ()) -> str
     periods = [Period(run, name) for name in run.periods]
     busiest = _busiest(periods)
     with drawing():
+        first = first_page(periods, busiest)
         return pages.get_template("report.html.jinja").render(
             run=run.tables["runs"].row(0, named=True),
             railway=run.network.railway,
-            has_today=any(TODAY in period.plans for period in periods),
-            headline=decision.headline(periods),
-            day=decision.day_grid(periods),
-            busiest=busiest,
-            figures=key_figures(busiest),
-            map=network_map(busiest, connections),
-            periods=[_section(period, mapped=period is busiest) for period in periods],
+            headline=headline(run),
+            first=first,
+            doubts=appraisal.decision_cautions(run),
+            map=_first_map(first, busiest, connections),
+            appraisal=_appraisal(run),
+            periods=[_section(each, first.against_today and each is busiest) for each in periods],
             quality=quality_chart(run),
             warnings=[text for texts in run.tables["ingests"]["warnings"] for text in texts],
             files=files_grid(run.tables),
@@ -78,9 +81,31 @@ def front_png(run: StoredRun, period: str) -> bytes:
 
 def map_png(run: StoredRun, connections: Sequence[Connection] = ()) -> bytes:
     """The map of the first page. Its font has Latin, Greek and Cyrillic letters."""
-    busiest = _busiest([Period(run, name) for name in run.periods])
+    periods = [Period(run, name) for name in run.periods]
+    busiest = _busiest(periods)
     with drawing():
-        return network_map(busiest, connections).sheets[0].png()
+        changes = first_page(periods, busiest).against_today
+        return network_map(busiest, connections, changes, high=420).sheets[0].png()
+
+
+def _first_map(first: FirstPage, busiest: Period, connections: Sequence[Connection]) -> Chart:
+    return network_map(busiest, connections, first.against_today, first.map_height)
+
+
+def _appraisal(run: StoredRun) -> dict[str, Any] | None:
+    if not (option := appraisal.shown_option(run)):
+        return None
+    return {
+        "worth": appraisal.worth_sentence(run, option),
+        "option": option["option"],
+        "options": appraisal.options_grid(run),
+        "gains": appraisal.gains_grid(run),
+        "plans": appraisal.option_plans_grid(run),
+        "operators": appraisal.operators_grid(run, option),
+        "fleets": appraisal.fleets_grid(run, option),
+        "switching": switching_chart(run),
+        "left_out": appraisal.LEFT_OUT,
+    }
 
 
 def _busiest(periods: Sequence[Period]) -> Period:

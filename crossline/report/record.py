@@ -2,13 +2,26 @@
 
 from typing import Any
 
+from crossline.appraisal.options import settings_of
 from crossline.results.stored import StoredRun
-from crossline.results.summary import Grid, rejections_grid
-from crossline.results.words import counted
+from crossline.results.summary import rejections_grid
+from crossline.results.words import Grid, counted
 from schemas.rejections import REJECTIONS
 from schemas.suites.counts import COUNTS
 
-_BLOCKS = ("design", "days", "train", "costs", "limits", "choice", "timetable", "search")
+_BLOCKS = (
+    "design",
+    "days",
+    "train",
+    "costs",
+    "limits",
+    "choice",
+    "appraisal",
+    "joins",
+    "timetable",
+    "delays",
+    "search",
+)
 
 
 def reasons_grid(run: StoredRun) -> Grid:
@@ -29,6 +42,8 @@ def settings_grid(run: StoredRun) -> Grid:
     """Lines with the same values share a row, and so do all the fixed services."""
     scenario = run.scenario
     settings = scenario.model_dump(mode="json", exclude_none=True)
+    if run.leading_option:
+        settings["appraisal"] = settings_of(scenario).model_dump()
     alike: dict[str, list[str]] = {}
     for name, line in settings["lines"].items():
         alike.setdefault(_pairs(line), []).append(name)
@@ -42,8 +57,11 @@ def settings_grid(run: StoredRun) -> Grid:
     if fixed := [name for name, service in scenario.services.items() if service.fixed]:
         rows.append(["fixed services", ", ".join(fixed)])
     rows += [[f"trains.{name}", _pairs(train)] for name, train in settings["trains"].items()]
-    rows += [[block, _pairs(settings[block])] for block in _BLOCKS if settings.get(block)]
-    rows.append(["demand_factor", _value(scenario.demand_factor)])
+    rows += [[f"works.{name}", _pairs(work)] for name, work in settings["works"].items()]
+    rows += [
+        [block, _pairs(settings[block])] for block in _BLOCKS if _pairs(settings.get(block, {}))
+    ]
+    rows += [[key, _value(settings[key])] for key in ("demand_factor", "recommend", "too_close")]
     return ["Scenario key", "Values"], rows
 
 

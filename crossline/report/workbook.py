@@ -10,6 +10,8 @@ from xlsxwriter.exceptions import FileCreateError
 from crossline.report.drawing.lettering import width
 from crossline.report.limits import limit_sentences
 from crossline.report.period import Period
+from crossline.results.answer import headline
+from crossline.results.appraisal import decision_cautions, decision_sentences
 from crossline.results.cautions import cautions
 from crossline.results.stored import PLAN_KEY, StoredRun
 from crossline.results.verdict import verdict
@@ -19,7 +21,15 @@ _ROWS_A_SHEET = 1_048_575
 _WIDEST = 60
 _CASE_COLUMNS = ("period", "variant", "parameter", "value_text", "certified")
 _SHOWN_AS = "What the report calls the plan, if it shows it."
-_FINE_COLUMNS = ("sdcmi", "load_factor", "peak_load_factor")
+_FINE_COLUMNS = ("sdcmi", "load_factor", "peak_load_factor", "bcr", "assumed", "below", "above")
+_APPRAISAL = {
+    "Answers": "through_verdicts",
+    "Appraisal": "appraisals",
+    "Appraisal plans": "appraisal_plans",
+    "Operators": "appraisal_operators",
+    "Fleets": "appraisal_fleets",
+    "Switching values": "switching_values",
+}
 
 
 def write_workbook(run: StoredRun, path: Path) -> None:
@@ -56,7 +66,9 @@ def write_workbook(run: StoredRun, path: Path) -> None:
     for title, name in names.items():
         frame = tables[name].drop("run_id").join(labels, PLAN_KEY, "left", maintain_order="left")
         sheets[title] = frame.select(*PLAN_KEY, "shown_as", pl.exclude(*PLAN_KEY, "shown_as"))
-    sheets["Columns"] = _dictionary(sheets, names)
+    appraisal = {title: name for title, name in _APPRAISAL.items() if run.tables[name].height}
+    sheets |= {title: run.tables[name].drop("run_id") for title, name in appraisal.items()}
+    sheets["Columns"] = _dictionary(sheets, names | appraisal)
 
     book = Workbook(path, {"in_memory": True})
     made = run.tables["runs"]["finished_at"][0]
@@ -83,7 +95,10 @@ def _decision(periods: list[Period]) -> pl.DataFrame:
         }.items()
         for sentence in sentences
     ]
-    return pl.DataFrame(rows, ["period", "topic", "finding"], orient="row")
+    run = periods[0].run
+    whole = [("all", "Decision", each) for each in (headline(run), *decision_sentences(run))]
+    whole += [("all", "Caution", each) for each in decision_cautions(run)]
+    return pl.DataFrame([*rows, *whole], ["period", "topic", "finding"], orient="row")
 
 
 def _dictionary(sheets: dict[str, pl.DataFrame], names: dict[str, str]) -> pl.DataFrame:

@@ -2,8 +2,8 @@
 
 from crossline.results.evidence import count_cautions
 from crossline.results.headline import CHEAPEST_WITHOUT, NO_THROUGH, headline_plans, labelled_picks
+from crossline.results.plan_words import describe, limits_in_words
 from crossline.results.stored import Row, StoredRun
-from crossline.results.verdict import describe, limits_in_words
 from crossline.results.words import listed
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import polars as pl
 
+from crossline.results.afterwards import with_findings
+from crossline.results.answer import headline
 from crossline.results.stored import StoredRun
-from crossline.results.summary import Grid
-from crossline.results.words import change, listed
+from crossline.results.words import Grid, change, large, listed
 
 Baselines = list[tuple[StoredRun, list[str]]]
 """Runs to measure against, each with the periods that it stands for."""
@@ -31,6 +32,7 @@ def differences(was: StoredRun, now: StoredRun, periods: Sequence[str]) -> list[
     return [
         _settings(was, now),
         _demand(was, now, periods),
+        *([_decision(was, now)] if was.leading_option or now.leading_option else []),
         *(_plans(was, now, period) for period in periods),
     ]
 
@@ -81,6 +83,19 @@ def _files(was: StoredRun, now: StoredRun) -> str:
     }
     sentences = [f"{what}: {_some(names)}." for what, names in groups.items() if names]
     return " ".join(sentences) or "The input files are the same."
+
+
+def _decision(was: StoredRun, now: StoredRun) -> Difference:
+    old, new = (dict(run.tables["appraisals"]["option", "npv"].rows()) for run in (was, now))
+    rows = [
+        [option, *(large(each[option]) if option in each else _NONE for each in (old, new))]
+        for option in old | new
+    ]
+    before, after = (headline(with_findings(run)) for run in (was, now))
+    sentence = f"The same: {after}" if before == after else f"Was: {before} Is: {after}"
+    if was.periods != now.periods:
+        sentence += " The two runs planned different periods, so their values do not compare."
+    return Difference("Decision", (["Option", "Net present value was", "Is"], rows), sentence)
 
 
 def _plans(was: StoredRun, now: StoredRun, period: str) -> Difference:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 
 from crossline.results import Tables
 from crossline.results import markdown as md
+from crossline.results.answer import headline
+from crossline.results.appraisal import decision_cautions, decision_sentences, options_grid
 from crossline.results.cautions import cautions
 from crossline.results.differences import Baselines, differences, run_title
 from crossline.results.stored import StoredRun
@@ -18,6 +20,9 @@ def recommendation_note(run: StoredRun, links: Mapping[str, str]) -> str:
         f"# {md.text(run.scenario.name)}: what to run",
         md.text(f"This is {run_title(run)}."),
         " · ".join(f"[{title}](<{url}>)" for title, url in links.items()),
+        f"**{md.text(headline(run))}** {md.text(' '.join(decision_sentences(run)))}",
+        *([md.table(*options)] if (options := options_grid(run))[1] else []),
+        *(f"**Caution:** {md.text(caution)}" for caution in decision_cautions(run)),
     ]
     for period in run.periods:
         parts += [f"## {md.text(period)}", md.text(" ".join(verdict(run, period)))]

@@ -8,13 +8,13 @@ import polars as pl
 
 from crossline import __version__
 from crossline.demand.provenance import demand_tables
-from crossline.planning.pipeline import PlannedPeriod
+from crossline.planning.pipeline import Planned, PlannedPeriod
 from crossline.readers.text import sha256
 from crossline.results import Tables
 from crossline.results.case_tables import case_tables
 from crossline.results.finding_tables import finding_tables
 from crossline.results.timetable_tables import timetable_tables
-from crossline.results.verdict_tables import sensitivity_verdict_rows
+from crossline.results.verdict_tables import appraisal_tables, sensitivity_verdict_rows
 from crossline.scenario.study import Study
 from schemas.tables import TABLES
 
@@ -47,7 +47,7 @@ def run_tables(
     study: Study,
     files: pl.DataFrame,
     demand: pl.DataFrame,
-    periods: Sequence[PlannedPeriod],
+    planned: Planned,
     started_at: dt.datetime,
 ) -> Tables:
     """`files` are as in `ingest_files`. The run gets its id and its end when it is committed."""
@@ -67,9 +67,10 @@ def run_tables(
             {"from_station": walk.start, "to_station": walk.end, "walk_min": walk.minutes}
             for walk in railway.walks
         ),
-        **demand_tables(demand, [period.name for period in periods]),
+        **demand_tables(demand, [period.name for period in planned.periods]),
     }
-    return combine([inputs, *(part for period in periods for part in _period_tables(period))])
+    parts = [part for period in planned.periods for part in _period_tables(period)]
+    return combine([inputs, *parts, appraisal_tables(planned.appraised)])
 
 
 def _period_tables(period: PlannedPeriod) -> list[Tables]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from crossline.network.comparisons import with_comparisons
 from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan
 from crossline.network.railway import Railway, Walk
@@ -42,7 +43,10 @@ class StoredRun:
             walks=[Walk(*row) for row in self.tables["walks"].drop("run_id").rows()],
             unbuilt=self.scenario.unbuilt_lines,
         )
-        return build_network(railway, self.scenario)
+        network = build_network(railway, self.scenario)
+        compared = self.tables["cases"].filter(variant="cheapest").select("case_id")
+        names = set(self.tables["plan_services"].join(compared, on="case_id")["service"])
+        return network if names <= set(network.routes) else with_comparisons(network, self.scenario)
 
     @cached_property
     def plans(self) -> pl.DataFrame:
@@ -63,8 +67,10 @@ class StoredRun:
         return {PlanKey(case_id, plan_id): (sdcmi, cost) for plan_id, sdcmi, cost in rows}
 
     def fronts(self, period: str) -> dict[str, Front]:
-        """By variant, leaving out the sensitivity cases."""
-        cases = self.tables["cases"].filter(pl.col("parameter").is_null(), period=period)
+        """By variant, leaving out the sensitivity cases and the cheapest plans."""
+        cases = self.tables["cases"].filter(
+            pl.col("parameter").is_null(), pl.col("variant") != "cheapest", period=period
+        )
         return {variant: self.front(case) for variant, case in cases["variant", "case_id"].rows()}
 
     def sides(self, period: str) -> Sides:
@@ -89,6 +95,21 @@ class StoredRun:
     def recommendation(self, period: str) -> Row:
         """The period's row of `recommendations`."""
         return self.tables["recommendations"].filter(period=period).row(0, named=True)
+
+    def through_verdict(self, period: str) -> Row | None:
+        return _first(self.tables["through_verdicts"].filter(period=period))
+
+    def linked(self, row: Row, prefix: str = "") -> Row | None:
+        """The row of `plans` that a row's PREFIXcase_id and PREFIXplan_id point to."""
+        case_id, plan_id = (row[prefix + column] for column in PLAN_KEY)
+        return self.find(case_id, plan_id) if case_id else None
+
+    @cached_property
+    def leading_option(self) -> Row | None:
+        """The best row of `appraisals` or, if none is worth its cost, the nearest to that."""
+        return _first(
+            self.tables["appraisals"].sort("best", "npv", descending=True, maintain_order=True)
+        )
 
     def today(self, period: str) -> Row | None:
         return _first(self.plans.filter(period=period, variant="current"))

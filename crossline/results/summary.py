@@ -6,10 +6,7 @@ from crossline.results import Tables
 from crossline.results.fleet import extra_trains, fleet
 from crossline.results.headline import headline_plans
 from crossline.results.stored import Row, StoredRun
-from crossline.results.words import counted
-
-Grid = tuple[list[str], list[list[str]]]
-"""A header and rows."""
+from crossline.results.words import Grid, counted
 
 _SERVICES_ACROSS = 6
 _NAMED_SKIPS = 36

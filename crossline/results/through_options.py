@@ -4,46 +4,73 @@ import polars as pl
 
 from crossline.results import markdown
 from crossline.results.stored import Row
-from crossline.results.words import counted
+from crossline.results.words import Grid, counted, large, named_works, signed
 
 SHOWN = 20
-CAVEAT = "crossline knows nothing of whether the track can be joined, or what that would cost."
+CAVEAT = "But for works, crossline knows nothing of whether track can be joined, or at what cost."
 
 
-def ranking_grid(options: pl.DataFrame, currency: str) -> tuple[list[str], list[list[str]]]:
+def ranking_grid(options: pl.DataFrame, currency: str) -> Grid:
     saves = f"Saves\n{currency} an hour" if currency else "Saves\nan hour"
     header = ["", "Route", "Lines", "Trains\nan hour", saves, "Changes\navoided", "Trains\nneeded"]
+    header += ["Worth\nup to", *["Works cost"] * bool(options["capital_cost"].count())]
     rows = [
         [
             f"{row['rank']}",
             row["service"] + " *" * (not row["searched_in_full"]),
             _lines(row),
             f"{row['trains_per_hour']}",
-            f"{round(row['saving']):,}",
+            "?" if row["answer"] == "cannot_tell" else f"{round(row['net_saving']):,}",
             f"{round(row['changes_avoided']):,}",
             f"{row['fleet']} ({row['extra_fleet']:+})",
-        ]
+            *(
+                "" if row[name] is None else large(row[name])
+                for name in ("worth_up_to", "capital_cost")
+            ),
+        ][: len(header)]
         for row in _shown(options).iter_rows(named=True)
     ]
     return header, rows
 
 
 def ranking_notes(options: pl.DataFrame) -> list[str]:
-    shown, paying = _shown(options), options.filter(pl.col("saving") > 0)
-    notes = [f"Through running pays at {len(paying)} of {counted(len(options), 'connection')}."]
+    shown, paying = _shown(options), options.filter(answer="pays")
+    counts = dict(options["answer"].value_counts().rows())
+    others = [
+        f"{said} at {counts[word]}"
+        for word, said in (
+            ("too_close", "It is too close to call"),
+            ("cannot_tell", "The ridership cannot tell"),
+        )
+        if word in counts
+    ]
+    notes = [
+        ". ".join(
+            [
+                f"Through running pays at {len(paying)} of {counted(len(options), 'connection')}",
+                *others,
+            ]
+        )
+        + "."
+    ]
     if len(paying):
         notes += _first(paying.row(0, named=True))
+    notes += map(_work, options.drop_nulls(["capital_cost", "worth_up_to"]).to_dicts())
     if len(shown):
         notes.append(
-            "Savings and changes are an hour, against the best plan without. They do not add up "
-            "over connections. In brackets: the change in trains needed for all services."
+            "Savings and changes are an hour, against the best plan without, and with fares as a "
+            "transfer. They do not add up over connections. In brackets: the change in trains "
+            "needed for all services. Worth is the present value over all the periods explored."
         )
     if not shown["searched_in_full"].all():
         notes.append("* Only screened. A full search may find another figure.")
     if (rest := options["service"].count() - len(shown)) > 0:
         notes.append(f"The table through_options has {rest} more.")
     for (note,), rows in options.drop_nulls("note").group_by("note", maintain_order=True):
-        places = [f"{row['station']} ({_lines(row)})" for row in rows.iter_rows(named=True)]
+        places = [
+            " + ".join(row["works"]) or f"{row['station']} ({_lines(row)})"
+            for row in rows.to_dicts()
+        ]
         notes.append(f"{', '.join(places)}: {note}")
     if eased := sorted({text.rpartition("=")[0] for texts in options["eased"] for text in texts}):
         notes.append(
@@ -67,7 +94,21 @@ def _first(row: Row) -> list[str]:
         passing = ", ".join(row[f"skips_{ending}"])
         return (row[f"plan_{ending}"] or "no trains") + (f", passing {passing}" if passing else "")
 
-    return [f"The first, with: {plan('with')}.", f"Without: {plan('without')}."]
+    changes = zip(row["operators"], row["revenue_changes"], strict=True)
+    revenue = ", ".join(f"{operator} {signed(change, '+,.0f')}" for operator, change in changes)
+    return [
+        f"The first, with: {plan('with')}.",
+        f"Without: {plan('without')}.",
+        *[f"The change in fares taken, an hour: {revenue}."] * bool(revenue),
+    ]
+
+
+def _work(row: Row) -> str:
+    worth, cost = row["worth_up_to"], row["capital_cost"]
+    return (
+        f"Building {named_works(row['works'])} is worth {large(worth)} with one through service, "
+        f"which is {'more' if worth > cost else 'no more'} than its cost of {large(cost)}."
+    )
 
 
 def _shown(options: pl.DataFrame) -> pl.DataFrame:

@@ -1,46 +1,21 @@
 """A period's result in sentences, for the terminal, the Prefect UI and the report."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
-from crossline.assignment.constraints import CONSTRAINTS
-from crossline.planning.recommendation import DECIDING, deciding_front
-from crossline.planning.sides import searched_through
+from crossline.planning.cases import DECIDING
+from crossline.results.answer import answer_sentences, disagreement
 from crossline.results.evidence import against_counts, on_single_days
 from crossline.results.fleet import timetable_needs
 from crossline.results.headline import best_of_side, nearest
-from crossline.results.money import money_sentences
+from crossline.results.plan_words import compare, describe, limits_in_words
 from crossline.results.stored import Row, StoredRun, key_of
-from crossline.results.words import counted, listed
+from crossline.results.words import counted
 
 _RULES = {
     "min_cost": "the cheapest feasible plan",
     "min_sdcmi": "the feasible plan of lowest SDCMI",
     "no_worse_than_today": "the balanced pick of the plans that are no worse than today's",
 }
-
-
-def describe(run: StoredRun, plan: Row) -> str:
-    """Such as '13 trains an hour on urt and 5 on through, with through passing E and G'."""
-    services = run.varied(plan)["service", "trains_per_hour", "skips"].rows()
-    trains = listed([f"{count} on {name}" for name, count, _ in services])
-    none = "only the fixed services" if run.rows("plan_services", plan).height else "no trains"
-    unit = "train" if trains.startswith("1 ") else "trains"
-    trains = trains.replace(" on ", f" {unit} an hour on ", 1) or none
-    skips = [f"{name} passing {listed(passed)}" for name, _, passed in services if passed]
-    return trains + (f", with {'; '.join(skips)}" if skips else "")
-
-
-def limits_in_words(codes: Sequence[str]) -> str:
-    """Such as 'the minimum headway (headway)'."""
-    return f"{listed([CONSTRAINTS[code].name for code in codes])} ({', '.join(codes)})"
-
-
-def compare(plan: Row, other: Row) -> str:
-    """Such as 'SDCMI 8.9% lower and total cost 0.1% higher'."""
-    sdcmi, cost = (_change(plan[key], other[key]) for key in ("sdcmi", "total_cost"))
-    return f"SDCMI {sdcmi} and total cost {cost}"
 
 
 def verdict(run: StoredRun, period: str) -> list[str]:
@@ -64,8 +39,8 @@ def verdict(run: StoredRun, period: str) -> list[str]:
         *([f"Keep {counted(fixed, 'fixed service')} as today."] if fixed else []),
         *_rule(run, period, chosen),
         *_against_others(run, period, chosen),
-        _through_running(run, period, chosen),
-        *money_sentences(run, period),
+        *_against_rival(run, period, chosen),
+        *answer_sentences(run, period),
         _certainty(run, period),
         *_timetable(run, period, chosen),
         *on_single_days(run, period),
@@ -144,25 +119,16 @@ def _timetable(run: StoredRun, period: str, chosen: Row) -> list[str]:
     return sentences
 
 
-def _through_running(run: StoredRun, period: str, chosen: Row) -> str:
-    if not run.through_routes:
-        return "The study varies no through service."
-    if run.plans.filter(period=period, variant="no_through").is_empty():
-        return "Whether through running pays is untested: plans without it were not searched."
-    pays = run.runs_through(chosen)
-    rival = best_of_side(run, period, through=not pays)
-    if pays and not rival:
-        return "Through running is needed: no feasible plan was found without it."
-    if not rival:
-        if searched_through(run.network, run.fronts(period)):
-            return "Through running does not pay: no feasible plan with it was found."
-        return "Through running does not pay: the search was free to use it, and left it out."
-    if pays:
-        return f"Through running pays. Against the best plan without it: {compare(chosen, rival)}."
-    sentence = f"Through running does not pay: the best plan with it has {compare(rival, chosen)}."
-    lowest_sdcmi = next(iter(deciding_front(run.fronts(period))))
-    reaches = lowest_sdcmi in run.sides(period).through
-    return sentence + (" It does reach the lowest SDCMI." if reaches else "")
+def _against_rival(run: StoredRun, period: str, chosen: Row) -> list[str]:
+    """Where the two disagree, the answer's own sentences compare them."""
+    through = run.runs_through(chosen)
+    if not run.through_verdict(period) or disagreement(run, period):
+        return []
+    rival = best_of_side(run, period, through=not through)
+    side = "without" if through else "with"
+    return (
+        [f"Against the best plan {side} through trains: {compare(chosen, rival)}."] if rival else []
+    )
 
 
 def _certainty(run: StoredRun, period: str) -> str:
@@ -178,10 +144,3 @@ def _certainty(run: StoredRun, period: str) -> str:
 def certified_fronts(run: StoredRun, period: str) -> pl.Series:
     deciding = pl.col("variant").is_in(DECIDING)
     return run.tables["cases"].filter(deciding, period=period)["certified"]
-
-
-def _change(new: float, old: float) -> str:
-    if abs(new - old) <= 1e-9 * max(old, 1):
-        return "the same"
-    direction, share = "higher" if new > old else "lower", abs(new - old) / old if old else 1
-    return f"{share:.{1 if share >= 0.001 else 3}%} {direction}"

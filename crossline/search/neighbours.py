@@ -1,4 +1,4 @@
-"""Local search: changes to the plans that are on the front, or nearly so."""
+"""Local search, at random: changes to the plans that are on the front, or nearly so."""
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class LocalSearch:
             by_set = rng.random(count) < _BY_SET
             parents[by_set] = rng.choice(self.best_by_set, by_set.sum())
         np.add.at(self._tries, parents, 1)
-        genes = self._vary(known.genes[parents], archive)
+        genes = self.vary(known.genes[parents], archive)
         if self._choosing:
             others, aims = known.genes[parents.repeat(_NEW_SETS)], archive.genes[:, :services]
             others[:, :services] = self._choosing[1].apply(others[:, :services], aims)
@@ -56,7 +56,7 @@ class LocalSearch:
             return self._choosing[0].likeliest_first(genes, known, front)
         return genes
 
-    def _vary(self, genes: Ints, archive: Scored) -> Ints:
+    def vary(self, genes: Ints, archive: Scored) -> Ints:
         """Changes to frequencies and stops."""
         count = len(genes)
         frequencies, skips = np.hsplit(genes, [self._space.services])
@@ -139,10 +139,9 @@ class LocalSearch:
         return self._rng.choice(np.flatnonzero(self._space.highest > 0), len(frequencies))
 
     def _shift(self, frequencies: Ints, rows: Ints, change: Ints) -> None:
-        """Between 0 and the floor there is no frequency: go on to whichever lies ahead."""
         space = self._space
         if space.chooses_services:
             change = change * (frequencies[rows] > 0)  # Starting one is for `ServiceMoves`.
-        trains = frequencies[rows] + change
-        trains = np.where(trains < space.floor, space.floor * (change > 0), trains)
-        frequencies[rows] = trains.clip(space.lowest, space.highest)
+        frequencies[rows] = space.shifted(frequencies[rows], change).clip(
+            space.lowest, space.highest
+        )

@@ -1,6 +1,7 @@
 """Solving one case with the solver that its scenario asks for."""
 
 import time
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,11 +41,16 @@ class Solution:
     reused: bool = False
 
 
-def solve(problem: Problem, through: bool = True, needs_through: bool = False) -> Solution:
-    """The same problem always gives the same plans. The two flags are those of `PlanSpace`."""
+def solve(
+    problem: Problem,
+    through: bool = True,
+    needs_through: bool = False,
+    works: Collection[str] | None = None,
+) -> Solution:
+    """The same problem always gives the same plans. The other arguments are `PlanSpace`'s."""
     started, settings = time.perf_counter(), problem.scenario.search
     evaluator = Evaluator(problem, hold_fixed=True)
-    space = PlanSpace(problem, through, needs_through)
+    space = PlanSpace(problem, through, needs_through, works)
     if not space.highest.any():
         only = space.plan(np.zeros(space.dimensions, np.int64))
         return Solution([only], "exact", 1, time.perf_counter() - started, certified=True)

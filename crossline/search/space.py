@@ -5,6 +5,7 @@ that it skips.
 """
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -21,9 +22,17 @@ _MOST_REPAIRS = 400
 
 
 class PlanSpace:
-    def __init__(self, problem: Problem, through: bool = True, needs_through: bool = False) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        through: bool = True,
+        needs_through: bool = False,
+        works: Collection[str] | None = None,
+        comparing: bool = False,
+    ) -> None:
         """Of the through services that are not fixed, none runs if `through` is false, and at
-        least one if `needs_through` is true.
+        least one if `needs_through` is true. None runs that needs other than these `works`, and
+        those that are there for comparison run only if `comparing`.
         """
         network, scenario = problem.network, problem.scenario
         self.network, self.floor = network, scenario.limits.floor
@@ -31,7 +40,16 @@ class PlanSpace:
         self.services = len(routes)
         self.varied = np.flatnonzero([not route.fixed for route in network.routes.values()])
         """Each of those services' column in a batch."""
-        allowed = np.array([through or not route.through for route in routes], np.int64)
+        built = set(scenario.works if works is None else works)
+        allowed = np.array(
+            [
+                (through or not r.through)
+                and (comparing or not r.for_comparison)
+                and built >= set(r.works)
+                for r in routes
+            ],
+            np.int64,
+        )
         self._needed = np.flatnonzero([needs_through and route.through for route in routes])
         self.lowest: Ints = allowed * np.array([self.floor * (not r.optional) for r in routes], int)
         self.highest: Ints = allowed * np.array([_most_trains(r, problem) for r in routes], int)
@@ -45,7 +63,7 @@ class PlanSpace:
         ]
         self.free_place, self.free_service = np.array(free, np.int64).reshape(-1, 2).T
         self.dimensions = self.services + len(free)
-        self.designed = np.array([route.designed for route in routes], bool)
+        self.designed = np.array([_counts_as_designed(route) for route in routes], bool)
         self.most_designed = scenario.design.max_new_services
         self.highest[self.designed] *= self.most_designed > 0
         self.optional = (self.lowest == 0) & (self.highest > 0)
@@ -65,7 +83,7 @@ class PlanSpace:
             lowest=limits[0],
             highest=limits[1],
             free=np.isin(range(len(places)), self.free_place),
-            designed=np.array([route.designed for route in network.routes.values()]),
+            designed=np.array([_counts_as_designed(route) for route in network.routes.values()]),
             most_designed=self.most_designed,
             most_steps=min(steps, _MOST_REPAIRS),
         )
@@ -113,6 +131,11 @@ class PlanSpace:
         positions[:, : self.services] = cut / self.cuts
         return positions
 
+    def shifted(self, frequencies: Ints, change: Ints) -> Ints:
+        """Between 0 and the floor there is no frequency: go on to whichever lies ahead."""
+        trains = frequencies + change
+        return np.where(trains < self.floor, self.floor * (change > 0), trains)
+
     def admits(self, genes: Ints) -> Flags:
         """Which plans run a through service, if one is needed."""
         return np.asarray((genes[:, self._needed] > 0).any(axis=1) | (not len(self._needed)))
@@ -156,6 +179,11 @@ class PlanSpace:
 def pick_each(rng: np.random.Generator, weights: Floats | Flags) -> Ints:
     """For each row a column, drawn in proportion to its weights. All zeros give any column."""
     return np.asarray(np.argmax((weights + 1e-30) / rng.exponential(size=weights.shape), axis=1))
+
+
+def _counts_as_designed(route: Route) -> bool:
+    """Toward `design.max_new_services`."""
+    return route.designed and (route.through or not route.for_comparison)
 
 
 def _most_trains(route: Route, problem: Problem) -> int:

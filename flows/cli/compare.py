@@ -22,7 +22,7 @@ def compare(
     ] = None,
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
 ) -> None:
-    """Say what differs between two runs: settings, demand and recommended plans."""
+    """Say what differs between two runs: settings, demand, the decision and the plans."""
     from crossline.results.differences import differences, run_title
     from crossline.results.stored import StoredRun
     from flows.baselines import official_baselines

@@ -12,7 +12,7 @@ from rich.table import Table
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
-_NUMBER = re.compile(r"[-+\d.,%e]*")
+_NUMBER = re.compile(r"[-+\d.,%e−–]*( [mb]illion)?")
 
 
 def say(text: str) -> None:

@@ -1,7 +1,7 @@
 """`crossline evaluate`."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -39,6 +39,7 @@ def evaluate(
     from crossline.demand.gate import require_usable
     from crossline.demand.hourly import hourly_demand
     from crossline.demand.ridership import read_ridership
+    from crossline.network.comparisons import with_comparisons
     from crossline.network.plan import changed_fixed, make_plan, todays_plan
     from crossline.network.plan_text import parse_frequencies, parse_skips
     from crossline.scenario.overrides import parse_overrides
@@ -47,8 +48,13 @@ def evaluate(
     study = load_study(scenario, parse_overrides(settings or []))
     period = study.periods([period] if period else [])[0]
     skips = parse_skips(skip or [], study.network.railway.stations, "--skip")
-    today = todays_plan(study.network, study.scenario, period)
-    wanted = make_plan(study.network, parse_frequencies(plan, "--plan"), skips, today)
+    today, trains = (
+        todays_plan(study.network, study.scenario, period),
+        parse_frequencies(plan, "--plan"),
+    )
+    if not trains.keys() <= study.network.routes.keys():
+        study = replace(study, network=with_comparisons(study.network, study.scenario))
+    wanted = make_plan(study.network, trains, skips, today)
     for name in changed_fixed(study.network, wanted, today):
         warn(f"{name} is fixed. It is judged as you give it, but no search would change it.")
     ridership = read_ridership(study)

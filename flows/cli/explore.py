@@ -18,8 +18,8 @@ def explore(
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
     verbose: o.Verbose = False,
 ) -> None:
-    """Rank the places where two lines meet by what through running would save."""
-    from crossline.exploring.connections import connections_to_explore
+    """Rank the works, and the places where two lines meet, by what through running would save."""
+    from crossline.exploring.links import links_to_explore
     from crossline.results.through_options import CAVEAT, ranking_grid, ranking_notes
     from crossline.scenario.overrides import parse_overrides
     from crossline.scenario.study import load_study
@@ -30,7 +30,7 @@ def explore(
 
     study = load_study(scenario, parse_overrides(settings or []), designed=False)
     periods = study.periods(period or ())
-    connections_to_explore(study, str(scenario))
+    links_to_explore(study, str(scenario))
     if dask:
         require_dask()
 

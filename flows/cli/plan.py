@@ -67,6 +67,8 @@ def plan(
 
 
 def show_run(run: "StoredRun", data_dir: Path) -> None:
+    from crossline.results.answer import headline
+    from crossline.results.appraisal import decision_cautions, decision_sentences, options_grid
     from crossline.results.cautions import cautions
     from crossline.results.summary import plans_grid
     from crossline.results.verdict import verdict
@@ -78,6 +80,14 @@ def show_run(run: "StoredRun", data_dir: Path) -> None:
         say("\n" + "\n".join(verdict(run, name)))
         for caution in cautions(run, name):
             warn(f"{name}: {caution}")
+    out.print(f"\n{headline(run)}", style="bold", soft_wrap=not out.is_terminal)
+    if sentences := decision_sentences(run):
+        say("\n".join(sentences))
+    if (options := options_grid(run))[1]:
+        say("")
+        show_table(*options)
+    for caution in decision_cautions(run):
+        warn(caution)
     say(f"\nRun {run.id} is in {data_dir / 'warehouse.duckdb'}")
     if (report := data_dir / "reports" / f"{run.id}.html").exists():
         say(f"Its report is {report}")

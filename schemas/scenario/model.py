@@ -83,6 +83,8 @@ class Scenario(Settings):
     """The solver."""
     recommend: Rule = "balanced"
     """Which plan of the front is recommended: see [the decision](decision.md)."""
+    too_close: float = Field(0.01, ge=0, le=0.3)
+    """A saving below this share of the varied services' running cost is too close to call."""
     appraisal: Appraisal | None = None
     """Whether the works are worth their cost: see [the appraisal](appraisal.md)."""
     timetable: Timetabling = Timetabling()

@@ -154,7 +154,8 @@ RESULT_SUITE = Suite(
             "A period has one recommended plan if a case that decides has a feasible one.",
             """SELECT period AS subject,
                       count(*) FILTER (list_contains(picks, 'recommended')) - bool_or(
-                          feasible AND variant IN ('base', 'no_through', 'with_through')
+                          feasible
+                          AND variant IN ('base', 'no_through', 'with_through', 'best_option')
                       )::INT AS value
                FROM plans JOIN cases USING (case_id) GROUP BY period""",
             between(0, 0),

@@ -1,6 +1,7 @@
 """Every table and view of the warehouse, declared once."""
 
 from schemas.tables import (
+    appraisal,
     delays,
     evidence,
     exploring,
@@ -20,6 +21,7 @@ TABLES: dict[str, Table] = {
         planning,
         findings,
         verdicts,
+        appraisal,
         evidence,
         timetabling,
         delays,

@@ -24,11 +24,14 @@ VARIANT = Column(
     "variant",
     "VARCHAR",
     "The kind of [case](decision.md#cases): `base`, `no_through`, `with_through`, "
-    "`balanced_headway`, `sensitivity`, `sensitivity_no_through`, `current` or `official`.",
+    "`balanced_headway`, `sensitivity`, `sensitivity_no_through`, `current`, `official`, "
+    "`best_option` or `cheapest`.",
 )
 PARAMETER = Column("parameter", "VARCHAR", "The scenario key that a sensitivity case changes.")
 VALUE = Column("value", "DOUBLE", "The value given to `parameter`, if it is a number.")
-VALUE_TEXT = Column("value_text", "VARCHAR", "The value given to `parameter`, as text.")
+VALUE_TEXT = Column(
+    "value_text", "VARCHAR", "The value given to `parameter`, as text. For `cheapest`, which."
+)
 CERTIFIED = Column("certified", "BOOLEAN", "Whether the case's front is proved to be the best.")
 
 LINE = Column("line", "VARCHAR", "The line.")

@@ -1,11 +1,13 @@
 """The table that `crossline explore` writes."""
 
 from schemas.tables import columns as c
+from schemas.tables import verdicts
 from schemas.tables.table import Column, Table
 
 THROUGH_OPTIONS = Table(
     "through_options",
-    "One row for each connection and period of each exploration: its best through service, "
+    "One row for each link (a connection or a work) and period of each exploration: "
+    "its best through service, "
     "against the best plan without it.",
     (
         Column("exploration_id", "VARCHAR", "The run of `crossline explore`. Ids sort by time."),
@@ -13,8 +15,10 @@ THROUGH_OPTIONS = Table(
         c.SCENARIO,
         c.FINISHED_AT,
         c.PERIOD,
-        Column("rank", "INTEGER", "From 1, by falling `saving`. Rows with no service come last."),
-        Column("station", "VARCHAR", "Where the trains would cross from one line to the other."),
+        Column(
+            "rank", "INTEGER", "From 1, by falling `net_saving`. Rows with no service come last."
+        ),
+        Column("station", "VARCHAR", "Where trains would cross, or where the new track begins."),
         Column("from_line", "VARCHAR", "The line that the through service starts on."),
         Column("to_line", "VARCHAR", "The line that it ends on."),
         Column("service", "VARCHAR", "The best through service. Null if none: see `note`."),
@@ -34,7 +38,15 @@ THROUGH_OPTIONS = Table(
         Column("eased", "VARCHAR[]", "The limits eased to today's value, each as `KEY=VALUE`."),
         Column("candidates", "INTEGER", "How many through services were tried."),
         Column("searched_in_full", "BOOLEAN", "False if the connection was only screened."),
-        Column("note", "VARCHAR", "Why there is no service."),
+        Column("note", "VARCHAR", "Why there is no service, or no answer."),
+        verdicts.ANSWER,
+        Column("net_saving", "DOUBLE", "`saving` with fares as a transfer. Null before format 3."),
+        verdicts.MARGIN,
+        Column("operators", "VARCHAR[]", "The operators whose revenue changes."),
+        Column("revenue_changes", "DOUBLE[]", "For each of those, by how much an hour."),
+        Column("works", "VARCHAR[]", "The works that the link's best services need."),
+        Column("capital_cost", "DOUBLE", "What those cost. Null with none."),
+        Column("worth_up_to", "DOUBLE", "As in `appraisals`, over all the periods explored."),
     ),
 )
 

@@ -95,7 +95,11 @@ CASES = Table(
         c.PARAMETER,
         c.VALUE,
         c.VALUE_TEXT,
-        Column("solver", "VARCHAR", "What gave the front: `cpso`, `exact`, or `none` for today."),
+        Column(
+            "solver",
+            "VARCHAR",
+            "`cpso` or `exact`; `descent` for `cheapest`; `none` for a given plan.",
+        ),
         Column("evaluations", "BIGINT", "Passenger assignments made, by all solvers together."),
         Column("seconds", "DOUBLE", "How long the search took. 0 if it shared another case's."),
         Column("reused", "BOOLEAN", "Whether an earlier run had solved it, from the same inputs."),

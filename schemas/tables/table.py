@@ -13,6 +13,7 @@ SQL_TYPES: dict[str, pl.DataType] = {
     "INTEGER": pl.Int32(),
     "BIGINT": pl.Int64(),
     "DOUBLE": pl.Float64(),
+    "DOUBLE[]": pl.List(pl.Float64),
     "DATE": pl.Date(),
     "TIMESTAMP": pl.Datetime("us"),
 }

@@ -59,6 +59,9 @@ THROUGH_BENEFIT = View(
         verdicts.SAVING,
         verdicts.BREAK_EVEN,
         verdicts.HOLDS,
+        verdicts.ANSWER,
+        verdicts.NET_SAVING,
+        verdicts.MARGIN,
     ),
 )
 
@@ -81,6 +84,8 @@ SENSITIVITY = View(
         ),
         *verdicts.COSTS,
         verdicts.THROUGH_RECOMMENDED,
+        verdicts.ANSWER,
+        verdicts.NET_SAVING,
     ),
 )
 

@@ -25,7 +25,8 @@ SELECT
     scenario, run_id, case_id, plan_id, period, parameter, value, value_text, feasible,
     services, skips, through_trains_per_hour, through_stops, fleet, sdcmi, total_cost,
     min_sdcmi, min_cost, no_through_sdcmi,
-    through_cost, no_through_cost, through_saving, through_cheaper, through_recommended
+    through_cost, no_through_cost, through_saving, through_cheaper, through_recommended,
+    answer, net_saving
 FROM fronts
 LEFT JOIN balanced USING (run_id, case_id)
 LEFT JOIN twins USING (run_id, period, parameter, value_text)

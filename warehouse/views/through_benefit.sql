@@ -10,10 +10,15 @@ SELECT
         AS through_recommended,
     min(verdict.through_saving) AS through_saving,
     min(verdict.break_even_min) AS break_even_min,
-    bool_or(verdict.holds_under_other_model) AS holds_under_other_model
+    bool_or(verdict.holds_under_other_model) AS holds_under_other_model,
+    min(verdict.answer) AS answer,
+    min(verdict.net_saving) AS net_saving,
+    min(verdict.margin) AS margin
 FROM latest_plans
 LEFT JOIN (
-    SELECT run_id, period, through_saving, break_even_min, holds_under_other_model
+    SELECT
+        run_id, period, through_saving, break_even_min, holds_under_other_model,
+        answer, net_saving, margin
     FROM through_verdicts
 ) AS verdict USING (run_id, period)
 WHERE parameter IS NULL

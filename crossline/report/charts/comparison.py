@@ -5,6 +5,7 @@ from crossline.report.drawing.style import FIRST, GREY, SECOND, Look
 from crossline.report.period import TODAY, Period
 from crossline.results.stored import Row
 from crossline.results.words import change, phrase
+from schemas.scenario import Scenario
 
 _TITLE = "Before and after"
 _TIME, _OPERATOR = "Passengers' time", "Running the trains"
@@ -14,7 +15,8 @@ def comparison_chart(period: Period) -> Chart | None:
     plans, chosen = period.contenders, period.chosen[0]
     if not (before := period.baseline):
         return None
-    figures = {label: _figures(plans[label]) for label in dict.fromkeys([before, *plans])}
+    scenario = period.run.scenario
+    figures = {label: _figures(scenario, plans[label]) for label in dict.fromkeys([before, *plans])}
     looks = dict.fromkeys(plans, SECOND) | {TODAY: Look(GREY, hatch="...."), chosen: FIRST}
 
     sheet = Sheet({label: looks[label].fill() for label in figures})
@@ -41,9 +43,10 @@ def comparison_chart(period: Period) -> Chart | None:
     time = _moves("the cost of passengers' time", new[_TIME], was[_TIME])
     caption = f"Against {phrase(before)}, {phrase(chosen)} {operator} and {time}."
     money = f"{period.run.scenario.currency} an hour" if period.run.scenario.currency else "hourly"
-    key = (
-        f"Costs are {money}, and the lower three add up to the total. Fares count as a cost to "
-        "passengers, so a fall in fares is also revenue lost."
+    key = f"Costs are {money}, and those after the first row add up to the total. " + (
+        "Fares are a transfer from passengers to operators, so they are no part of it."
+        if scenario.fares_are_transfer
+        else "Fares count as a cost to passengers, so a fall in fares is also revenue lost."
     )
     for label, plan in plans.items():
         if trips := plan["unserved_trips"]:
@@ -51,13 +54,14 @@ def comparison_chart(period: Period) -> Chart | None:
     return Chart(_TITLE, caption, [sheet], key)
 
 
-def _figures(plan: Row) -> dict[str, float]:
+def _figures(scenario: Scenario, plan: Row) -> dict[str, float]:
     return {
         "SDCMI": plan["sdcmi"],
         "Total cost": plan["total_cost"],
         "Changes of train an hour": plan["transfers"],
         _TIME: plan["passenger_cost"] - plan["fares"],
-        "Fares": plan["fares"],
+        **({} if scenario.fares_are_transfer else {"Fares": plan["fares"]}),
+        **({"Crowding": plan["crowding_cost"]} if scenario.costs.crowding else {}),
         _OPERATOR: plan["operating_cost"] + plan["stop_cost"],
     }
 

@@ -67,7 +67,7 @@ def _caption(period: Period) -> str:
         return "There is no front, because the plan was given, not searched for."
     if RECOMMENDED not in period.plans:
         return "There is no front, because no feasible plan was found."
-    best = [period.run.find(*key) for key in deciding_front(period.run.fronts(period.name))]
+    best = [period.run.find(*key) for key in deciding_front(period.run.sides(period.name))]
     if len(best) == 1:
         return "One plan is best on both SDCMI and cost, so there is nothing to trade."
     first, last = best[0], best[-1]

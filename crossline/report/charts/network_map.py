@@ -15,16 +15,29 @@ from crossline.report.drawing.sheet import Chart
 from crossline.report.drawing.style import BLUE, GREEN, INK, MUTED, PAPER, RED, Style
 from crossline.report.period import THROUGH, TODAY, Period
 from crossline.results.stored import Row
-from crossline.results.words import listed, phrase
+from crossline.results.words import listed, phrase, signed
 
-_HIGH, _A_PERIOD = 590, 34
-"""Each period's row in the table on the first page takes some of the map's height."""
 _SPARSE, _CROWDED = 50, 100
 """Up to the first number of stations, each is marked. Above the second, the pen is finer."""
 _COLOURS = {1: BLUE, -1: RED, 0: "#b9c0c8"}
 _HALO = "#ffe08a"
 _STATION: Style = {"marker": "o", "markerfacecolor": PAPER, "color": INK, "zorder": 6}
 _CLOSED: Style = {"color": RED, "linewidth": 1.6, "linestyle": (0, (1, 3))}
+_WALK: Style = {
+    "color": INK,
+    "linewidth": 2,
+    "linestyle": (0, (0.1, 4)),
+    "dash_capstyle": "round",
+    "zorder": 5,
+}
+_TO_BUILD: Style = {"color": GREEN, "linewidth": 3.5, "linestyle": (0, (6, 3)), "zorder": 4}
+_UNBUILT: Style = {"color": MUTED, "linewidth": 1.4, "linestyle": (0, (6, 3))}
+_CHORD: Style = _STATION | {
+    "marker": "s",
+    "markersize": 11,
+    "markerfacecolor": GREEN,
+    "linestyle": "",
+}
 _CONNECTION: Style = _STATION | {
     "marker": "D",
     "markersize": 9,
@@ -42,14 +55,20 @@ class Connection:
     """A few words, such as its lines or what it saves."""
 
 
-def network_map(period: Period, connections: Sequence[Connection] = ()) -> Chart:
-    """`connections` are numbered in their order, so give the best first."""
+def network_map(
+    period: Period, connections: Sequence[Connection] = (), changes: bool = True, high: float = 520
+) -> Chart:
+    """`connections` are numbered in their order, so give the best first.
+
+    With `changes` it is against today's plan. Without, it shows the plan to run as it is.
+    """
     railway, (label, chosen) = period.run.network.railway, period.chosen
-    today = period.plans.get(TODAY)
+    today = period.plans.get(TODAY) if changes else None
     loads, trains = _loads(period, today or chosen), _trains(period, chosen)
     before = _trains(period, today) if today else trains
     added = {s: trains[s] - before[s] for s in railway.sections if trains[s]}
     through, through_label = _through_routes(period)
+    chords = _chords(period, chosen)
     crowded = len(railway.stations) > _CROWDED
     busiest, widest = max(loads.values(), default=0) or 1, 6 if crowded else 11
 
@@ -61,24 +80,33 @@ def network_map(period: Period, connections: Sequence[Connection] = ()) -> Chart
         f"{sample:,.0f} passengers an hour": _key(_COLOURS[0], pen(sample)),
         "More trains": max(added.values(), default=0) > 0 and _key(_COLOURS[1], 4),
         "Fewer trains": min(added.values(), default=0) < 0 and _key(_COLOURS[-1], 4),
-        "No trains": len(added) < len(railway.sections) and _CLOSED,
+        "No trains": any(s not in added and s.line not in railway.unbuilt for s in railway.sections)
+        and _CLOSED,
+        "Walk": bool(railway.walks) and _WALK,
+        "To be built": any(s.line in railway.unbuilt for s in added) and _TO_BUILD,
+        "Not built": any(s.line in railway.unbuilt and s not in added for s in railway.sections)
+        and _UNBUILT,
+        "Connection to build": bool(chords) and _CHORD,
         through_label: bool(through) and _key(_HALO, 11),
         "Best connections": bool(connections) and _CONNECTION,
     }
-    high = _HIGH - _A_PERIOD * min(len(period.run.periods), 5)
     atlas = Atlas(railway, {name: style for name, style in keys.items() if style}, high)
-    ends = _draw_track(atlas, {s: pen(loads[s]) for s in railway.sections}, added, through)
-    named = _stations_to_name(period, through)
+    ends = _draw_track(atlas, railway, {s: pen(loads[s]) for s in railway.sections}, added, through)
+    named = list(dict.fromkeys([*chords, *_stations_to_name(period, through)]))
     if len(railway.stations) <= _SPARSE:
         atlas.marks(railway.stations, **_STATION, markersize=4, markeredgewidth=0.5)
     atlas.marks(named, True, **_STATION, markersize=4.5 if crowded else 7, markeredgewidth=1)
+    atlas.marks(chords, True, **_CHORD)
     atlas.marks([each.station for each in connections], True, **_CONNECTION)
-    _label_changes(atlas, added, ends, 8.5 if crowded else 10.5)
+    study = {s: trains[s] for s in added if s.index in period.run.network.study_sections}
+    _label_trains(atlas, added if today else study, ends, 8.5 if crowded else 10.5, bool(today))
     _label_stations(atlas, railway, connections, named)
 
     basis = phrase(TODAY if today else label)
     key = "Width is the load in the busier direction. "
-    key += f"Figures are trains an hour that {phrase(label)} adds or takes away. " if today else ""
+    key += "Figures are trains an hour" + (
+        f" that {phrase(label)} adds or takes away. " if today else ", each way. "
+    )
     caption = _caption(loads, through, basis) + _name_connections(connections)
     return Chart("The network", caption, [atlas.sheet], key + atlas.note)
 
@@ -90,7 +118,11 @@ def _name_connections(connections: Sequence[Connection]) -> str:
 
 
 def _draw_track(
-    atlas: Atlas, pens: dict[Section, float], added: dict[Section, int], through: Sequence[Route]
+    atlas: Atlas,
+    railway: Railway,
+    pens: dict[Section, float],
+    added: dict[Section, int],
+    through: Sequence[Route],
 ) -> dict[Section, Floats]:
     """Give each section's ends. One that `added` lacks has no trains."""
     ends = atlas.side_by_side(pens)
@@ -100,9 +132,24 @@ def _draw_track(
         if section in added:
             sign = int(np.sign(added[section]))
             atlas.stroke(ends[section], color=_COLOURS[sign], linewidth=pen, zorder=2 + abs(sign))
-        else:
+        if section.line in railway.unbuilt:
+            atlas.stroke(ends[section], **(_TO_BUILD if section in added else _UNBUILT))
+        elif section not in added:
             atlas.stroke(ends[section], **_CLOSED)
+    for walk in railway.walks:
+        one, other = atlas.places[walk.start], atlas.places[walk.end]
+        beside = (other - one)[::-1] * [-1, 1] / (np.linalg.norm(other - one) or 1)
+        on_track = railway.graph.has_edge(walk.start, walk.end)
+        atlas.stroke(np.array([one, other]) + beside * 11 * on_track, **_WALK)
     return ends
+
+
+def _chords(period: Period, plan: Row) -> list[str]:
+    """The stations where the plan needs a connection to be built."""
+    needed = {work for works in period.run.rows("plan_services", plan)["works"] for work in works}
+    works, railway = period.run.scenario.works, period.run.network.railway
+    connections = (work.connection for name, work in works.items() if name in needed)
+    return [railway.station(each.station, "works") for each in connections if each]
 
 
 def _key(colour: str, wide: float) -> Style:
@@ -150,16 +197,18 @@ def _stations_to_name(period: Period, through: Sequence[Route]) -> list[str]:
     return list(dict.fromkeys([*ends[: 2 * len(through)], *crossings, *ends]))
 
 
-def _label_changes(
-    atlas: Atlas, added: dict[Section, int], ends: dict[Section, Floats], size: float
+def _label_trains(
+    atlas: Atlas, added: dict[Section, int], ends: dict[Section, Floats], size: float, changes: bool
 ) -> None:
-    """A figure for each stretch with one change, so that colour is never the only cue."""
+    """A figure for each stretch with one value, so that colour is never the only cue."""
     for (_, by), group in groupby(added, lambda section: (section.line, added[section])):
         if by:
             middles = [ends[section].mean(axis=0) for section in group]
             order = sorted(range(len(middles)), key=lambda n: abs(2 * n - len(middles) + 1))
-            text = f"{by:+}".replace("-", "−")
-            atlas.badge([middles[n] for n in order], text, size, _COLOURS[int(np.sign(by))])
+            text, colour = (
+                (signed(by, "+d"), _COLOURS[int(np.sign(by))]) if changes else (str(by), MUTED)
+            )
+            atlas.badge([middles[n] for n in order], text, size, colour)
 
 
 def _label_stations(

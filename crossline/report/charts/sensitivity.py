@@ -12,8 +12,8 @@ from crossline.report.drawing.lettering import fit, width
 from crossline.report.drawing.sheet import Chart, Sheet
 from crossline.report.drawing.style import FIRST, SECOND, THIRD
 from crossline.report.period import Period
+from crossline.results.answer import sensitivity_rows
 from crossline.results.headline import PICK_LABELS, THROUGH_ONLY
-from crossline.results.money import sensitivity_rows
 from crossline.results.stored import Row
 from crossline.results.words import listed, span
 

@@ -4,8 +4,9 @@ from crossline.report.drawing.lettering import fit
 from crossline.report.drawing.sheet import WIDTH, Chart, Sheet
 from crossline.report.drawing.style import FIRST, INK, MUTED, SECOND
 from crossline.report.period import Period
-from crossline.results.money import turning_points
+from crossline.results.answer import ANSWERS, turning_points
 from crossline.results.stored import Row
+from crossline.results.words import signed
 
 _LEFT, _RIGHT, _ROW = 130, 190, 22
 _RECOMMENDED = {True: "with through trains", False: "without", None: "nothing"}
@@ -20,7 +21,7 @@ def turning_chart(period: Period, rows: list[Row]) -> Chart:
     sheet.text(_LEFT, top - 12, " ".join(f"Saved, {currency} an hour".split()), weight="bold")
     sheet.text(_LEFT + wide + 20, top - 12, "Recommended", weight="bold")
 
-    savings = [row["through_saving"] or 0 for row in rows]
+    savings = [row["net_saving"] or 0 for row in rows]
     low, high = min(0, *savings), max(0, *savings)
     reach = wide - 150
     scale = reach / ((high - low) or 1)
@@ -33,35 +34,32 @@ def turning_chart(period: Period, rows: list[Row]) -> Chart:
         y = top + _ROW * (n + 0.5)
         axes.barh(n, saving, 0.7, **(FIRST if saving > 0 else SECOND).fill())
         sheet.text(_LEFT - 10, y, fit(row["value_text"], _LEFT - 12), ha="right")
-        colour = MUTED if row["through_saving"] is None else INK
+        colour = MUTED if row["answer"] == "too_close" or not saving else INK
         sheet.text(zero + max(saving, 0) * scale + 6, y, _figure(row), size=10.5, color=colour)
         sheet.text(_LEFT + wide + 20, y, _RECOMMENDED[row["through_recommended"]])
     key = (
-        "The cheapest plan without through trains, less the cheapest with them. "
-        "Each value is searched twice: as the scenario is written, and without through trains."
+        "The cheapest plan without through trains, less the cheapest with them, with fares as a "
+        "transfer. Each value is searched twice: "
+        "as the scenario is written, and without through trains."
     )
     return Chart(f"Through running against {parameter}", _caption(rows), [sheet], key)
 
 
 def _figure(row: Row) -> str:
-    if row["through_saving"] is not None:
-        return f"{row['through_saving']:,.0f}".replace("-", "−")
-    return {
-        True: "no plan without them",
-        False: "no cheaper plan with them",
-        None: "no feasible plan",
-    }[row["through_cheaper"]]
+    if row["answer"] == "cannot_tell":
+        return "cannot be judged"
+    if row["net_saving"] is None:
+        return "no plan without them" if row["answer"] == "pays" else "no cheaper plan with them"
+    return signed(row["net_saving"]) + ", too close to call" * (row["answer"] == "too_close")
 
 
 def _caption(rows: list[Row]) -> str:
-    answers = {"through_cheaper": "cheapest plan", "through_recommended": "recommended plan"}
-    sentences = []
-    for answer, plan in answers.items():
-        known = [row[answer] for row in rows if row[answer] is not None]
-        if not known:
-            return "No feasible plan was found at any value tried."
-        if where := turning_points(rows, answer):
-            sentences.append(f"Whether the {plan} runs through turns {where}.")
-        else:
-            sentences.append(f"The {plan} runs through at {'every' if known[0] else 'no'} value.")
-    return " ".join(sentences)
+    known = [row["through_recommended"] for row in rows if row["through_recommended"] is not None]
+    if not known:
+        return "No feasible plan was found at any value tried."
+    answer = f"Through running {ANSWERS[rows[0]['answer']]} at every value."
+    if where := turning_points(rows, "answer"):
+        answer = f"The answer changes {where}."
+    if where := turning_points(rows, "through_recommended"):
+        return f"{answer} Whether the recommended plan runs through turns {where}."
+    return f"{answer} The recommended plan runs through at {'every' if known[0] else 'no'} value."

@@ -61,7 +61,7 @@ def _on_the_ground(railway: Railway) -> Floats | None:
     places = np.zeros((len(railway.stations), 2))
     places[known] = np.column_stack([east, lat.mean() - lat])
     if len(rest := np.setdiff1d(range(len(railway.stations)), known)):
-        springs = _laplacian(nx.to_numpy_array(railway.graph, railway.stations))[rest]
+        springs = _laplacian(nx.to_numpy_array(railway.links, railway.stations))[rest]
         places[rest] = np.linalg.lstsq(springs[:, rest], -springs[:, known] @ places[known])[0]
     return places
 
@@ -92,7 +92,7 @@ def _schematic(railway: Railway) -> Floats:
 
 def _wanted_distances(railway: Railway) -> Floats:
     """In sections: lines are straight, circles are round, and they meet at right angles."""
-    hops = nx.floyd_warshall_numpy(railway.graph, railway.stations, weight=None)
+    hops = nx.floyd_warshall_numpy(railway.links, railway.stations, weight=None)
     on_a_line = np.where(hops == 0, 0, np.inf)
     for line, stations in railway.lines.items():
         ring = len(stations) - 1 if line in railway.circles else 0

@@ -1,0 +1,40 @@
+"""The options of an appraisal: each set of works."""
+
+from itertools import combinations
+
+from crossline.network.network import Network
+from crossline.network.plan import Plan
+from schemas.errors import InputError
+from schemas.scenario import Scenario
+from schemas.scenario.works import Appraisal
+
+Works = tuple[str, ...]
+"""Some of the scenario's works, in its order."""
+
+
+def list_options(scenario: Scenario, network: Network) -> list[Works]:
+    """The smallest first. Building nothing is one, if some through service needs no works."""
+    through = [route for route in network.routes.values() if route.through and not route.fixed]
+    most = settings_of(scenario).max_works
+    if len(scenario.works) > most:
+        raise InputError(
+            f"The scenario has {len(scenario.works)} works, which make "
+            f"{2 ** len(scenario.works) - 1} sets to search, and appraisal.max_works is {most}. "
+            "Join those that would be built together, leave out those that 'crossline explore' "
+            "ranks low, or raise that key, which takes up to 6."
+        )
+    fewest = 0 if any(not route.works for route in through) else 1
+    sizes = range(fewest, len(scenario.works) + 1) if through else ()
+    return [works for size in sizes for works in combinations(scenario.works, size)]
+
+
+def option_name(works: Works) -> str:
+    return " + ".join(works) or "no works"
+
+
+def works_of(network: Network, plan: Plan) -> set[str]:
+    return {work for name in plan.frequencies for work in network.routes[name].works}
+
+
+def settings_of(scenario: Scenario) -> Appraisal:
+    return scenario.appraisal or Appraisal()

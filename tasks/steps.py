@@ -1,0 +1,34 @@
+"""The steps of the planning library, each as a task under the name that the UI shows."""
+
+from collections.abc import Callable
+from typing import Any
+
+from prefect import Task
+
+from crossline.exploring.baseline import find_baseline
+from crossline.exploring.option import screen_connection, search_connection
+from crossline.planning.appraising import appraise
+from crossline.planning.assessment import assess_case
+from crossline.planning.cases import solve_case
+from crossline.planning.cheapest import find_cheapest
+from crossline.planning.decision import decide
+from crossline.planning.pipeline import build_problem
+from crossline.planning.timetabling import timetable_plan
+from tasks.options import computing
+
+_RUN_NAMES: dict[Callable[..., Any], str] = {
+    build_problem: "network {period}",
+    solve_case: "search {case.id}",
+    find_cheapest: "cheapest plans from {case.id}",
+    assess_case: "assign {case.id}",
+    appraise: "appraise",
+    timetable_plan: "timetable {name}",
+    decide: "decide {problem.period}",
+    find_baseline: "assign today's {period}",
+    screen_connection: "screen {whole.period} {link.place}",
+    search_connection: "search {whole.period} {screened.link.place}",
+}
+
+TASKS: dict[Callable[..., Any], Task[..., Any]] = {
+    step: computing(task_run_name=name)(step) for step, name in _RUN_NAMES.items()
+}
