@@ -21,13 +21,13 @@ from crossline.assignment.problem import Problem
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.exploring.baseline import find_baseline
-from crossline.exploring.connections import connection_problem, links_to_explore, describe
-from crossline.exploring.easing import ease_limits
+from crossline.exploring.links import links_to_explore
+from crossline.exploring.narrowing import ease_limits, laid, link_problem
+from crossline.exploring.option import Option
 from crossline.exploring.ranking import Ranking, rank_connections
 from crossline.planning.workers import Name, Result, Workers
 from crossline.scenario.study import Study, load_study
 from crossline.search.space import PlanSpace
-from schemas.scenario import Connection
 
 _AT_ONCE = 4096
 
@@ -51,25 +51,31 @@ def first_five() -> str:
     for name, (study, demand) in cases.items():
         ranking = _rank(study, demand)
         whole = find_baseline(study, demand, ranking.period).problem
-        listed = {
-            describe(o.connection): list_every_plan(whole, o.connection) for o in ranking.options
-        }
+        listed = {o.link.place: list_every_plan(whole, o) for o in ranking.options if o.candidates}
         best = sorted((p for p in listed if listed[p]), key=lambda place: -listed[place][1])[:5]
-        found = {describe(o.connection): o.best for o in ranking.options[:5] if o.best}
+        found = {o.link.place: o.best for o in ranking.options[:5] if o.best}
         same = sum(
             place == theirs and own.route.name == listed[theirs][0]
             for (place, own), theirs in zip(found.items(), best, strict=False)
         )
-        gap = max(abs(own.saving - listed[place][1]) for place, own in found.items())
+        gap = max(abs(own.net_saving - listed[place][1]) for place, own in found.items())
         rows.append((name, len(listed), f"{same} of {len(best)}", f"{gap:.2f}"))
     header = ("network", "connections", "same place and route", "largest error in a saving")
     return table(header, rows)
 
 
-def list_every_plan(whole: Problem, connection: Connection) -> tuple[str, float] | None:
-    """The best through service and its saving, over all frequencies. No free stop is skipped."""
-    problem = ease_limits(connection_problem(whole, connection))[0]
-    evaluator, space = Evaluator(problem, hold_fixed=True), PlanSpace(problem)
+def list_every_plan(whole: Problem, option: Option) -> tuple[str, float] | None:
+    """The best through service and its saving, over all frequencies. No free stop is skipped.
+
+    Of the short turns and other fares that are there for comparison, it has those that were chosen.
+    """
+    problem = ease_limits(link_problem(whole, option.link))[0].with_comparisons()
+    chosen = [*option.best.without.plan.frequencies, option.best.route.name] if option.best else []
+    routes = [
+        r for r in problem.network.routes.values() if r.name in chosen or not r.for_comparison
+    ]
+    problem = laid(problem, problem.scenario, routes)
+    evaluator, space = Evaluator(problem, hold_fixed=True), PlanSpace(problem, comparing=True)
     listed = [[0] if space.designed[n] else space.options(n) for n in range(space.services)]
 
     def cheapest(choices: list[Any]) -> float:
@@ -79,7 +85,7 @@ def list_every_plan(whole: Problem, connection: Connection) -> tuple[str, float]
             over = sum(CONSTRAINTS[code].measure(plans) for code in ("line_capacity", "fleet"))
             if len(part := part[over == 0]):
                 judged = evaluator.evaluate(space.batch(part))
-                least = judged.total_cost[~judged.violations.any(axis=1)].min(initial=least)
+                least = judged.operation.net_cost[~judged.violations.any(axis=1)].min(initial=least)
         return float(least)
 
     costs = {

@@ -63,7 +63,7 @@ def _table_statements(table: Table, commits: list[Commit]) -> list[str]:
 def _for_duckdb_1_0(table: Table) -> list[str]:
     """DuckDB 1.0 cannot read a column whose lists are all empty. A deleted row's list counts."""
     lists = [
-        f"['-'] AS {column.name}" for column in table.columns if column.sql_type.endswith("[]")
+        f"['0'] AS {column.name}" for column in table.columns if column.sql_type.endswith("[]")
     ]
     if not lists:
         return []

@@ -146,7 +146,7 @@ def _compare(
         descent.improve(starts[0], without, widely)
         for name in _candidates(problem):
             descent.tune(descent.try_starting(starts[0], name, through)[1], through)
-    descent.settle([without, through], starts, widely)
+    (through,) = descent.compare([without], [through], starts, widely)
     new, old = descent.cheapest(through), descent.cheapest(without)
     if not (new and old):
         return None

@@ -63,16 +63,18 @@ def _compare(
     """
     without, through = _sides(network)
     allowing = {works: _needing_only(network, works) for works in options}
-    using = [
-        replace(scope, needed=scope.spared & _users(network, works[-1:]))
+    using = {
+        works: replace(scope, needed=scope.spared & _users(network, works[-1:]))
         for works, scope in allowing.items()
-    ]
-    own_searches = [scope for scope in using if scope.needed and len(options) > 1]
-    descent.settle([without, through, *own_searches], starts)
-    labelled = {
-        f"works={'+'.join(works)}" if works else "no_works": s for works, s in allowing.items()
     }
-    return {"no_through": without, "through": through, **labelled}
+    searched = {works: scope for works, scope in using.items() if scope.needed and len(options) > 1}
+    references = [without, *([searched.pop(())] if () in searched else [])]
+    through = descent.compare(references, [through, *searched.values()], starts)[0]
+    scopes = {"no_through": without, "through": through}
+    for works, scope in allowing.items():
+        held = replace(scope, services=scope.services & through.services)
+        scopes[f"works={'+'.join(works)}" if works else "no_works"] = held if works else scope
+    return scopes
 
 
 def _sides(network: Network) -> list[Scope]:

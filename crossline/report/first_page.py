@@ -43,7 +43,7 @@ class FirstPage:
     def map_height(self) -> float:
         """What is left of a printed page."""
         rows = len(self.day[1]) + len(self.options[1]) + 1.5 * bool(self.options[1])
-        return max(280, 560 - 27 * rows - 20 * len(self.notes) - 130 * bool(self.parts))
+        return max(300, 650 - 27 * rows - 20 * len(self.notes) - 130 * bool(self.parts))
 
 
 def first_page(periods: list[Period], busiest: Period) -> FirstPage:
@@ -140,7 +140,7 @@ def _option_savings(run: StoredRun, option: Row) -> dict[str, dict[str, str]]:
         plan, reference = run.linked(row), run.linked(row, "reference_")
         if plan and reference and not reference["unserved_trips"]:
             saved[row["period"]] = signed(sum(hourly_parts(run, plan, reference).values()))
-    return {f"{option['option']} saves, {_an_hour(run)}".capitalize(): saved}
+    return {f"Building saves, {_an_hour(run)}": saved}
 
 
 def _day(periods: list[Period], columns: dict[str, dict[str, str]], arrows: bool = False) -> Grid:

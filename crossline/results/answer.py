@@ -171,13 +171,16 @@ def _break_even(run: StoredRun, row: Row) -> str:
 
 def _other_model(run: StoredRun, row: Row) -> str:
     model, saving = row["other_model"], row["other_net_saving"]
+    if saving is None and row["other_through_saving"] is not None:
+        differs = _more_or_less(run, row["other_through_saving"])
+        return f"Under {model}, and with fares as a cost, through trains cost {differs}."
     if saving is None:
         sides = {"with": row["other_through_cost"], "without": row["other_no_through_cost"]}
         lacking = listed([side for side, cost in sides.items() if cost is None], "or")
         return (
             f"Under {model} this is untested: none of the plans found {lacking} through trains "
             "is feasible there."
-        ) * bool(lacking)
+        )
     fate = "holds" if (saving > 0) == (row["answer"] == "pays") else "turns"
     fate = ANSWERS["too_close"] if abs(saving) <= row["margin"] else fate
     return f"Under {model} the answer {fate}: through trains cost {_more_or_less(run, saving)}."

@@ -3,6 +3,7 @@
 import polars as pl
 
 from crossline.planning.cases import DECIDING
+from crossline.planning.recommendation import deciding_front
 from crossline.results.answer import answer_sentences, disagreement
 from crossline.results.evidence import against_counts, on_single_days
 from crossline.results.fleet import timetable_needs
@@ -124,11 +125,14 @@ def _against_rival(run: StoredRun, period: str, chosen: Row) -> list[str]:
     through = run.runs_through(chosen)
     if not run.through_verdict(period) or disagreement(run, period):
         return []
-    rival = best_of_side(run, period, through=not through)
-    side = "without" if through else "with"
-    return (
-        [f"Against the best plan {side} through trains: {compare(chosen, rival)}."] if rival else []
-    )
+    if not (rival := best_of_side(run, period, through=not through)):
+        return []
+    side, sides = "without" if through else "with", run.sides(period)
+    reach = not through and next(iter(deciding_front(sides))) in sides.through
+    return [
+        f"Against the best plan {side} through trains: {compare(chosen, rival)}."
+        + " Through trains do reach the lowest SDCMI." * reach
+    ]
 
 
 def _certainty(run: StoredRun, period: str) -> str:

@@ -61,7 +61,8 @@ class Descent:
         )
         self._names = np.array(network.varied, object)
         routes = [network.routes[name] for name in network.varied]
-        self._locked = np.array([r.for_comparison and not r.through for r in routes], bool)
+        self._short_turns = np.array([r.for_comparison and not r.through for r in routes], bool)
+        self._locked = self._short_turns.copy()
         """A short turn is tried once a through service that amounts to it is among the best."""
         self._rows: dict[bytes, int] = {}
         self._genes, self._figures = np.empty((0, space.dimensions), np.int64), np.empty((0, 4))
@@ -119,6 +120,25 @@ class Descent:
                 for start in (*bests, *starts):
                     self.improve(start, scope, widely)
 
+    def compare(
+        self,
+        references: Sequence[Scope],
+        others: Sequence[Scope],
+        starts: Ints,
+        widely: bool = True,
+    ) -> list[Scope]:
+        """Settle them all. Of the short turns that are there for comparison, the references may run
+        any, and the others those that a reference's best plan runs. Gives the others' scopes so.
+        """
+        spare, withheld = frozenset(self._names[self._short_turns]), None
+        while withheld != spare:
+            withheld = spare
+            held = [replace(scope, services=scope.services - withheld) for scope in others]
+            self.settle([references[0], *held, *references[1:]], starts, widely)
+            bests = (self.best(scope) for scope in references)
+            spare -= {name for plan in bests if plan is not None for name in self._running(plan)}
+        return held
+
     def improve(self, start: Ints, scope: Scope, widely: bool = False) -> None:
         """Bring a plan into the scope and tune it. Then try other sets of services on the best."""
         if self._is_new(start, scope, "start"):
@@ -127,7 +147,8 @@ class Descent:
         while (best := self.best(scope)) is not None and self._is_new(best, scope, widely):
             self._unlock(best)
             self.tune(best, scope, widely)
-            if self._spent[scope] < self._budget and np.array_equal(best, self.best(scope)):  # type: ignore[arg-type]
+            stays = self._merits(best[None], scope, 0)[0] == self.score(scope)[1]
+            if stays and self._spent[scope] < self._budget:
                 for plan in _first(self._other_sets(best, scope)):
                     self.tune(plan, scope)
 
@@ -249,7 +270,9 @@ class Descent:
 
     def _is_new(self, plan: Ints, scope: Scope, work: object) -> bool:
         key = plan.tobytes(), scope, work, self._bounds(scope)[1].tobytes()
-        return key not in self._done and not self._done.add(key)  # type: ignore[func-returns-value]
+        known = key in self._done
+        self._done.add(key)
+        return not known
 
     def _leniency(self, plan: Ints) -> float:
         """A weight on violations that is about what it costs to end them with more trains."""

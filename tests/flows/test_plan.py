@@ -6,7 +6,7 @@ from prefect import get_client
 
 import flows.run
 import tasks.ingest
-import tasks.search
+from crossline.planning import cases
 from crossline.results.run_tables import run_tables
 from flows.cli.app import main
 from flows.nightly import nightly
@@ -61,14 +61,15 @@ def test_the_form_s_fields_reach_the_scenario(small_y, data):
 
 
 def test_after_a_crash_only_what_is_missing_is_solved(small_y, data, monkeypatch):
-    real = tasks.search.solve_case
+    real = cases.solve
 
-    def crashing(problem, case):
-        return 1 / 0 if case.variant == "balanced_headway" else real(problem, case)
+    def crashing(problem, *more):
+        balanced = problem.scenario.limits.headway_policy == "balanced"
+        return 1 / 0 if balanced else real(problem, *more)
 
     with monkeypatch.context() as patch:
         patch.setenv("CROSSLINE_THREADS", "1")
-        patch.setattr(tasks.search, "solve_case", crashing)
+        patch.setattr(cases, "solve", crashing)
         with pytest.raises(ZeroDivisionError):
             nightly(str(small_y), data_dir=str(data))
     assert query(data, "SELECT count(*) FROM runs") == [(0,)]

@@ -5,7 +5,7 @@ from crossline.assignment.outcome import assess
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.exploring import ranking
-from crossline.exploring.connections import connections_to_explore
+from crossline.exploring.links import links_to_explore
 from crossline.exploring.table import options_table
 from crossline.network.plan import make_plan
 from crossline.network.plan_text import parse_frequencies, parse_skips
@@ -18,7 +18,11 @@ from tests.support import problem_of, replace_in
 def rank(scenario, overrides=None):
     study = load_study(scenario, overrides, designed=False)
     demand = hourly_demand(read_ridership(study), study.scenario)
-    return ranking.rank_connections(study, demand, ["peak"], connections_to_explore(study, ""))[0]
+    return ranking.rank_connections(study, demand, ["peak"], links_to_explore(study, ""))[0]
+
+
+def table(scenario, overrides=None):
+    return options_table(load_study(scenario, overrides).scenario, [rank(scenario, overrides)])
 
 
 @pytest.mark.parametrize("in_full", [0, 2])
@@ -28,15 +32,15 @@ def rank(scenario, overrides=None):
 def test_the_ranking_is_that_of_listing_every_plan(two_branches, overrides, in_full, monkeypatch):
     monkeypatch.setattr(ranking, "IN_FULL", in_full)
     options, whole = rank(two_branches, overrides).options, problem_of(two_branches, overrides)
-    names, savings = zip(*(list_every_plan(whole, o.connection) for o in options), strict=True)
+    names, savings = zip(*(list_every_plan(whole, o) for o in options), strict=True)
     assert tuple(option.best.route.name for option in options) == names
-    assert [option.best.saving for option in options] == pytest.approx(sorted(savings)[::-1])
+    assert [option.best.net_saving for option in options] == pytest.approx(sorted(savings)[::-1])
     assert sum(option.searched_in_full for option in options) == in_full
 
 
 def test_a_stored_row_can_be_checked_by_judging_its_two_plans(two_branches):
     design = {"connections": [{"station": "B", "lines": ["suburb", "metro"]}], "skip_stops": True}
-    (row,) = options_table([rank(two_branches, {"design": design})]).to_dicts()
+    (row,) = table(two_branches, {"design": design}).to_dicts()
     replace_in(two_branches, "  through: {from: S, to: D, skip_stops: true}\n", "")
     problem = problem_of(two_branches, {"design": design})
     plans = [
@@ -59,12 +63,12 @@ def test_a_stored_row_can_be_checked_by_judging_its_two_plans(two_branches):
 
 def test_a_connection_with_no_service_comes_last_and_says_why(two_branches):
     train = {"trains.dual": {"lines": ["metro", "spur"]}, "design.train": "dual"}
-    options = options_table([rank(two_branches, train)])
+    options = table(two_branches, train)
     assert options.select("rank", "station", "candidates").rows() == [(1, "D", 2), (2, "B", 0)]
     assert len(ranking_grid(options, "EUR")[1]) == 1
     assert any(note.startswith("B (metro/suburb): Every") for note in ranking_notes(options))
 
-    none_to_spare = options_table([rank(two_branches, train | {"trains.dual.available": 0})])
+    none_to_spare = table(two_branches, train | {"trains.dual.available": 0})
     assert none_to_spare["service"].count() == 0
     assert "keeps to the limits" in ranking_note(none_to_spare, "EUR")
 
@@ -72,7 +76,9 @@ def test_a_connection_with_no_service_comes_last_and_says_why(two_branches):
 def test_the_cheapest_plan_without_stands_in_for_today(small_y):
     found = rank(small_y, {"current_plan": None})
     assert "no current_plan" in found.warnings[0]
-    assert found.options[0].best.saving == pytest.approx(rank(small_y).options[0].best.saving)
+    assert found.options[0].best.net_saving == pytest.approx(
+        rank(small_y).options[0].best.net_saving
+    )
     with pytest.raises(InputError, match="Add current_plan"):
         rank(small_y, {"current_plan": None, "train.capacity": 10})
 

@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from crossline.planning.case_cache import case_key, dump_solution, load_solution
+from crossline.planning.case_cache import case_key, dump_solved, load_solved
 from crossline.planning.cases import Case, list_cases, solve_case
+from crossline.search.solve import Solution
 from tests.support import problem_of, replace_in
 
 BASE = Case("peak", "base")
@@ -37,8 +38,8 @@ def test_the_key_ignores_names(small_y):
 
 def test_a_solution_comes_back_whole_and_a_damaged_one_not_at_all(small_y):
     solution = solve_case(problem_of(small_y), BASE)
-    assert load_solution(dump_solution(solution)) == replace(solution, reused=True)
-    assert load_solution(dump_solution(solution)[:-9]) is None
+    assert load_solved(Solution, dump_solved(solution)) == solution
+    assert load_solved(Solution, dump_solved(solution)[:-9]) is None
 
 
 @pytest.mark.parametrize(

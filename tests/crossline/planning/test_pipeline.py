@@ -37,7 +37,7 @@ class Backwards(Workers):
 def test_cases_keep_their_order_and_are_solved_once(small_y):
     study, workers = load_study(small_y), Backwards()
     cases = list_cases(study, ["peak"])
-    (first,), (second,) = (plan_periods(study, DEMAND, cases, workers) for _ in range(2))
+    (first,), (second,) = (plan_periods(study, DEMAND, cases, workers).periods for _ in range(2))
     assert [each.case for each in first.cases] == cases
     assert [each.front for each in first.cases] == [each.front for each in second.cases]
     assert [[each.solution.reused for each in p.cases] for p in (first, second)] == [
@@ -50,7 +50,9 @@ def test_a_given_plan_is_judged_and_timetabled_in_place_of_a_search(small_y):
     study, workers = load_study(small_y), Backwards()
     for trains in (11, 12):
         given = Plan({"metro": trains, "suburb": 5})
-        (period,) = plan_periods(study, DEMAND, [Case("peak", "base", given=given)], workers)
+        (period,) = plan_periods(
+            study, DEMAND, [Case("peak", "base", given=given)], workers
+        ).periods
         assert [each.plan for each in period.cases[0].plans] == [given]
         assert period.decision.timetables["peak/base", 1].timetable.found
 
@@ -62,9 +64,10 @@ def test_a_new_run_s_report_assigns_no_passenger(small_run, tmp_path, monkeypatc
 
 
 def test_a_run_without_findings_gets_those_that_it_would_have_stored(small_run):
-    names = [table.name for table in findings.TABLES if table != findings.TRANSFER_FLOWS]
+    names = [table.name for table in findings.TABLES if "flows" not in table.name]
     names.append("through_verdicts")
     old = with_findings(StoredRun(small_run | {name: small_run[name].clear() for name in names}))
     for name in names:
         assert small_run[name].height
-        assert_frame_equal(old.tables[name], small_run[name])
+        unknown = ["other_net_saving"] * (name == "through_verdicts")
+        assert_frame_equal(old.tables[name].drop(unknown), small_run[name].drop(unknown))

@@ -23,7 +23,7 @@ def recommended(monkeypatch):
 
         monkeypatch.setattr(timetabling, "make_timetable", timetable)
         fronts = {"base": FRONT, "current": {TODAY: today} if feasible_today else {}}
-        problem = SimpleNamespace(network=None, scenario=None, today=None)
+        problem = SimpleNamespace(network=SimpleNamespace(routes={}), scenario=None, today=None)
         made, wanted = recommend(problem, fronts, lambda key: key, rule, today)
         return made.timetabled(timetabling.seek_timetables(wanted, lambda key: key))
 

@@ -56,7 +56,7 @@ def test_the_saving_is_that_of_the_two_cheapest_plans(scenario, run):
     )
     assert row["through_saving"] < 0
     said = " ".join(verdict(run, "peak"))
-    assert f"costs {-row['through_saving']:,.0f} EUR an hour more than the cheapest without" in said
+    assert f"costs {-row['net_saving']:,.0f} EUR an hour more than the cheapest without" in said
     plans = headline_plans(run, "peak")
     assert plans["Lowest cost, through"]["total_cost"] == row["through_cost"]
     assert plans["Lowest cost, no through"]["total_cost"] == row["no_through_cost"]
@@ -85,7 +85,9 @@ def test_whether_the_verdict_holds(other_costs, holds):
     keys = PlanKey("base", 1), PlanKey("no_through", 1)
     sides = Sides({keys[0]: (0.3, 90)}, {keys[1]: (0.3, 100)})
     other = Saving.of(sides, dict(zip(keys, other_costs, strict=False)))
-    assert ThroughVerdict(Saving.of(sides), None, "other", other).holds is holds
+    assert (
+        ThroughVerdict(None, None, other, Saving.of_fronts(sides), None, "", other).holds is holds
+    )
 
 
 def test_the_views_show_where_the_verdict_turns(run, tmp_path):
@@ -97,7 +99,7 @@ def test_the_views_show_where_the_verdict_turns(run, tmp_path):
     rows = query(warehouse.root, "SELECT value, through_cheaper, through_saving FROM sensitivity")
     assert [row[:2] for row in rows] == [(0, False), (60, True)]
     assert rows[0][2] == pytest.approx(own[0])
-    assert f"with through trains is the cheapest at {CHANGE} = 60" in " ".join(verdict(run, "peak"))
+    assert f"It pays at {CHANGE} = 60" in " ".join(verdict(run, "peak"))
 
 
 def variants(scenario, overrides):
@@ -133,4 +135,4 @@ def test_a_designed_through_service_is_priced_and_shown_even_if_it_loses(scenari
     assert run.rows("timetable", plan).filter(pl.col("service") == name).height
     page = render_report(run)
     assert name in page
-    assert "Whether the cheapest plan runs through turns between 0.0 and 600.0" in page
+    assert "The answer changes between 0.0 and 600.0" in page

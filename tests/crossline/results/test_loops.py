@@ -15,6 +15,7 @@ from crossline.report.page import render_report
 from crossline.report.period import Period
 from crossline.results.afterwards import stored_problem
 from crossline.results.cautions import cautions
+from crossline.results.headline import headline_plans
 from crossline.results.stored import StoredRun
 from crossline.results.summary import plans_grid
 from crossline.results.verdict import verdict
@@ -126,9 +127,11 @@ def test_a_long_list_of_services_is_cut_to_those_that_run(tmp_path):
     spare = {"from": "A", "to": "B", "optional": True}
     more = {f"services.short_{n}": spare for n in range(12)}
     run = run_with(tmp_path, SETTINGS | more | {"search.solver": "cpso"}, base_only=True)
-    services = plans_grid(run, "peak")[1][:-4]
-    assert 4 <= len(services) < 16
-    assert all(set(row[1:]) != {"-"} for row in services)
+    plans = headline_plans(run, "peak").values()
+    running = {name for plan in plans for name in run.varied(plan)["service"]}
+    header, rows = plans_grid(run, "peak")
+    assert {*header, *(row[0] for row in rows)} & set(run.network.varied) == running
+    assert len(running) < len(run.network.varied)
 
 
 def test_track_left_without_trains_is_stored_and_said(tmp_path):

@@ -36,7 +36,7 @@ def test_on_the_paper_case_through_running_does_not_pay(paper_run):
         "Run 17 trains an hour on urt and 11 on sr. Against today's plan: SDCMI 17.1% lower"
     )
     assert "Through running does not pay" in text
-    assert "It does reach the lowest SDCMI. In money" in text
+    assert "Through trains do reach the lowest SDCMI." in text
     assert "The front is certified" in text
 
 
@@ -79,7 +79,7 @@ def test_a_recommendation_without_a_timetable_gives_way_to_the_nearest_with_one(
     monkeypatch.setattr(timetabling, "make_timetable", refusing_the_first)
     run = StoredRun(plan_without_prefect(small_y))
     chosen = run.pick("peak", "recommended")
-    front = list(deciding_front(run.fronts("peak")))
+    front = list(deciding_front(run.sides("peak")))
     places = [front.index((plan["case_id"], plan["plan_id"])) for plan in (first, chosen)]
     assert abs(places[0] - places[1]) == 1
     status = run.rows("timetable_status", first)

@@ -1,9 +1,9 @@
 import pytest
 
 from crossline.assignment.outcome import assess
-from crossline.exploring import connections
-from crossline.exploring.connections import connection_problem, connections_to_explore, describe
-from crossline.exploring.easing import ease_limits
+from crossline.exploring import links
+from crossline.exploring.links import links_to_explore
+from crossline.exploring.narrowing import ease_limits, link_problem
 from crossline.network import network
 from crossline.scenario.study import load_study
 from schemas.errors import InputError
@@ -17,7 +17,13 @@ AT_D = Connection(station="D", lines=["metro", "spur"])
 def explored(scenario, given=None):
     overrides = {"design.connections": given} if given else {}
     study = load_study(scenario, overrides, designed=False)
-    return [describe(each) for each in connections_to_explore(study, "scenario")]
+    return [each.place for each in links_to_explore(study, "scenario")]
+
+
+def narrowed(scenario, connection, overrides=None):
+    study = load_study(scenario, {"design.connections": [connection.model_dump()]}, designed=False)
+    (link,) = links_to_explore(study, "scenario")
+    return link_problem(problem_of(scenario, overrides), link)
 
 
 def test_every_connection_is_explored_unless_some_are_named(two_branches):
@@ -46,19 +52,18 @@ def test_a_line_with_no_turnback_beyond_makes_no_connection(small_y):
 
 
 def test_the_limit_on_candidates_is_for_each_connection_alone(two_branches, monkeypatch):
-    for module in (connections, network):
+    for module in (links, network):
         monkeypatch.setattr(module, "MAX_SERVICES", 6)
     with pytest.raises(InputError, match="too many candidates"):
         load_study(two_branches, {"design.connections": "all"})
     assert len(explored(two_branches, "all")) == 2
-    monkeypatch.setattr(connections, "MAX_SERVICES", 5)
+    monkeypatch.setattr(links, "MAX_SERVICES", 5)
     with pytest.raises(InputError, match=r"B \(metro/suburb\) has more than 1 candidates"):
         explored(two_branches)
 
 
 def test_only_the_two_lines_are_replanned_fixed_or_not(two_branches):
-    whole = problem_of(two_branches)
-    at_b, at_d = (connection_problem(whole, each).network for each in (AT_B, AT_D))
+    at_b, at_d = (narrowed(two_branches, each).network for each in (AT_B, AT_D))
     assert at_b.varied == ("metro", "suburb", "A-S via B", "D-S via B")
     assert at_d.varied == ("metro", "spur", "A-E via D", "B-E via D")
     assert "through" not in at_b.routes | at_d.routes
@@ -82,7 +87,7 @@ def test_only_the_two_lines_are_replanned_fixed_or_not(two_branches):
     ],
 )
 def test_a_limit_that_today_breaks_is_eased_to_today(two_branches, overrides, expected):
-    stated = connection_problem(problem_of(two_branches, overrides), AT_B)
+    stated = narrowed(two_branches, AT_B, overrides)
     problem, eased = ease_limits(stated)
     assert {limit.key: limit.today for limit in eased} == pytest.approx(expected)
     assert assess(stated, [stated.today])[0].feasible == (not expected)
