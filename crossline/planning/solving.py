@@ -40,9 +40,9 @@ def improve_cases(
 ) -> tuple[dict[Case, Solution], CheapestPlans]:
     """The searches of one period with the same overrides are improved together."""
     keys = {case: case_key(problems[case.period], case) for case in solutions if case.searched}
-    groups: dict[tuple[str, str], list[Case]] = {}
+    groups: dict[tuple[object, ...], list[Case]] = {}
     for case in keys:
-        groups.setdefault((case.period, repr(case.overrides)), []).append(case)
+        groups.setdefault((case.period, case.parameter, repr(case.overrides)), []).append(case)
     owners = {key: case for case, key in reversed(keys.items())}
     wanted = {
         cases[0]: (cheapest_key(cases[0], map(keys.__getitem__, cases)), cases)

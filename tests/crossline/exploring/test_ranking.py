@@ -42,7 +42,7 @@ def test_a_stored_row_can_be_checked_by_judging_its_two_plans(two_branches):
     design = {"connections": [{"station": "B", "lines": ["suburb", "metro"]}], "skip_stops": True}
     (row,) = table(two_branches, {"design": design}).to_dicts()
     replace_in(two_branches, "  through: {from: S, to: D, skip_stops: true}\n", "")
-    problem = problem_of(two_branches, {"design": design})
+    problem = problem_of(two_branches, {"design": design}).with_comparisons()
     plans = [
         make_plan(
             problem.network,
@@ -54,10 +54,12 @@ def test_a_stored_row_can_be_checked_by_judging_its_two_plans(two_branches):
     ]
     through, without = assess(problem, plans)
     assert (through.feasible, without.feasible) == (True, True)
-    assert (row["service"], row["route"]) == ("S-D via B", list("SBCD"))
+    assert "".join(row["route"]) == {"S-D via B": "SBCD", "D-S via B": "DCBS"}[row["service"]]
+    assert row["net_saving"] == pytest.approx(without.net_cost - through.net_cost)
+    assert sum(row["revenue_changes"]) == pytest.approx(through.fares - without.fares)
     assert row["saving"] == pytest.approx(without.total_cost - through.total_cost)
     assert row["changes_avoided"] == pytest.approx(without.transfers - through.transfers)
-    assert row["fleet"] == through.services["S-D via B"].fleet
+    assert row["fleet"] == through.services[row["service"]].fleet
     assert through.services["spur"].trains_per_hour == 4
 
 

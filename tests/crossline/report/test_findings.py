@@ -2,10 +2,11 @@ import polars as pl
 
 from crossline.assignment.constraints import CONSTRAINTS
 from crossline.report.charts.time_distance import time_distance_charts
-from crossline.report.decision import day_grid, headline
 from crossline.report.drawing.style import drawing
+from crossline.report.first_page import first_page
 from crossline.report.limits import name_limit
 from crossline.report.period import Period
+from crossline.results.answer import headline
 from crossline.results.stored import StoredRun
 from crossline.scenario.study import load_study
 from tests.crossline.report.runs import stored
@@ -31,20 +32,14 @@ def test_the_headline_tells_the_periods_apart(small_y):
     }
     run = stored(small_y, settings)
     peak, late, crush = (Period(run, name) for name in hours)
-    assert headline([late]) == "Through running does not pay."
-    assert headline([peak, late, crush]) == (
-        "Through running pays in peak, but not in late. No feasible plan was found for crush."
+    assert headline(run) == (
+        "Through running pays in peak, and does not pay in late. "
+        "No feasible plan was found for crush."
     )
-    _, (quiet, full) = day_grid([late, crush])
-    assert quiet[1].replace("\N{NO-BREAK SPACE}", " ") == "metro: 12 → 4; suburb: 6 → 3"
-    assert full == ["crush", "No feasible plan", "–", "–", "–"]
-
-
-def test_the_headline_says_when_through_running_pays_only_on_balance(run):
-    assert headline([Period(run, "peak")]) == "Through running pays."
-    loss = run.tables["through_verdicts"].with_columns(through_saving=-29.0)
-    dearer = StoredRun(run.tables | {"through_verdicts": loss})
-    assert headline([Period(dearer, "peak")]) == "Through running pays. In money alone it does not."
+    with drawing():
+        _, (quiet, full) = first_page([late, crush], peak).day
+    assert quiet[1].replace("\N{NO-BREAK SPACE}", " ") == "metro: 4; suburb: 3"
+    assert full == ["crush", "No feasible plan", "cannot be judged", "–"]
 
 
 def test_a_pick_without_a_timetable_is_drawn_by_its_substitute(small_y):
