@@ -44,7 +44,7 @@ _VOCABULARY = {
     ),
     "line": words("line line_name line_id 线路"),
     **{name: VOCABULARY[name] for name in _TIMES},
-    "time": VOCABULARY["time"] + VOCABULARY["entry_time"],
+    "time": (*VOCABULARY["time"], *VOCABULARY["entry_time"]),
 }
 _AS_TRIPS = {"from": "origin", "to": "destination", "passengers": "trips"}
 """A table of counts has the layouts of a long OD table, and is read under its names."""

@@ -5,8 +5,7 @@ import re
 import polars as pl
 
 from crossline.readers.advice import as_yaml
-from crossline.readers.names import spaced
-from crossline.readers.spans import PART_OF_DAY
+from crossline.readers.spans import names_part_of_day
 from crossline.readers.table import Table
 from schemas.scenario import DemandSource
 
@@ -52,7 +51,7 @@ def unread_bands(table: Table, source: DemandSource, period: str) -> list[str]:
     """A lone count beside other columns of figures may be their total for the whole day."""
     place = table.columns["trips"]
     figures = {i: h for i, h in table.unread().items() if _sum(table, i) is not None}
-    bands = [header for header in figures.values() if PART_OF_DAY.search(spaced(header))]
+    bands = [header for header in figures.values() if names_part_of_day(header) or ":" in header]
     total = _sum(table, place) or 0
     summed = (
         len(figures) > 1 and abs(sum(_sum(table, i) or 0 for i in figures) - total) < total / 50

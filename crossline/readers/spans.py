@@ -15,10 +15,6 @@ from schemas.scenario import CountedSource, Scenario
 
 SPAN = "span "
 """What the known name of a column of years, months, weeks or days of the week begins with."""
-PART_OF_DAY = re.compile(
-    r"peak|\b[ap]m\b|midday|morning|afternoon|evening|night|early|late\b|rush|hourly|per hour|hvz"
-    r"|\d[: ]\d\d \d\d?[: ]\d\d|峰"
-)
 
 _DAYS_IN = {"year": 365.25, "quarter": 91.3, "month": 30.44, "week": 7, "weekday": 1}
 _HEADERS = {
@@ -44,9 +40,18 @@ _WHOLE_DAY = re.compile(
     r"daily|(per|a|all|whole|full) day\b|weekday|saturday|sunday|24 ?h"
     r"|werktag|täglich|全天|全日|日均"
 )
+_PART_OF_DAY = re.compile(
+    r"peak|(\b|\d)[ap]m\b|midday|morning|afternoon|evening|night|early|\blate\b|rush|hourly|per hour"
+    r"|\bhvz\b|峰"
+)
+_BAND = re.compile(r"\d[:.h]?\d\d ?(?:[-–~]|to|bis) ?\d\d?[:.h]\d\d|\b[0-2]\d[03]0-[0-2]\d[03]0\b")
 _AVERAGE = re.compile(r"average|\bavg|\bmean\b|typical|mittel|均")
 _WEEKEND = re.compile(r"\b(sat|sun|weekend|holiday)|周末|周六|周日")
 _MOST_OF_A_DAY_MIN = 16 * 60
+
+
+def names_part_of_day(text: str) -> bool:
+    return bool(_PART_OF_DAY.search(spaced(text)) or _BAND.search(text))
 
 
 def span_columns(table: Table) -> dict[str, int]:
@@ -81,7 +86,7 @@ class Spans:
         above = (cell for row, cells in table.grid.head if row < table.header_row for cell in cells)
         corner = [table.header[table.columns["label"]]] if "label" in table.columns else []
         titles = [*filter(None, above), *corner, table.grid.sheet or "", self._count]
-        self._titles = [simplified(spaced(text)) for text in titles]
+        self._titles = [simplified(text) for text in titles]
 
     def add(self, cells: pl.DataFrame, days: pl.Series) -> None:
         self._days.update(days.unique().drop_nulls())
@@ -95,17 +100,18 @@ class Spans:
 
     def _said(self, pattern: re.Pattern[str] | str) -> str | None:
         """The words with which a title, the sheet or the count's header says so."""
-        found = (re.search(pattern, title) for title in self._titles)
+        found = (re.search(pattern, spaced(title)) for title in self._titles)
         return next((match[0] for match in found if match), None)
 
     def _whole_days(self, period: str | None) -> str | None:
         source = self._source
         if not period or source.shares:
             return None
-        named = [*self._titles, spaced(source.path.stem)]
-        named += [spaced(value) for values in source.where.values() for value in values]
+        named = [*self._titles, source.path.stem]
+        named += [value for values in source.where.values() for value in values]
         if self._scenario.periods[period].minutes >= _MOST_OF_A_DAY_MIN or any(
-            PART_OF_DAY.search(text) or f" {spaced(period)} " in f" {text} " for text in named
+            names_part_of_day(text) or f" {spaced(period)} " in f" {spaced(text)} "
+            for text in named
         ):
             return None
         if self._days:

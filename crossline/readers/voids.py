@@ -27,8 +27,8 @@ def voided_rows(table: Table, times: TapTimes) -> pl.Series:
     wanted, theirs = pl.concat(cards).unique().implode(), []
     for block in table.blocks():
         if (rows := block.filter(pl.col("card_id").is_in(wanted))).height:
-            time = times.read(rows, next(name for name in TIME_COLUMNS if name in rows))
-            theirs.append(rows.select("row", "card_id", time=time, void=_is_void(rows)))
+            when = times.read(rows, next(name for name in TIME_COLUMNS if name in rows))
+            theirs.append(rows.select("row", "card_id", time=when, void=_is_void(rows)))
     # A void that is stamped with its transaction's own time still comes after it.
     ordered = pl.concat(theirs).drop_nulls("time").sort("card_id", "time", "void", "row")
     card, time = pl.col("card_id"), pl.col("time")

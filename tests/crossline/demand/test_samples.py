@@ -44,7 +44,8 @@ def test_bart_matrices_have_exits_for_rows(shared, paper, name, sheet, en_to_rm)
     table = OdReader(layout, source, paper.scenario, names)
     cells = pl.concat(table.blocks())
     cell = cells.filter(origin="EN", destination="RM")["trips"].item()
-    assert (round(cell, 3), table.warnings) == (en_to_rm, [])
+    assert round(cell, 3) == en_to_rm
+    assert ["probably counts whole days" in text for text in table.warnings] == [True]
     assert not sheet or round(cells["trips"].sum(), 3) == 395_222.095
 
 
