@@ -6,6 +6,7 @@ import polars as pl
 
 from crossline.readers.advice import yaml_text
 from crossline.readers.bands import Band
+from crossline.readers.od_doubts import unread_bands
 from crossline.readers.od_times import OdTimes
 from crossline.readers.spans import Spans
 from crossline.readers.table import Table
@@ -22,6 +23,8 @@ class CountTimes:
     def __init__(self, table: Table, source: CountSource, scenario: Scenario) -> None:
         self._table, self._source, self._scenario = table, source, scenario
         self._spans = Spans(table, source, scenario, "counts")
+        self._apart = [*self._spans.columns, *table.columns.keys() & {"train"}]
+        """Rows that differ in these columns add up."""
         self._taken_as: str | None = None
         self.warnings: list[str] = []
 
@@ -44,7 +47,7 @@ class CountTimes:
     def totals(self, cells: pl.DataFrame) -> pl.DataFrame:
         """Cells with their `SECTION`, as its `passengers` by `day` and `period`, with a `row`."""
         keys = [*SECTION, "day", "period"]
-        cells = self._once(cells, [*keys, "start", "minutes", *self._spans.columns])
+        cells = self._once(cells, [*keys, "start", "minutes", *self._apart])
         periods = [self._source.period] if self._source.period else list(self._scenario.periods)
         parts = [cells.filter(pl.col("start").is_null())]
         parts += [self._within(cells.drop_nulls("start"), name) for name in periods]
@@ -78,7 +81,9 @@ class CountTimes:
                 f"of {periods[0]}. Set period in its counts entry to confirm that, or shares if it "
                 "counts whole days."
             )
-        self._taken_as = source.period
+        if source.period and "trips" in self._table.columns:
+            self.warnings += unread_bands(self._table, source, source.period, "passengers")
+        self._taken_as = None if self.warnings else source.period
         shares = source.shares or {source.period or periods[0]: 1.0}
         return pl.concat(
             cells.with_columns(period=pl.lit(name), share=float(share))
@@ -107,7 +112,15 @@ class CountTimes:
     def _once(self, cells: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
         """Without rows that repeat another. Two trains may leave in one minute."""
         train = (pl.col("minutes") < _SHORTEST_BAND_MIN).fill_null(value=False)
-        cells = cells.filter(train | pl.struct(*keys, "passengers").is_first_distinct())
+        new = train | pl.struct(*keys, "passengers").is_first_distinct()
+        if (again := cells.filter(~new)).height and self._table.unread():
+            self.warnings.append(
+                f"{self._table.source} repeats an earlier row's count in "
+                f"{counted(again['row'].n_unique(), 'row')}, such as row {again['row'][0]}, which "
+                "counted once. If a column gives each row's train, date or hour, name it in "
+                "columns."
+            )
+        cells = cells.filter(new)
         first = cells.with_columns(first=pl.col("row").first().over(keys))
         for row in first.filter(~train, ~pl.struct(keys).is_first_distinct()).head(1).to_dicts():
             source = self._table.source
@@ -134,7 +147,7 @@ class CountTimes:
     def _whole(self, cells: pl.DataFrame, name: str) -> pl.DataFrame:
         """Only the sections and days whose bands cover all of the period."""
         period = self._scenario.periods[name]
-        if (cells["minutes"] < _SHORTEST_BAND_MIN).all():
+        if "train" in cells or (cells["minutes"] < _SHORTEST_BAND_MIN).all():
             return cells
         for row in cells.filter(pl.col("covered") > period.minutes).head(1).to_dicts():
             raise InputError(
@@ -156,7 +169,8 @@ def counted_again(where: str, row: dict[str, object], when: str, first: str) -> 
     return InputError(
         f"{where} counts {row['from_station']!r} to {row['to_station']!r} in {when} again, after "
         f"{first}. Give one row for each section, direction and day: the sum of its services. If "
-        "a column tells the rows apart, name it in columns, or choose rows with where."
+        "a column gives each row's train, date or hour, name it in columns. Or choose rows with "
+        "where."
     )
 
 

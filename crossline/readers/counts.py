@@ -43,6 +43,8 @@ _VOCABULARY = {
         *VOCABULARY["trips"],
     ),
     "line": words("line line_name line_id 线路"),
+    "train": words("train train_id train_no train_number train_code trip_id zugnummer 车次"),
+    "weight": (),
     **{name: VOCABULARY[name] for name in _TIMES},
     "time": (*VOCABULARY["time"], *VOCABULARY["entry_time"]),
 }
@@ -91,12 +93,12 @@ def _open(path: Path, source: CountSource, scenario: Scenario, names: StationNam
     tables, found = header_tables(path, vocabulary, list(_AS_TRIPS), names, source), []
     for table in tables:
         known = {renamed.get(name, name): place for name, place in table.columns.items()}
-        table = replace(table, columns=known, known=renamed.values())
+        table = replace(table, columns=known, known=[*vocabulary, *renamed.values()])
         if known.keys() >= {"origin", "destination"} and (
             read := long_columns(table, entry, names)
         ):
-            line = {"line": known["line"]} if "line" in known else {}
-            found.append(replace(table, columns=read | line))
+            own = {name: known[name] for name in ("line", "train") if name in known}
+            found.append(replace(table, columns=read | own))
     if not found:
         raise lacks_columns(path, tables[0], list(_AS_TRIPS))
     table = with_filter_columns(require_distinct(only_table(path, found)), entry)
@@ -115,12 +117,16 @@ def _with_passengers(
         )
     if (cells := cells.filter(~blank)).is_empty():
         raise InputError(f"{table.source} has no counts. Fill in its passengers column.")
-    numbers = Counts(table, source.decimal, lambda: [cells["passengers"]], "passengers", "counts")
-    passengers = numbers.read(cells)
-    sound = passengers.is_finite() & (passengers >= 0)
-    table.refuse(cells, ~sound, "passengers", "Use a number, 0 or more.")
-    warnings += numbers.warnings
-    return cells.with_columns(passengers=passengers)
+
+    def figures(column: str) -> pl.Series:
+        numbers = Counts(table, source.decimal, lambda: [cells[column]], column, "counts")
+        read = numbers.read(cells)
+        table.refuse(cells, ~(read.is_finite() & (read >= 0)), column, "Use a number, 0 or more.")
+        warnings.extend(numbers.warnings)
+        return read
+
+    weight = figures("weight") if "weight" in cells else 1
+    return cells.with_columns(passengers=figures("passengers") * weight)
 
 
 def _with_sections(

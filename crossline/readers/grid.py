@@ -25,6 +25,8 @@ class Grid:
     text: TextFile | None = None
     delimiter: str | None = None
     """None for a format that stores numbers as numbers."""
+    figures_as_text: bool = False
+    """Whether, in such a format, a figure like 1.234 was stored as text all the same."""
     from_matrix: bool = False
     """Whether its rows are the cells of a model's matrix."""
     band: Band | None = None

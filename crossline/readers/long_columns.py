@@ -4,7 +4,7 @@ import re
 
 from crossline.readers.bands import read_band, read_clock
 from crossline.readers.names import StationNames, word
-from crossline.readers.spans import span_columns
+from crossline.readers.spans import SPAN, span_columns
 from crossline.readers.table import Table
 from crossline.readers.vocabulary import named_headers, period_column
 from schemas.scenario import CountedSource
@@ -12,6 +12,8 @@ from schemas.scenario import CountedSource
 BY_PERIOD = period_column("")
 BY_TIME = "trips at "
 """What the known name of a column of one period's trips, or one time's, begins with."""
+DATE_PARTS = ("year", "month")
+"""Beside these columns, `date` is the day of the month."""
 
 _STARTS = ("band_start", "time", "entry_time", "hour")
 
@@ -31,9 +33,14 @@ def long_columns(table: Table, source: CountedSource, names: StationNames) -> di
 
 
 def undated_trips(table: Table, source: CountedSource) -> dict[str, int] | None:
-    """The columns of a list of trips with times of day but no dates. It is read as an OD table."""
+    """The columns of a list of trips that has no timestamps. It is read as an OD table."""
     found = table.columns
+    count = next(({"trips": found[name]} for name in ("trips", "riders") if name in found), {})
+    kept = {name: found[name] for name in ("origin", "destination", "weight") if name in found}
     start = next((found[name] for name in ("entry_time", "time") if name in found), None)
+    if start is None and "card_id" in found and (when := _when(table, source)):
+        days = _date(table, source) or span_columns(table)
+        return kept | count | when | days | {"card_id": found["card_id"]}
     if start is None or _date(table, source):
         return None
     if "trips" in found and "card_id" not in found:
@@ -41,8 +48,6 @@ def undated_trips(table: Table, source: CountedSource) -> dict[str, int] | None:
     values = table.sample(start)
     if 2 * sum(":" in text and read_clock(text) is not None for text in values) <= len(values):
         return None
-    count = next(({"trips": found[name]} for name in ("trips", "riders") if name in found), {})
-    kept = {name: found[name] for name in ("origin", "destination", "weight") if name in found}
     return kept | count | {"entry_time": start} | span_columns(table)
 
 
@@ -51,6 +56,11 @@ def _date(table: Table, source: CountedSource) -> dict[str, int]:
     for name in ("service_date", "date"):
         if name in table.columns:
             values = table.sample(table.columns[name])
+            spans = span_columns(table)
+            parts = {part: spans[SPAN + part] for part in DATE_PARTS if SPAN + part in spans}
+            of_month = values and all(re.fullmatch(r"\d\d?", value) for value in values)
+            if of_month and len(parts) == len(DATE_PARTS):
+                return {"date": table.columns[name]} | parts
             if name in source.columns or not values or re.search(r"\d", "".join(values)):
                 return {"date": table.columns[name]}
     return {}

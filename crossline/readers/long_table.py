@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from crossline.readers.cells import by_distinct
-from crossline.readers.long_columns import BY_PERIOD, BY_TIME
+from crossline.readers.long_columns import BY_PERIOD, BY_TIME, DATE_PARTS
 from crossline.readers.names import StationNames, word
 from crossline.readers.row_filter import filter_column, none_wanted, wanted_rows
 from crossline.readers.table import Table
@@ -57,7 +57,7 @@ def long_cells(
                 values.update(rows[filter_column(key)].unique().drop_nulls().cast(pl.String)[:20])
             rows = rows.filter(wanted_rows(rows, source)).drop(map(filter_column, source.where))
             if rows.height:
-                any_kept = True
+                any_kept, rows = True, _with_whole_dates(rows)
                 yield _unpivot(rows, counted, empty) if counted else _as_counts(rows)
     if not reading.rows:
         raise InputError(f"{table.source} has a header and no rows. Export it again.")
@@ -123,12 +123,24 @@ def _counts_only(
     return rows.filter(~(alone & note.fill_null(value=True)))
 
 
+def _with_whole_dates(rows: pl.DataFrame) -> pl.DataFrame:
+    if DATE_PARTS[0] not in rows:
+        return rows
+    year, month, day = (pl.col(name).cast(pl.String) for name in (*DATE_PARTS, "date"))
+    date = (
+        pl.when(month.str.contains(r"^\d+$"))
+        .then(pl.concat_str(year, month, day, separator="/"))
+        .otherwise(pl.concat_str(day, month, year, separator=" "))
+    )
+    return rows.with_columns(date=date).drop(DATE_PARTS)
+
+
 def _as_counts(rows: pl.DataFrame) -> pl.DataFrame:
     """In a list of trips, a row is one trip unless it says how many."""
-    if "entry_time" not in rows:
+    if "entry_time" not in rows and "card_id" not in rows:
         return rows
     trips = pl.col("trips").fill_null(1) if "trips" in rows else pl.lit(1)
-    return rows.with_columns(trips=trips).rename({"entry_time": "time"})
+    return rows.with_columns(trips=trips).rename({"entry_time": "time"}, strict=False)
 
 
 def _unpivot(rows: pl.DataFrame, counted: list[str], empty: str | None) -> pl.DataFrame:

@@ -19,6 +19,16 @@ def measures(values: pl.Series) -> pl.Series:
     return _tidy(values).str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
 
 
+def seconds(values: pl.Series) -> pl.Series:
+    """Among whole seconds, 1,200 and 1.200 are twenty minutes."""
+    text = _tidy(values.str.replace(r"(?i)\s*(s|sec)$", ""))
+    grouped = text.str.contains(r"^[1-9][.,]\d{3}$")
+    others = measures(text.filter(~grouped))
+    if (others == others.round()).all() and (others >= 10).any():
+        text = text.str.replace("[.,]", "").zip_with(grouped, text)
+    return measures(text)
+
+
 class Counts:
     """Reads the counts of one table, which have one decimal mark. `everything` gives them all."""
 
@@ -75,7 +85,7 @@ class Counts:
             whole += int(rows.filter(text.str.contains(r"^[1-9]\d*$")).sum())
             large += text.str.contains(r"^\d{4}").any()
             example = example or min(text.filter(first != second), default=None)
-        if votes or not delimiter:
+        if votes or not (delimiter or self._table.grid.figures_as_text):
             return usual if votes >= 0 else other, False
         if example and delimiter != ",":
             self.warnings.append(

@@ -21,6 +21,8 @@ from schemas.errors import InputError, suggest
 from schemas.scenario import MINUTES_A_DAY, DemandSource, Scenario
 
 _ENDS = ("origin", "destination")
+_OF_ONE_TRIP = ("entry_time", "weight", "card_id")
+"""With one of these columns, many rows may have the same stations and time."""
 
 
 class OdReader:
@@ -60,7 +62,7 @@ class OdReader:
             when = self._placed(self._times.read(cells))
             spans.add(cells, when["day"])
             counts = cells.select("row", *_ENDS).hstack(when)
-            if self._layout.kind == "long" and not table.columns.keys() & {"entry_time", "weight"}:
+            if self._layout.kind == "long" and table.columns.keys().isdisjoint(_OF_ONE_TRIP):
                 repeats.add(counts.hstack(cells.select(spans.columns)))
             counts = counts.with_columns(trips=trips / (self._source.divide_by or 1))
             self._total += float(counts["trips"].sum())

@@ -7,7 +7,7 @@ import polars as pl
 from crossline.readers.advice import as_yaml
 from crossline.readers.spans import names_part_of_day
 from crossline.readers.table import Table
-from schemas.scenario import DemandSource
+from schemas.scenario import CountedSource
 
 ROWS_CHECKED_FOR_REPEATS = 25_000_000
 
@@ -47,7 +47,7 @@ class Repeats:
         ] * (len(rows) > 0)
 
 
-def unread_bands(table: Table, source: DemandSource, period: str) -> list[str]:
+def unread_bands(table: Table, source: CountedSource, period: str, key: str = "trips") -> list[str]:
     """A lone count beside other columns of figures may be their total for the whole day."""
     place = table.columns["trips"]
     figures = {i: h for i, h in table.unread().items() if _sum(table, i) is not None}
@@ -58,13 +58,13 @@ def unread_bands(table: Table, source: DemandSource, period: str) -> list[str]:
     )
     if summed or re.search(_WHOLE_DAY, table.header[place]):
         bands = list(figures.values())
-    if not bands or source.shares or "trips" in source.columns:
+    if not bands or source.shares or key in source.columns:
         return []
     return [
         f"{table.source} has no period or hour column, so all of {table.header[place]!r} was "
-        f"taken as the trips of {period}. It did not read {', '.join(bands[:8])}. Name the right "
+        f"taken as the {key} of {period}. It did not read {', '.join(bands[:8])}. Name the right "
         f"one in columns, as in {as_yaml({period: bands[0]})} or "
-        f"{as_yaml({'trips': table.header[place]})}."
+        f"{as_yaml({key: table.header[place]})}."
     ]
 
 

@@ -58,6 +58,8 @@ class OdTimes:
 
     def read(self, cells: pl.DataFrame) -> pl.DataFrame:
         """As `WHEN`, with nulls for what the table does not give."""
+        if self._times_are_days:
+            cells = cells.rename({"time": "date"})
         when = pl.DataFrame(schema=WHEN).clear(cells.height).with_columns(by_clock=False)
         timed = next((name for name in ("hour", "period", "time") if name in cells), None)
         date = self._times.read(cells["date"]) if "date" in cells else None
@@ -146,14 +148,30 @@ class OdTimes:
         return when.with_columns(day=_as_date(day), by_clock=timed & when["start"].is_not_null())
 
     @cached_property
+    def _times_are_days(self) -> bool:
+        """Whether several days' only timestamps are their midnights, as databases write dates."""
+        others = self._table.columns.keys() & {"date", "hour", "period", "band_end"}
+        if "time" not in self._table.columns or others or self._source.band_min:
+            return False
+        days: set[int] = set()
+        for cells in self._everything():
+            times = self._times.read(cells["time"].unique())
+            if (times["clock"] > 0).any() or times["minutes"].count() or times["day"].has_nulls():
+                return False
+            days.update(times["day"])
+        return len(days) > 1
+
+    @cached_property
     def _dates_have_times(self) -> bool:
+        if self._times_are_days:
+            return False
         read = (self._times.read(cells["date"].unique()) for cells in self._everything())
         return any((times["clock"] > 0).any() or times["minutes"].count() for times in read)
 
     @cached_property
     def _step(self) -> int:
         """How long a count lasts that gives only its start: the most that all starts allow."""
-        if "entry_time" in self._table.columns:
+        if self._table.columns.keys() & {"entry_time", "train"}:
             return 1
         written = local = 60
         for cells in self._everything():

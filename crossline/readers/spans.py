@@ -8,6 +8,7 @@ from itertools import pairwise
 import polars as pl
 
 from crossline.readers.advice import yaml_text
+from crossline.readers.bands import Band, read_band
 from crossline.readers.names import simplified, spaced, word, words
 from crossline.readers.table import Table
 from crossline.results.words import counted, listed
@@ -25,12 +26,13 @@ _HEADERS = {
     "weekday": words("day_of_week day_of_the_week dow day_name wochentag 星期"),
 }
 _VALUES = {
-    "month": r"(19|20)\d\d[-/.年]\d\d?月?|\d\d?[-/.](19|20)\d\d"
+    "month": r"(19|20)\d\d([-/.年](0?[1-9]|1[0-2])月?|0[1-9]|1[0-2])|\d\d?[-/.](19|20)\d\d"
     r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t|t?ember|ober)?"
     r"([-/ ]\d{2,4})?",
     "weekday": r"(mon|tues?|wed|wednes|thu|thurs?|fri|sat|satur|sun)(day)?"
     r"|(星期|周)[一二三四五六日天]",
 }
+_YEAR = r"(19|20)\d\d(\D|$)"
 _TOTAL_OF = {
     "year": r"annual|yearly|(per|a|whole|full) year|jahres|年客流|全年",
     "month": r"monthly|(per|a|whole|full) month|monats|月客流",
@@ -41,10 +43,15 @@ _WHOLE_DAY = re.compile(
     r"|werktag|täglich|全天|全日|日均"
 )
 _PART_OF_DAY = re.compile(
-    r"peak|(\b|\d)[ap]m\b|midday|morning|afternoon|evening|night|early|\blate\b|rush|hourly|per hour"
-    r"|\bhvz\b|峰"
+    r"peak|(\b|\d)[ap]m\b|midday|morning|afternoon|evening|night|early|\blate\b|rush|hourly"
+    r"|per hour|\bhvz\b|峰"
 )
-_BAND = re.compile(r"\d[:.h]?\d\d ?(?:[-–~]|to|bis) ?\d\d?[:.h]\d\d|\b[0-2]\d[03]0-[0-2]\d[03]0\b")
+_BAND = re.compile(
+    r"\d?\d[:.h]?\d\d ?(?:[-–~]|to|bis) ?\d\d?[:.h]\d\d(?![.\d])(?: ?[apAP][mM])?"
+    r"|\b[0-2]\d[03]0-[0-2]\d[03]0\b"
+)
+_HOURLY = re.compile(r"(per|an|pro|je) (hour|hr|h|stunde)\b|\b(pph|pphpd|pax h)\b|每小时")
+_SCALED = re.compile(r"thousands\b|millions\b|\b000s\b|in tausend|(?<!\d)[千万萬]人")
 _AVERAGE = re.compile(r"average|\bavg|\bmean\b|typical|mittel|均")
 _WEEKEND = re.compile(r"\b(sat|sun|weekend|holiday)|周末|周六|周日")
 _MOST_OF_A_DAY_MIN = 16 * 60
@@ -57,7 +64,7 @@ def names_part_of_day(text: str) -> bool:
 def span_columns(table: Table) -> dict[str, int]:
     """The columns of years, months and so on, by their headers or else their values."""
     found: dict[str, int] = {}
-    ends = [table.columns.get(name) for name in ("origin", "destination", "station")]
+    ends = [table.columns.get(name) for name in ("origin", "destination", "station", "trips")]
     for place, header in enumerate(table.header):
         values = [simplified(value.casefold()) for value in table.sample(place)]
         for unit, headers in _HEADERS.items():
@@ -65,8 +72,16 @@ def span_columns(table: Table) -> dict[str, int]:
             spelt = pattern and values and all(re.fullmatch(pattern, text) for text in values)
             # Beside an hour, a quarter is one of that hour.
             of_hour = unit == "quarter" and "hour" in table.columns
-            if (word(header) in headers or spelt) and place not in ends and not of_hour:
+            # "Survey year" heads years, but "trips per year" heads counts.
+            last = spaced(header).rpartition(" ")[2]
+            years = unit == "year" and values and all(re.match(_YEAR, text) for text in values)
+            if (
+                (word(header) in headers or spelt or (years and last in headers))
+                and place not in ends
+                and not of_hour
+            ):
                 found.setdefault(SPAN + unit, place)
+                break
     return found
 
 
@@ -95,7 +110,9 @@ class Spans:
 
     def warnings(self, taken_as: str | None) -> list[str]:
         """`taken_as` is the period that was given to counts with no time of day."""
-        found = [self._dated() if self._days else self._undated(), self._whole_days(taken_as)]
+        found = [self._dated() if self._days else self._undated(), self._scaled()]
+        if taken_as and not self._source.shares:
+            found.append(self._other_hours(taken_as) or self._whole_days(taken_as))
         return [f"{self._table.source} {text}" for text in found if text]
 
     def _said(self, pattern: re.Pattern[str] | str) -> str | None:
@@ -103,10 +120,36 @@ class Spans:
         found = (re.search(pattern, spaced(title)) for title in self._titles)
         return next((match[0] for match in found if match), None)
 
-    def _whole_days(self, period: str | None) -> str | None:
-        source = self._source
-        if not period or source.shares:
+    def _scaled(self) -> str | None:
+        said = None if self._source.divide_by else self._said(_SCALED)
+        return said and (
+            f"says {said!r}, but its counts were taken as they stand. For thousands, set divide_by "
+            "to 0.001 times the days counted; if they are single passengers, to 1."
+        )
+
+    def _other_hours(self, name: str) -> str | None:
+        """A title may say that the counts are an hour's, or those of other hours than these."""
+        period = self._scenario.periods[name]
+        if period.minutes != 60 and not self._source.divide_by and (said := self._said(_HOURLY)):
+            return (
+                f"says {said!r}, but each count was taken as the total of the {period.minutes} "
+                f"minutes of {name}. If it is one hour's, set divide_by to "
+                f"{60 / period.minutes:.4g}; if not, to 1."
+            )
+        written = (match[0] for title in self._titles for match in _BAND.finditer(title))
+        # 01.03-15.03 is more likely a span of dates.
+        bands = {band[:2] for text in written if "." not in text and (band := read_band(text))}
+        own = Band(period.start_min, period.minutes)
+        if len(bands) != 1 or own[:2] in bands:
             return None
+        return (
+            f"says that it counts {Band(*bands.pop())}, but all of it was taken as {name} ({own}). "
+            "Add a column time with that band, or confirm it with shares: "
+            f"{{{yaml_text(name)}: 1}}."
+        )
+
+    def _whole_days(self, period: str) -> str | None:
+        source = self._source
         named = [*self._titles, source.path.stem]
         named += [value for values in source.where.values() for value in values]
         if self._scenario.periods[period].minutes >= _MOST_OF_A_DAY_MIN or any(
@@ -204,10 +247,12 @@ def _dated_by(days: list[dt.date]) -> tuple[str | None, str]:
     """The span that each date seems to stand for, and the sign of it."""
     firsts = all(day.day == 1 for day in days)
     lasts = all(day.day == calendar.monthrange(day.year, day.month)[1] for day in days)
-    if len(days) > 1 and (firsts or lasts):
+    same = len(days) > 2 and len({day.day for day in days}) == 1
+    if len(days) > 1 and (firsts or lasts or same):
         gap = min((after - day).days for day, after in pairwise(days))
         unit = "year" if gap > 360 else "quarter" if gap > 85 else "month"
-        return unit, f"only dates on the {'first' if firsts else 'last'} of a month"
+        which = "the first" if firsts else "the last" if lasts else f"day {days[0].day}"
+        return unit, f"only dates on {which} of a month"
     # A survey may be held every Tuesday, but a week is dated by one of its ends.
     weekdays = {day.weekday() for day in days}
     if len(days) > 2 and weekdays in ({0}, {5}, {6}):

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from crossline.readers.names import word
 from crossline.readers.numbers import measures
 from crossline.results.words import listed
 
@@ -21,6 +22,7 @@ def station_doubts(stations: pl.DataFrame, source: str) -> list[str]:
     """`stations` is as the `stations` table."""
     steps = _steps(stations)
     found = [*_too_fast(stations), *_short_dwells(stations), *_in_two_places(stations)]
+    found += _spelt_twice(stations)
     # Each fault spoils the measures of the next, so a line is named for the first alone.
     for check in (_doubling_back, _other_units):
         texts, lines = check(steps)
@@ -98,6 +100,23 @@ def _in_two_places(stations: pl.DataFrame) -> list[str]:
         f"{station!r} on line {line!r} lies {km:,.1f} km from {station!r} on line {first!r}, and "
         "they were taken as one station. If they are two, give each its own name."
         for station, line, first, km in far["station", "line", "first", "km"].head(_NAMED).rows()
+    ]
+
+
+def _spelt_twice(stations: pl.DataFrame) -> list[str]:
+    """Names that differ only in punctuation, unless their coordinates show two places."""
+    named = stations.unique("station", keep="first", maintain_order=True)
+    named = named.with_columns(plain=pl.Series([word(name) for name in named["station"]]))
+    east, north = _offset(*(pl.col(name).first().over("plain") for name in ("lat", "lon")))
+    again = named.with_columns(first=pl.col("station").first().over("plain")).filter(
+        pl.col("first") != pl.col("station"),
+        pl.col("line") != pl.col("line").first().over("plain"),
+        pl.col("plain").str.contains(r"^\D+$"),
+        (east**2 + north**2).sqrt().fill_null(0) < _SAME_PLACE_KM,
+    )
+    return [
+        f"{first!r} and {station!r} were taken as two stations. If they are one, spell them alike."
+        for first, station in again["first", "station"].head(_NAMED).rows()
     ]
 
 

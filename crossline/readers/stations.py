@@ -9,7 +9,7 @@ import polars as pl
 
 from crossline.readers.cells import by_distinct
 from crossline.readers.names import StationNames, fold, word, words
-from crossline.readers.numbers import measures
+from crossline.readers.numbers import measures, seconds
 from crossline.readers.opening import open_table
 from crossline.readers.station_doubts import out_of_sequence, station_doubts
 from crossline.readers.table import TOTALS
@@ -62,9 +62,9 @@ def read_stations_and_warnings(
     read = _one_spelling(frame, expected).with_columns(
         frame["row"],
         frame["sequence"],
-        measures(frame["dwell_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
+        seconds(frame["dwell_s"]),
         measures(frame["km_to_next"].str.replace(r"(?i)\s*km$", "")),
-        measures(frame["run_s"].str.replace(r"(?i)\s*(s|sec)$", "")),
+        seconds(frame["run_s"]),
         measures(frame["lat"]),
         measures(frame["lon"]),
         measures(frame["tracks"].str.to_lowercase().replace({"single": "1", "double": "2"})),

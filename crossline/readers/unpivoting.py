@@ -18,6 +18,7 @@ from crossline.readers.long_columns import BY_PERIOD
 from crossline.readers.matrix import find_matrix
 from crossline.readers.names import StationNames, word
 from crossline.readers.orientation import orient
+from crossline.readers.spans import span_columns
 from crossline.readers.table import Table, Vocabulary, candidates
 from crossline.readers.totals import is_sum
 from schemas.errors import InputError
@@ -69,8 +70,14 @@ class _Shapes:
         inner = max(table.columns["origin"], table.columns["destination"])
         levels = self._levels(table, inner)
         timed = [level for level in levels if self._is_time(level)]
-        if not timed or [level.row for level in levels] == [table.header_row]:
+        if not timed:
             return None
+        # A long table reads hours and periods in its only header row by itself, but not dates.
+        if [level.row for level in levels] == [table.header_row]:
+            days = {p: t for p, t in timed[0].labels.items() if self._kind([t], "") == "date"}
+            if not days or "trips" in table.columns:
+                return None
+            levels = timed = [replace(timed[0], labels=days)]
         places = list(timed[-1].labels)
         keys = {p: text for p, text in enumerate(table.header) if text and p not in places}
         body = _body(table, levels, places, inner)
@@ -87,10 +94,18 @@ class _Shapes:
         across = _Level(matrix.header_row, "", _labels(header, tops[0], len(header)))
         if levels and levels[-1].row > across.row:
             across = _filled(across, levels[-1].labels)
-        places = [p for p in across.labels if p >= tops[0]]
+        # Right of the last station there may be remarks, or what tells the matrices apart.
+        beside = [
+            place
+            for place in across.labels
+            if place > tops[-1] and not levels
+            if not _has_figures(matrix, place) or self._is_key(matrix, place)
+        ]
+        places = [p for p in across.labels if p >= tops[0] and p not in beside]
         body = _body(matrix, [across, *levels], places, side)
         body, titled = self._with_titles(matrix, body, tops)
-        keys = self._telling(matrix, body, [p for p in range(tops[0]) if p != side]) | titled
+        beside += [place for place in range(tops[0]) if place != side]
+        keys = self._telling(matrix, body, beside) | titled
         if not (keys or levels):
             return None
         label = by_distinct(body[str(side)], lambda t: is_sum(t, self._names), pl.Boolean)
@@ -155,6 +170,10 @@ class _Shapes:
         header = self._header(level.name, level.labels.values())
         return word(header) in self._time_headers or header in self._source.columns.values()
 
+    def _is_key(self, matrix: Table, place: int) -> bool:
+        timed = word(matrix.header[place]) in self._time_headers
+        return timed or place in span_columns(matrix).values()
+
     def _telling(self, matrix: Table, body: pl.DataFrame, places: list[int]) -> dict[int, str]:
         """Of the columns beside a matrix's labels, those that are not just the stations' codes."""
         label, keys = str(matrix.columns["label"]), {}
@@ -164,7 +183,8 @@ class _Shapes:
             stacks = body.select(label, str(place)).drop_nulls().n_unique() > body[label].n_unique()
             header = self._header(name if name or stacks else "code", values.unique().to_list())
             timed = word(header) in self._time_headers and not values.is_unique().all()
-            if stacks or timed or word(name) in named:
+            spanned = place in span_columns(matrix).values() and len(values) > values.n_unique()
+            if stacks or timed or spanned or word(name) in named:
                 keys[place] = header or f"column {place + 1}"
         return keys
 
@@ -245,6 +265,10 @@ class _Shapes:
 
 def _labels(cells: list[str], first: int, end: int) -> dict[int, str]:
     return {place: cells[place] for place in range(first, min(end, len(cells))) if cells[place]}
+
+
+def _has_figures(table: Table, place: int) -> bool:
+    return any(re.fullmatch(r"[\d.,' ]+", value) for value in table.sample(place))
 
 
 def _filled(level: _Level, lowest: Collection[int]) -> _Level:

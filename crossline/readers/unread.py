@@ -10,7 +10,7 @@ from crossline.readers.long_columns import BY_PERIOD, BY_TIME
 from crossline.readers.names import spaced, word
 from crossline.readers.table import Table
 from crossline.readers.vocabulary import VOCABULARY
-from schemas.scenario import FileSource
+from schemas.scenario import CountedSource
 
 _WEIGHT = re.compile(
     r"weight|\bw(?:g?h?t|gt)\b|expan|factor|\bexp ?fac|multipl|grossing|gewicht|faktor|hochrechn"
@@ -18,10 +18,13 @@ _WEIGHT = re.compile(
 )
 _HOUR = re.compile(r"hour|\bhr|stunde|uhr|heure|\bhora\b|\buur\b|\btime ?slot|时|時|시간")
 _DURATION = re.compile(r"travel|journey|duration|wait|ride|mean|average|avg|\bper\b|时长|時長")
+_DATE = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(\d\d){1,2}")
+_DAYS = re.compile(r"(week|work|\b)days\b|\btage\b|\bjours\b|天数|日数")
+_TOTALS = "If the counts are totals of several days, set divide_by."
 _STATUS = re.compile(r"void|cancel|valid\b|refund|revers|\btest\b|storn|作废|撤销")
 
 
-def with_unread_notes(table: Table, source: FileSource) -> Table:
+def with_unread_notes(table: Table, source: CountedSource) -> Table:
     """The table, whose grid now warns of each such column."""
     notes = [
         f"{table.source} has a column {table.header[place][:40]!r}, which was not read. {advice}"
@@ -31,12 +34,13 @@ def with_unread_notes(table: Table, source: FileSource) -> Table:
     return replace(table, grid=replace(table.grid, notes=[*table.grid.notes, *notes]))
 
 
-def _doubts(table: Table, source: FileSource) -> Iterator[tuple[int, str]]:
+def _doubts(table: Table, source: CountedSource) -> Iterator[tuple[int, str]]:
     read, said = table.columns.keys(), source.columns.keys()
     timed = read & {"hour", "time", "entry_time", "period", "direction", "label"} or any(
         name.startswith((BY_PERIOD, BY_TIME)) for name in read
     )
     counted = read & {"trips", "riders"} or not read & {"direction", "entry_time", "card_id"}
+    dated = _days_are_known(table, source)
     for place, header in table.unread().items():
         values, title = set(table.sample(place)), spaced(header)
         figures = {v for v in values if re.fullmatch(r"\d*[.,]?\d+", v)}
@@ -49,9 +53,31 @@ def _doubts(table: Table, source: FileSource) -> Iterator[tuple[int, str]]:
             yield place, _either("each row stands for that many times its trips", "weight", header)
         elif not timed and not said & {"hour", "time"} and _holds_hours(title, values):
             yield place, _either("it is the time of each count", "hour", header)
+        elif not dated and _dates(table.sample(place)):
+            dated = True
+            yield place, f"{_TOTALS} {_either('it is the day of each count', 'date', header)}"
+        elif multiplies and _DAYS.search(title) and not source.divide_by and "trips" in read:
+            yield place, f"{_TOTALS} If they are one day's, set it to 1."
         elif _STATUS.search(title) and 1 < len(values) <= 5:
             example = as_yaml({header: max(values, key=table.sample(place).count)})
             yield place, f"If it marks rows that should not count, set where, as in {example}."
+
+
+def _days_are_known(table: Table, source: CountedSource) -> bool:
+    """A date that never changes is that of the export, or of the only day."""
+    read = table.columns.keys()
+    if "date" in source.columns or source.divide_by or read & {"date", "service_date", "card_id"}:
+        return True
+    times = (table.sample(table.columns[name]) for name in read & {"time", "entry_time"})
+    if any(read_clock(text) is None and not read_band(text) for texts in times for text in texts):
+        return True
+    return len({text for place in table.unread() for text in _dates(table.sample(place))}) < 2
+
+
+def _dates(values: list[str]) -> list[str]:
+    """The dates with which the values begin, if all do."""
+    found = [match[0] for match in map(_DATE.match, values) if match]
+    return found if len(found) == len(values) else []
 
 
 def _holds_hours(title: str, values: set[str]) -> bool:

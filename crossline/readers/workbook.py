@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import fastexcel
@@ -24,7 +25,9 @@ def workbook_grids(path: Path) -> list[Grid]:
         grids = []
         for name in book.sheet_names:
             source = f"{path}, sheet {name!r}" if len(book.sheet_names) > 1 else str(path)
-            grids.append(sheet_grid(source, _cells(book, name, source), name))
+            cells = _cells(book, name, source)
+            as_text = _has_figures_as_text(book, name, cells)
+            grids.append(replace(sheet_grid(source, cells, name), figures_as_text=as_text))
     except (fastexcel.FastExcelError, *DAMAGE) as error:
         raise unreadable(path, error) from None
     return grids
@@ -52,6 +55,20 @@ def _cells(book: fastexcel.ExcelReader, name: str, source: str) -> pl.DataFrame:
         columns[column].scatter(row, "#ERROR")
     return numbered(pl.DataFrame(columns), 1).filter(
         pl.any_horizontal(pl.exclude("row").is_not_null())
+    )
+
+
+def _has_figures_as_text(book: fastexcel.ExcelReader, name: str, cells: pl.DataFrame) -> bool:
+    """A number's point is a decimal mark, but that of the text 1.234 may group thousands."""
+    either = pl.exclude("row").str.contains(r"^[1-9]\d{0,2}\.\d{3}$")
+    doubtful = cells.select("row", either).filter(pl.any_horizontal(pl.exclude("row")))
+    if doubtful.is_empty():
+        return False
+    # Read as true or false, a number has a value and a text has none.
+    truths = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_arrow()
+    return any(
+        pl.Series(column).gather(doubtful["row"].filter(doubtful[str(place)]) - 1).has_nulls()
+        for place, column in enumerate(truths)
     )
 
 

@@ -15,7 +15,8 @@ def week(**changed):
     """Monday 3 to Friday 7 March, with 100 trips a day among four stations."""
     usual = ["A,D,50", "S,C,50"]
     days = {day: changed.get(f"march_{day}", usual) for day in range(3, 8)}
-    return HEADER + "".join(f"2025-03-0{day},{row}\n" for day in days for row in days[day])
+    rows = (f"peak,2025-03-0{day},{row}\n" for day in days for row in days[day])
+    return f"period,{HEADER}" + "".join(rows)
 
 
 @pytest.mark.parametrize(

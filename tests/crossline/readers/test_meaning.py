@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from tests.crossline.ridership_support import TAP_HEADER, fates, rates, read, taps, trips
+from schemas.errors import InputError
+from tests.crossline.ridership_support import TAP_HEADER, as_xlsx, fates, rates, read, taps, trips
 
 OD = "origin,destination,trips"
 TIDES = "token_id,event_timestamp,stop_id,fare_action\n"
@@ -31,6 +32,22 @@ def by(column, *values, count="trips"):
         (dated("2025-04-01"), {}, None),
         (dated("2025-01-01", "2025-02-01"), {"divide_by": 59}, "days in one month, and it is 59"),
         (dated("2025-03-04", "2025-03-05"), {"divide_by": 2}, "averaged already"),
+        (dated("2025-01-15", "2025-02-15", "2025-03-15"), {}, "on day 15.*monthly totals"),
+        (by("ym", 202501), {}, "1 month under 'ym'"),
+        (by("Survey year", "2023/24"), {}, "1 year under 'Survey year'"),
+        ("year,from,A,D\n2024,A,0,600\n2024,D,0,0\n", {"shares": {"peak": 1}}, "1 year under"),
+        (by("first,last", "2025-01-01,2025-01-31"), {}, "'first', which was not read.*divide_by"),
+        (by("first,last", "2025-01-01,2025-01-31"), {"divide_by": 21}, None),
+        (by("exported", "2025-01-01"), {}, None),
+        (by("days", 21), {}, "'days', which was not read.*divide_by"),
+        (f"In thousands\nhour,{OD}\n8,A,D,0.6\n", {}, "says 'thousands'"),
+        (f"In thousands\nhour,{OD}\n8,A,D,0.6\n", {"divide_by": 0.001}, None),
+        (f"A sample of 2 million trips\nhour,{OD}\n8,A,D,600\n", {}, None),
+        (f"Trips, 17:00-18:00\n{OD}\nA,D,600\n", {}, r"counts 17:00-18:00.*peak \(08:00-09:00"),
+        (f"Trips, 17:00-18:00\n{OD}\nA,D,600\n", {"shares": {"peak": 1}}, None),
+        (f"Trips, 08:00-08:59\n{OD}\nA,D,600\n", {}, None),
+        (f"Peak, 01.03-15.03\n{OD}\nA,D,600\n", {}, None),
+        (f"time,{OD}\n2025-03-04 00:00,A,D,600\n2025-03-05 00:00,A,D,600\n", {}, "whole days"),
         (by("year", 2024), {}, "1 year under 'year'"),
         (by("year", 2024), {"divide_by": 21}, "divided by only 21 days"),
         (by("year", 2024), {"divide_by": 250}, None),
@@ -131,3 +148,38 @@ def test_a_long_corner_label_tells_the_rows(small_y, corner, from_a):
 def test_visum_may_write_dashes_for_no_hours(small_y):
     text = '$O;D3\n* From To\n- -\n* Factor\n2.00\n1 2 3\n$NAMES\n1 "A"\n2 "D"\n'
     assert rates(small_y, text) == ({("A", "D"): 6}, "")
+
+
+def test_a_rate_an_hour_is_not_taken_for_a_period_s_total(small_y):
+    text, periods = "from,to,trips_per_hour\nA,D,600\n", {"am": {"start": "07:00", "end": "09:00"}}
+    entry = {"columns": {"trips": "trips_per_hour"}}
+    assert "set divide_by to 0.5" in rates(small_y, text, entry, periods=periods)[1]
+    entry["divide_by"] = 0.5
+    assert rates(small_y, text, entry, periods=periods) == ({("A", "D"): 600}, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "entry"),
+    [
+        (f"year,month,day,hour,{OD}\n2025,3,4,8,A,D,1.5\n2025,4,4,8,A,D,2.5\n", {}),
+        (f"year,month,day,hour,{OD}\n2025,Mar,4,8,A,D,1.5\n2025,Mar,5,8,A,D,2.5\n", {}),
+        ("from,to,2025-03-04,2025-03-05,Total\nA,D,1.5,2.5,4\n", {"shares": {"peak": 1}}),
+        (
+            "card,date,hour,from,to\n1,2025-03-04,8,A,D\n2,2025-03-04,8,A,D\n3,2025-03-04,9,A,D\n",
+            {},
+        ),
+        ("from,A,D,hour,note\nA,0,2,8,ok\nD,0,0,8,ok\nA,0,7,9,ok\nD,0,0,9,\n", {}),
+    ],
+)
+def test_dates_and_hours_are_read_wherever_they_stand(small_y, text, entry):
+    assert rates(small_y, text, entry) == ({("A", "D"): 2}, "")
+
+
+def test_a_point_in_a_workbook_s_text_may_group_thousands(small_y):
+    def book(count):
+        return as_xlsx([[], OD.split(","), ["A", "D", count], ["S", "D", 820]])
+
+    assert rates(small_y, book(2.141)) == ({("A", "D"): 2.141, ("S", "D"): 820}, "")
+    with pytest.raises(InputError, match="may be a fraction or thousands"):
+        rates(small_y, book("2.141"))
+    assert rates(small_y, book("2.141"), {"decimal": "comma"})[0]["A", "D"] == 2141

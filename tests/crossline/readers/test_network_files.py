@@ -105,6 +105,10 @@ def placed(*rows):
         ),
         ((HEADER, "a,A,0.5,1,yes", "a,B,0.5,,yes"), "about 0.5 s .* not minutes"),
         ((HEADER, "a,A,30,450,yes", "a,B,30,,yes"), "about 450 km apart.*not metres"),
+        (
+            (HEADER, "a,A,30,1,y", "a,St B,30,,y", "b,St. B,30,1,y", "b,C,30,,y"),
+            "'St B' and 'St. B' were taken as two stations",
+        ),
         ((f"seq,{HEADER}", "9,a,A,30,1,yes", "5,a,B,30,1,no", "1,a,C,30,,yes"), None),
         ((f"seq,{HEADER}", "1,a,A,9,1,y", "2,a,B,9,1,n", "3,a,C,9,1,n", "1,a,A,9,,y"), None),
     ],
@@ -133,3 +137,17 @@ def test_aliases_take_the_keys_of_a_demand_file(tmp_path):
         read_aliases(path, ["Hill"], TableSource(path=path, **keys))
     with pytest.raises(InputError, match=r"unknown key 'alais'\. Did you mean 'alias'"):
         read_aliases(path, ["Hill"], TableSource(path=path, columns={"alais": "x"}))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "seconds"),
+    [
+        ('"1,200"', "95", 1200),
+        ("1.200", "95", 1200),
+        ("1.200", "95.5", 1.2),
+        ("92.500", "95", 92.5),
+    ],
+)
+def test_thousands_of_seconds_may_be_grouped(write, first, second, seconds):
+    path = write(f"{HEADER},run_s", f"a,A,30,9,y,{first}", f"a,B,30,1,n,{second}", "a,C,30,,y,")
+    assert read_stations_and_warnings(path)[0]["run_s"][0] == seconds
