@@ -15,6 +15,7 @@ from flows.cli.export_gtfs import export_gtfs
 from flows.cli.import_gtfs import import_gtfs
 from flows.cli.ingest import ingest
 from flows.cli.init import init
+from flows.cli.memory_cap import watched_if_capped
 from flows.cli.plan import plan
 from flows.cli.prune import prune
 from flows.cli.report import report
@@ -62,7 +63,8 @@ def crossline(
 
 def main() -> None:
     try:
-        app(prog_name="crossline")
+        with watched_if_capped():
+            app(prog_name="crossline")
     except (CrosslineError, OSError) as error:
         err.print(f"Error: {error}", style="red", soft_wrap=True)
         sys.exit(1)
