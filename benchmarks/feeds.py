@@ -46,16 +46,9 @@ def compare(path: Path) -> list[object]:
         served &= "unserved_demand" not in outcome.violations
         planned = dict.fromkeys((frozenset((s.start, s.end)) for s in railway.sections), 0)
         for service, trains in problem.today.frequencies.items():
+            planned_km += 2 * trains * network.routes[service].km * period.minutes / 60
             for section in network.routes[service].sections:
                 planned[frozenset((section.start, section.end))] += trains
-        planned_km += (
-            period.minutes
-            / 30
-            * sum(
-                trains * network.routes[service].km
-                for service, trains in problem.today.frequencies.items()
-            )
-        )
         counted_km += day.train_km(period)
         counted = day.section_trains(period)
         agree[name] = [abs(f - counted.get(ends, 0)) <= 1 + 1e-9 for ends, f in planned.items()]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from statistics import mode
 
 import polars as pl
 
@@ -9,7 +10,7 @@ from crossline.gtfs.feed.contents import Contents, read_contents
 from crossline.gtfs.layout.lines import Lines, make_routable, split_lines
 from crossline.gtfs.layout.patterns import pair
 from crossline.gtfs.layout.survey import Layout, survey
-from crossline.gtfs.layout.timing import Timing, fit_timing
+from crossline.gtfs.layout.timing import USUAL_DWELL_S, Timing, fit_timing
 from crossline.gtfs.layout.walks import find_walks
 from crossline.gtfs.layout.works import plan_works
 from crossline.gtfs.naming import Namer
@@ -47,7 +48,7 @@ def import_feed(
 
     turning = {station[end] for run in layout.runs for end in run.ends}
     ends = {station[end] for v in today.variants for end in (*v.run.ends, *cuts.get(v, ()))}
-    table = _stations_table(layout, lines, timing, works, turning | ends, options.dwell_s)
+    table = _stations_table(layout, lines, timing, works, turning | ends)
     walks = tuple(Walk(station[a], station[b], minutes) for (a, b), minutes, _ in layout.walks)
     interchanges, walked = find_walks(contents, layout, lines, operators)
     railway = Railway(table, contents.source, walks=walks)
@@ -55,7 +56,7 @@ def import_feed(
     services = maker.todays(contents, today, cuts)
     names = {variant: service.name for variant, service in services.items()}
 
-    assumed = [*layout.notes, *built, *_assumptions(timing, ends - turning, options), *walked]
+    assumed = [*layout.notes, *built, *_assumptions(timing, ends - turning), *walked]
     assumed += [*today.notes, *asked]
     draft = Draft(
         name="-".join(feed.name for feed in contents.feeds),
@@ -97,7 +98,6 @@ def _stations_table(
     timing: Timing,
     works: Sequence[DraftWork],
     turnbacks: Collection[str],
-    dwell_s: int,
 ) -> pl.DataFrame:
     rows: list[tuple[str, str, int, float | None, int | None]] = []
     for line, places in lines.items():
@@ -109,8 +109,8 @@ def _stations_table(
             )
     for work in works:
         if work.km:
-            rows.append((work.name, work.ends[0], dwell_s, work.km, None))
-            rows.append((work.name, work.ends[1], dwell_s, None, None))
+            rows.append((work.name, work.ends[0], USUAL_DWELL_S, work.km, None))
+            rows.append((work.name, work.ends[1], USUAL_DWELL_S, None, None))
     points = layout.stations.points
     return pl.DataFrame(
         [(*row, row[1] in turnbacks, *(round(at, 6) for at in points[row[1]])) for row in rows],
@@ -131,12 +131,15 @@ def _sources(contents: Contents, layout: Layout) -> Iterator[str]:
     yield f"Distances come from {' and '.join(sources)}; running times are the feed's."
 
 
-def _assumptions(timing: Timing, ends: Collection[str], options: ImportOptions) -> Iterator[str]:
+def _assumptions(timing: Timing, ends: Collection[str]) -> Iterator[str]:
     """What stations.csv holds that the feed does not say."""
-    if timing.assumed_dwell:
+    if dwells := timing.assumed_dwell:
+        usual = mode(dwells.values())
+        others = some(f"{s} s on {line}" for line, s in dwells.items() if s != usual)
         yield (
-            f"The feed gives no dwell times on {some(timing.assumed_dwell)}: {options.dwell_s} s "
-            "is assumed, and taken out of the running times. --dwell gives another."
+            f"The feed gives no dwell times on {some(dwells)}: {usual} s is assumed"
+            f"{f' ({others})' if others else ''}, and taken out of the running times. "
+            "--dwell gives another."
         )
     if ends:
         yield (

@@ -42,7 +42,7 @@ class ImportOptions:
     same_track: Sequence[tuple[str, str]] = ()
     rare_track: bool = False
     distance_unit: Unit | None = None
-    dwell_s: int = 30
+    dwell_s: int | None = None
     link_within_min: float = 10
     count_buses: bool = False
     count_every_trip: bool = False

@@ -1,6 +1,6 @@
 """A scenario's plans for today, checked against the figures that were counted in its feed."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,13 +10,15 @@ import polars as pl
 from crossline.network.network import Network
 from crossline.network.plan import todays_plan
 from crossline.scenario.study import Study
-from schemas.scenario import TOLERANCE
+from schemas.scenario import TOLERANCE, Scenario
 
 CHECK = "feed_check.csv"
+RIDE_SHARE = 0.05
+"""By how much a service's time from end to end may differ from the feed's, without a warning."""
 
 _KM_SHARE = 0.1
-_RIDE_SHARE, _RIDE_SHARE_NOT_FITTED = 0.05, 0.1
-"""The second is for all periods but the first, whose trains gave the running times."""
+_RIDE_SHARE_NOT_FITTED = 0.1
+"""For all periods but the first, whose trains gave the running times."""
 _MOST_NAMED = 3
 
 Key = tuple[str, str, str, str]
@@ -53,15 +55,14 @@ def check_plans(study: Study, counted: Iterable[Figure]) -> tuple[pl.DataFrame, 
     for figure in figures:
         of[figure.measure].append(figure)
     warnings = [
-        *_train_km(of["train_km"]),
+        *_train_km(of["train_km"], study.scenario),
         *_one_way_loops(of["trains"], study.network),
         *_counts(of["trains"], "trains", "section"),
         *_counts(list(_own_gaps(of["calls"], of["trains"])), "calls", "station"),
         *_rides(of["ride_min"], study.periods()[0]),
     ]
     schema = dict(zip(Figure._fields, [*[pl.String] * 5, *[pl.Float64] * 4], strict=True))
-    table = pl.DataFrame(figures, schema, orient="row").with_columns(pl.col(pl.Float64).round(2))
-    return table, warnings
+    return pl.DataFrame(figures, schema, orient="row"), warnings
 
 
 def _key(figure: Figure) -> Key:
@@ -85,13 +86,15 @@ def _planned(study: Study, period: str) -> dict[Key, float]:
     return found
 
 
-def _train_km(figures: Sequence[Figure]) -> Iterator[str]:
-    plan, feed = Counter[str](), Counter[str]()
+def _train_km(figures: Sequence[Figure], scenario: Scenario) -> Iterator[str]:
+    """By operator, so that a large one does not hide the gap of a small one."""
+    plan, feed = defaultdict[str, float](float), defaultdict[str, float](float)
+    several = len({scenario.operator(figure.name) for figure in figures}) > 1
     for figure in figures:
-        plan.update({figure.period: figure.plan})
-        feed.update({figure.period: figure.feed})
-    off = [period for period in feed if abs(plan[period] / feed[period] - 1) > _KM_SHARE]
-    if off:
+        where = figure.period + f" on {scenario.operator(figure.name)}" * several
+        plan[where] += figure.plan
+        feed[where] += figure.feed
+    if off := [at for at, km in feed.items() if km and abs(plan[at] / km - 1) > _KM_SHARE]:
         gaps = "; ".join(
             f"{plan[p]:,.0f} for the feed's {feed[p]:,.0f} in {p} ({plan[p] / feed[p] - 1:+.0%})"
             for p in off
@@ -152,7 +155,7 @@ def _rides(figures: Sequence[Figure], fitted: str) -> Iterator[str]:
         figure
         for figure in figures
         if figure.gap / figure.feed
-        > (_RIDE_SHARE if figure.period == fitted else _RIDE_SHARE_NOT_FITTED)
+        > (RIDE_SHARE if figure.period == fitted else _RIDE_SHARE_NOT_FITTED)
     ]
     if named := sorted(off, key=lambda figure: -figure.gap / figure.feed)[:_MOST_NAMED]:
         gaps = "; ".join(

@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 import polars as pl
 
-from crossline.starter.connections import DraftConnection, meeting_places
+from crossline.starter.connections import DraftDesign, meeting_places
 from crossline.starter.draft import WALK_MIN, Draft
 from crossline.starter.fitting import busy_lines, fit_limits, fit_transfers
 from crossline.starter.sources import DemandEntry
@@ -23,7 +23,7 @@ def scenario_text(
     draft: Draft,
     demand: Sequence[DemandEntry],
     capacity: int,
-    connections: Sequence[DraftConnection],
+    design: DraftDesign,
 ) -> str:
     """With no `demand`, the scenario names the placeholder."""
     environment = jinja2.Environment(
@@ -42,7 +42,7 @@ def scenario_text(
         busy_lines=busy_lines(draft),
         max_transfers=fit_transfers(draft),
         walk_min=WALK_MIN,
-        connections=connections,
+        design=design,
         meetings=meeting_places(draft),
         expresses_on_loops=draft.railway.on_loop and any(s.skips for s in draft.services),
     )

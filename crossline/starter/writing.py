@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from crossline.scenario.study import Study, load_study
 from crossline.starter.checking import CHECK, check_plans
-from crossline.starter.connections import choose_connections
+from crossline.starter.connections import DraftDesign, choose_design
 from crossline.starter.coverage import stations_without_trains
 from crossline.starter.draft import Draft
 from crossline.starter.fitting import CAPACITY
@@ -53,7 +53,7 @@ def write_starter(
 
         def load(draft: Draft, entries: Sequence[DemandEntry]) -> Study:
             located = [replace(entry, path=entry.path.resolve()) for entry in entries]
-            text = scenario_text(draft, located, CAPACITY, ())
+            text = scenario_text(draft, located, CAPACITY, DraftDesign())
             _write(Path(trial), {**_tables(draft), SCENARIO: text})
             return load_study(Path(trial) / SCENARIO)
 
@@ -67,12 +67,15 @@ def write_starter(
     draft, gaps = fitted.draft, stations_without_trains(fitted.draft)
     if draft.counted:
         table, misfits = check_plans(fitted.study, draft.counted)
-        files[CHECK], gaps = table.write_csv(float_scientific=False), misfits + gaps
+        files[CHECK], gaps = table.write_csv(float_precision=2), misfits + gaps
+    design = choose_design(draft, fitted.study)
+    draft = replace(draft, services=(*draft.services, *design.listed))
+    doubts += design.warnings
     files[SCENARIO] = scenario_text(
         replace(draft, source=(*draft.source, *gaps, *doubts)),
         [replace(entry, path=_seen_from(folder, entry.path)) for entry in fitted.entries],
         fitted.capacity,
-        choose_connections(draft, fitted.study),
+        design,
     )
     _write(folder, files)
     warnings = (*gaps, *doubts, *(text.replace(trial, str(folder)) for text in fitted.warnings))

@@ -102,8 +102,9 @@ def import_gtfs(
         _override(None, "The unit of shape_dist_traveled."),
     ] = None,
     dwell: Annotated[
-        int, _override("SECONDS", "The dwell where the feed gives none.", min=0, max=600)
-    ] = 30,
+        int | None,
+        _override("SECONDS", "The dwell where the feed gives none. Mostly 30.", min=0, max=600),
+    ] = None,
     link_within: Annotated[
         float,
         _override("MINUTES", "Trips of a block with a shorter wait are one train.", min=0, max=120),
@@ -131,6 +132,7 @@ def import_gtfs(
     paths, more_routes = _feeds(feeds, routes_follow=bool(routes) and not study)
     if sheet and not demand:
         raise InputError("--sheet is the sheet of a ridership workbook. Name that with --demand.")
+    ridership = DemandFiles([path.expanduser() for path in demand or ()], sheet)
     options = ImportOptions(
         routes=[*(routes or ()), *more_routes],
         study=study or (),
@@ -159,7 +161,6 @@ def import_gtfs(
         draft, doubts = with_aliases(draft, aliases.expanduser())
         warnings += doubts
     folder = (out or Path(f"{draft.name}-scenario")).expanduser()
-    ridership = DemandFiles([path.expanduser() for path in demand or ()], sheet)
     starter = write_starter(draft, folder, ridership, force=force)
     _describe(starter.draft)
     for warning in warnings:

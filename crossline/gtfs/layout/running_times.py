@@ -9,6 +9,7 @@ import numpy as np
 
 from crossline.gtfs.layout.patterns import Pair, pair
 from crossline.gtfs.layout.track import Track
+from crossline.starter.checking import RIDE_SHARE
 
 _LEAST_S = 10
 _MOST_SAVED = 0.25
@@ -54,14 +55,18 @@ def fit_running_times(
     # Where nothing else decides, a gap is shared in proportion to the running times.
     scale, weights = np.sqrt(guess), np.sqrt([drive.weight for drive in drives])
     least, most = np.maximum(guess / 2, _LEAST_S), np.full(len(guess), np.inf)
+    fits = []
     for refit in range(_REFITS):
         steps = np.linalg.lstsq(uses * scale * weights[:, None], gaps * weights, rcond=1e-9)[0]
         fitted = (guess + scale * steps).clip(least, most).round()
         errors = (uses @ (fitted - guess) - gaps) / [drive.ride_s for drive in drives]
         if not refit:
             least, most = np.maximum(least, fitted / _LEEWAY), fitted * _LEEWAY
+        fits.append((int((np.abs(errors) > RIDE_SHARE).sum()), fitted))
         poor = (np.abs(errors) > _POOR_FIT) & (np.abs(errors) < _HOPELESS)
         if not poor.any():
             break
         weights[poor] *= np.abs(errors[poor]) / _POOR_FIT
+    # The fits may swing between two services, so the last is not always the best.
+    _, fitted = min(reversed(fits), key=lambda fit: fit[0])
     return {section: int(fitted[at]) for section, at in index.items() if uses[:, at].any()}

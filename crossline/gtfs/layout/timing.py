@@ -16,6 +16,9 @@ from crossline.gtfs.layout.running_times import Drive, fit_running_times
 from crossline.gtfs.layout.runs import Run
 from crossline.gtfs.layout.track import Track
 
+USUAL_DWELL_S = 30
+
+_MOST_DWELL_S = 90
 _RIDE_WEIGHT = 0.3
 """How much a second of error in a train's whole ride matters, beside one in a hop."""
 _FEW_TRAINS = 10
@@ -30,20 +33,30 @@ class Timing:
     """For each section that has usable times."""
     speeds_kmh: dict[str, float]
     """For each line that has usable times."""
-    assumed_dwell: tuple[str, ...]
-    """The lines on which the feed gives trains no time to stand."""
+    assumed_dwell: dict[str, int]
+    """For the lines on which the feed gives trains no time to stand."""
 
 
 def fit_timing(
-    hops: pl.DataFrame, rides: Mapping[Run, list[float]], track: Track, lines: Lines, assumed_s: int
+    hops: pl.DataFrame,
+    rides: Mapping[Run, list[float]],
+    track: Track,
+    lines: Lines,
+    given_s: int | None,
 ) -> Timing:
-    """Each of `hops` has a `weight`. `rides` are the seconds that trains take from end to end."""
+    """Each of `hops` has a `weight`. `rides` are the seconds that trains take from end to end.
+
+    `given_s` is the user's dwell for the lines that have none in the feed.
+    """
     line_of = line_of_sections(lines)
     paths = {hop: track.path(hop) for hop in hops.select("start", "end").unique().iter_rows()}
     ends = [(*hop, line_of[pair(*p[:2])], line_of[pair(*p[-2:])]) for hop, p in paths.items()]
     on_lines = pl.DataFrame(ends, ["start", "end", "start_line", "end_line"], orient="row")
     hops = hops.filter(pl.col("run_s").is_between(0, 36000)).join(on_lines, on=["start", "end"])
-    dwell_s, assumed = _dwells(hops, lines, assumed_s)
+    assumed = dict.fromkeys(lines, USUAL_DWELL_S if given_s is None else given_s)
+    if given_s is None:
+        assumed |= _long_dwells(_drives(hops, _dwells(hops, lines, assumed)[0]), track, line_of)
+    dwell_s, assumed = _dwells(hops, lines, assumed)
     timed = _drives(hops, dwell_s)
     speeds = _speeds(timed, track, line_of)
     drives = [Drive(track.path(hop), hop, *mean) for hop, mean in timed.items()]
@@ -60,20 +73,39 @@ def fit_timing(
 
 
 def _dwells(
-    hops: pl.DataFrame, lines: Lines, assumed_s: int
-) -> tuple[dict[tuple[str, str], int], tuple[str, ...]]:
+    hops: pl.DataFrame, lines: Lines, assumed_s: Mapping[str, int]
+) -> tuple[dict[tuple[str, str], int], dict[str, int]]:
     dwell_s: dict[tuple[str, str], int] = {}
-    assumed = []
+    assumed = {}
     for line, places in lines.items():
         own = hops.filter(end_line=line)
         stands = own.filter(pl.col("end_dwell_s").is_between(0, 3600))
         if not (usual := stands.select(pl.median("end_dwell_s")).item()):
-            assumed.append(line)
             # The dwell comes out of the running times, and must leave them something.
-            usual = min(assumed_s, (own.select(pl.median("run_s")).item() or math.inf) / 2)
+            usual = min(assumed_s[line], (own.select(pl.median("run_s")).item() or math.inf) / 2)
+            assumed[line] = round(usual)
         at = dict(stands.group_by("end").agg(pl.median("end_dwell_s")).iter_rows())
         dwell_s |= {(line, place): round(at.get(place) or usual) for place in places}
-    return dwell_s, tuple(assumed)
+    return dwell_s, assumed
+
+
+def _long_dwells(
+    timed: dict[Pair, tuple[float, float]], track: Track, line_of: dict[Pair, str]
+) -> dict[str, int]:
+    """For lines whose expresses gain so much at each station that the usual dwell is not half."""
+    speeds, gains = _speeds(timed, track, line_of), defaultdict(list)
+    for hop, (seconds, weight) in timed.items():
+        sections = [pair(*step) for step in pairwise(track.path(hop))]
+        line, passed = line_of[sections[0]], len(sections) - 1
+        if passed and line in speeds and all(s in timed and line_of[s] == line for s in sections):
+            gain = (sum(timed[section][0] for section in sections) - seconds) / passed
+            gains[line].append((gain - speeds[line] / 3.6, weight * passed))
+    more = {line: fmean(*zip(*own, strict=True)) for line, own in gains.items()}
+    return {
+        line: min(5 * round((USUAL_DWELL_S + seconds) / 5), _MOST_DWELL_S)
+        for line, seconds in more.items()
+        if seconds > USUAL_DWELL_S and sum(w for _, w in gains[line]) >= _FEW_TRAINS
+    }
 
 
 def _drives(

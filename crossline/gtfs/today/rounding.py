@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
-from math import ceil, floor
+from math import ceil
 from typing import TypeVar
 
 import networkx as nx
@@ -21,6 +21,7 @@ from crossline.gtfs.today.counting import (
     journeys_of,
     one_figure,
 )
+from schemas.scenario import TOLERANCE
 
 Key = TypeVar("Key")
 Target = tuple[tuple[int, ...], float, float]
@@ -44,7 +45,7 @@ def whole_frequencies(
     """The variants that run, by an integer program. Those already `known` win a tie.
 
     No section or station loses its last train, nor a section its last that calls at both ends,
-    unless those trains are rare. No variant loses a train that it runs both ways.
+    unless those trains are rare. Nor is a variant dropped that runs every hour both ways.
     """
     variants = list(counts.variants)
     on_section: dict[Stretch, list[int]] = defaultdict(list)
@@ -74,7 +75,7 @@ def whole_frequencies(
         weights[(index,), own, 0] += _VARIANT * len(variant.run.sections)
     stopping = _targets({s: on_journey[s] for s in on_section if s in on_journey}, journeys)
     served = {members for members, trains in (*sections, *calls, *stopping) if trains >= _RARE}
-    least = [floor(min(counts.variants[variant]) + 1e-6) for variant in variants]
+    least = [int(min(counts.variants[variant]) >= 1 - TOLERANCE) for variant in variants]
     most = [ceil(sum(counts.variants[variant])) + 1 for variant in variants]
     costs = [_NEW_SERVICE * (variant not in known) - _HALF_ROUNDS_UP for variant in variants]
     needed = sorted({*served, tuple(range(len(variants)))})

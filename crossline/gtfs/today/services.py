@@ -9,12 +9,12 @@ from crossline.gtfs.feed.contents import Contents
 from crossline.gtfs.layout.lines import Lines, line_of_sections
 from crossline.gtfs.layout.patterns import Pair, pair
 from crossline.gtfs.layout.runs import Run
-from crossline.gtfs.layout.via import describe_route
 from crossline.gtfs.naming import Namer
 from crossline.gtfs.today.counting import Variant
 from crossline.gtfs.today.plans import Today
 from crossline.network.railway import Arc, Railway
 from crossline.starter.draft import DraftService
+from crossline.starter.via import describe_route
 
 
 class ServiceMaker:

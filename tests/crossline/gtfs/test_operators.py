@@ -111,6 +111,29 @@ def test_a_link_to_build_is_a_work_with_a_walk_beside_it_and_services_across_it(
     assert "Heath-Moor-Terminus-Gate-Market-Park" in through(study)
 
 
+def fan(agency, side, hub_km):
+    """Twelve branches from one terminus. The first has most trains."""
+    ends = {letter: (side * 9, n - 6) for n, letter in enumerate("BCDEFGHIJKLM")}
+    feed = FeedFiles({"A": (hub_km, 0), "T": (side * 4, 0)} | ends)
+    for end in ends:
+        feed.run(f"{agency}{end}", f"AT{end}", 4 if end == "B" else 1, 28800 + 7 * ord(end))
+    feed["agency"][0]["agency_name"] = agency
+    for stop in feed["stops"]:
+        stop["stop_name"] = f"{agency}{stop['stop_id']}"
+    return feed
+
+
+@pytest.mark.parametrize(("gap_km", "options"), [(0.1, []), (1.5, ["--build", "WestA=EastA"])])
+def test_where_too_many_services_could_run_through_the_busiest_are_listed(
+    study_of, gap_km, options
+):
+    study = study_of([fan("West", -1, 0), fan("East", 1, gap_km)], *options)
+    ends = [{r.stations[0], r.stations[-1]} for r in study.network.routes.values() if r.through]
+    assert (len(ends), ends[0]) == (24, {"WestB", "EastB"})
+    assert len(set().union(*ends)) == 24
+    assert "There are 144 possible through services" in study_of.warnings
+
+
 def test_todays_trains_keep_to_the_old_track_beside_a_shorter_one_to_build(study_of):
     study = study_of([FeedFiles().run("metro", "ABTSC")], "--build", "B=C", "--build", "A=B")
     assert {arc.line for arc in study.network.routes["metro"].arcs} == {"metro"}
@@ -139,6 +162,14 @@ def test_a_connection_to_build_is_needed_by_the_services_that_take_it(study_of):
 def test_a_walk_or_a_work_that_makes_no_sense_is_refused(study_of, options, fault):
     with pytest.raises(InputError, match=fault):
         study_of([metro(), rail()], *options)
+
+
+def test_a_small_operators_train_km_are_checked_apart_from_a_large_ones(study_of):
+    large = metro().run("1", "ABC", 50, 28830)
+    small = rail()
+    del small["trips"][5:]
+    study_of([large, small], "--period", "8-9")
+    assert "95 for the feed's 60 in am_peak on Rail (+60%)" in study_of.warnings
 
 
 def test_one_feed_named_twice_is_refused(tmp_path):

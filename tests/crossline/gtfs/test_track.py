@@ -8,6 +8,7 @@ from tests.crossline.gtfs.feeds import (
     PLACES,
     FeedFiles,
     calendar,
+    clock,
     gaps,
     kms,
     lines,
@@ -188,6 +189,18 @@ def test_dwell_that_the_feed_hides_in_running_times_is_taken_out_again(imported)
     assert draft.stations["run_s"][:4].sum() + 3 * 30 == 4 * 120 + 3 * 40
     assert "30 s is assumed" in imported.warnings
     assert imported(feed, dwell_s=10).stations["run_s"][:4].sum() + 3 * 10 == 4 * 120 + 3 * 40
+
+
+def test_the_assumed_dwell_is_longer_where_expresses_gain_much_at_each_station(imported):
+    """Trains stand for 40 s more than usual, and the feed has only their departures."""
+    feed = FeedFiles().run("metro", "ABCDE", 6).run("fast", "AbcdE", 6, 28900)
+    for call in feed["stop_times"]:
+        later = 40 * min(call["stop_sequence"] // 5, 3) * (int(call["trip_id"][1:]) < 12)
+        hours, minutes, seconds = map(int, call["departure_time"].split(":"))
+        time = clock(3600 * hours + 60 * minutes + seconds + later)
+        call["arrival_time"] = call["departure_time"] = time
+    assert 70 <= imported(feed).stations["dwell_s"][1] <= 90
+    assert imported(feed, dwell_s=30).stations["dwell_s"][1] == 30
 
 
 def test_a_service_that_one_set_of_running_times_cannot_fit_is_reported(imported, tmp_path):
