@@ -31,7 +31,10 @@ def _silent_stations(study: Study, counts: pl.DataFrame) -> list[str]:
     if counts.head(100_000).n_unique(["origin", "destination"]) < SKETCH_PAIRS:
         return []
     lines, unbuilt = study.network.railway.lines, study.scenario.unbuilt_lines
-    built = dict.fromkeys(s for line, on in lines.items() if line not in unbuilt for s in on)
+    passed = _passed_today(study)
+    built = dict.fromkeys(
+        s for line, on in lines.items() if line not in unbuilt for s in on if s not in passed
+    )
     send, receive = (set(counts[end].unique()) for end in ("origin", "destination"))
     found = []
     for does, stations in (
@@ -44,6 +47,19 @@ def _silent_stations(study: Study, counts: pl.DataFrame) -> list[str]:
             found.append(f"No trip in any period {does} {listed(stations[:_NAMED] + more, 'or')}.")
     advice = "Check that no file is missing or cut short, and that no alias leads elsewhere."
     return [" ".join([*found, advice])] if found else []
+
+
+def _passed_today(study: Study) -> set[str]:
+    """The stations that trains run through, but at which none calls in any period."""
+    names = {
+        name
+        for period in study.scenario.periods
+        for name, trains in study.scenario.today(period).items()
+        if trains
+    }
+    routes = [route for name, route in study.network.routes.items() if name in names]
+    calls = {s for route in routes for s in route.stations if s not in route.skips}
+    return {station for route in routes for station in route.skips} - calls
 
 
 def _out_of_scale(study: Study, period: str, trips: pl.DataFrame) -> list[str]:

@@ -16,6 +16,7 @@ from crossline.readers.names import StationNames, fold, word, words
 from crossline.readers.numbers import Counts
 from crossline.readers.opening import header_tables, lacks_columns, only_table
 from crossline.readers.row_filter import with_filter_columns
+from crossline.readers.spans import SPAN
 from crossline.readers.table import Table, require_distinct
 from crossline.readers.unread import with_unread_notes
 from crossline.readers.vocabulary import VOCABULARY, period_column
@@ -45,6 +46,7 @@ _VOCABULARY = {
     "line": words("line line_name line_id 线路"),
     "train": words("train train_id train_no train_number train_code trip_id zugnummer 车次"),
     "weight": (),
+    "station": VOCABULARY["station"],
     **{name: VOCABULARY[name] for name in _TIMES},
     "time": (*VOCABULARY["time"], *VOCABULARY["entry_time"]),
 }
@@ -64,6 +66,7 @@ def read_counts(
         times, reading = CountTimes(table, source, scenario), Reading()
         cells = pl.concat(long_cells(table, source, list(scenario.periods), names, reading, None))
         cells = cells.rename({theirs: ours for ours, theirs in _AS_TRIPS.items()})
+        cells = _between_calls(table, cells) if "station" in cells else cells
         cells = _with_passengers(table, times.placed(cells), source, times.warnings)
         for row in times.totals(_with_sections(table, cells, railway, names)).to_dicts():
             where, place = f"{table.source}, row {row['row']}", ("period", *SECTION, "day")
@@ -93,16 +96,34 @@ def _open(path: Path, source: CountSource, scenario: Scenario, names: StationNam
     tables, found = header_tables(path, vocabulary, list(_AS_TRIPS), names, source), []
     for table in tables:
         known = {renamed.get(name, name): place for name, place in table.columns.items()}
+        if by_call := known.keys() >= {"station", "train"} and "destination" not in known:
+            known |= dict.fromkeys(("origin", "destination"), known["station"])
         table = replace(table, columns=known, known=[*vocabulary, *renamed.values()])
         if known.keys() >= {"origin", "destination"} and (
             read := long_columns(table, entry, names)
         ):
             own = {name: known[name] for name in ("line", "train") if name in known}
+            own |= {"station": known["station"]} if by_call else {}
             found.append(replace(table, columns=read | own))
     if not found:
         raise lacks_columns(path, tables[0], list(_AS_TRIPS))
     table = with_filter_columns(require_distinct(only_table(path, found)), entry)
     return with_unread_notes(table, entry)
+
+
+def _between_calls(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+    """A train's stations follow in order, each with those on board as it leaves."""
+    run = ["train", *(name for name in cells.columns if name == "date" or name.startswith(SPAN))]
+    cells = cells.with_columns(to=pl.col("from").shift(-1).over(run))
+    last, load = pl.col("to").is_null(), pl.col("passengers").cast(pl.String)
+    remain = cells.filter(last, load.str.contains("[1-9]"))
+    if 2 * remain.height > cells.filter(last).height:
+        raise InputError(
+            f"{table.source} has passengers at the last station of most trains, as in row "
+            f"{remain['row'][0]}. With a station and no 'to', each count must be of those on "
+            "board as the train leaves. Name that column as passengers, or add from and to."
+        )
+    return cells.filter(~last)
 
 
 def _with_passengers(

@@ -11,6 +11,8 @@ _SHORTEST_DWELL_S = 5
 _LONGEST_USUAL_KM = 100
 _KM_A_DEGREE = 111.2
 _SAME_PLACE_KM = 1.5
+_STATION_SPAN_KM = 0.5
+"""How far the points of a line's two ends may lie, together, beyond where its trains stop."""
 _SHARP_TURN = -0.85
 """The cosine of a turn of about 150 degrees."""
 _NAMED = 3
@@ -123,12 +125,14 @@ def _spelt_twice(stations: pl.DataFrame) -> list[str]:
 def _other_units(steps: pl.DataFrame) -> tuple[list[str], list[str]]:
     """A warning of the lines whose distances are all out of scale, and those lines."""
     lines = steps.group_by("line", maintain_order=True).agg(
-        km=_KM.median(), ratio=(_KM / _STRAIGHT).filter(_STRAIGHT > 0.1).median()
+        km=_KM.median(),
+        ratio=(_KM / _STRAIGHT).filter(_STRAIGHT > 0.1).median(),
+        short_km=(_STRAIGHT - _KM).sum(),
     )
     ratio, found, named = pl.col("ratio"), [], []
     for odd, likely in (
         (ratio > 3, "metres, nor counted from the line's start"),
-        (ratio < 0.8, "miles"),
+        ((ratio < 0.8) & (pl.col("short_km") > _STATION_SPAN_KM), "miles"),
     ):
         if (these := lines.filter(odd)).height:
             times = float(f"{these['ratio'][0]:.2g}")

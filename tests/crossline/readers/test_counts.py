@@ -40,6 +40,11 @@ def counted(scenario, text, entry=None, **overrides):
         ),
         ("train,from,to,load\n1,A,B,500\n2,A,B,500\n", {"period": "peak"}),
         ("train,time,from,to,load\n1,07:00,A,B,9\n2,08:00,A,B,400\n3,08:30,A,B,600\n", {}),
+        (
+            "Station,On,Off,Onboard,Traincode\nA,400,0,400,1\nB,0,400,0,1\nB,5,0,5,2\nA,0,5,0,2\n"
+            "A,600,0,600,3\nB,9,0,609,3\nC,0,609,0,3\n",
+            {"period": "peak"},
+        ),
         ("train,hour,from,to,load\n1,8,A,B,400\n2,8,A,B,600\n", {}),
         ("from,to,period,load,w\nA,B,peak,400,2.5\n", {"columns": {"weight": "w"}}),
         ("from,to,load\nA,B,5000\n", {"shares": {"peak": 0.2}}),
@@ -80,6 +85,7 @@ def test_counts_of_another_time_are_told(small_y, text, load, warning):
     [
         ("from,to,time,load\nA,B,07:30-09:00,9\nA,B,08:00-09:00,5\n", "overlap in peak"),
         ("from,to,hour,load\nA,B,8,9\nA,B,8,5\n", "row 3 counts 'A' to 'B' in 08:00-09:00 again"),
+        ("train,station,load\n1,A,0\n1,B,9\n", "passengers at the last station of most trains"),
         ("from,to,#riders 2025\nA,B,9\n", 'columns: {passengers: "#riders 2025"}'),
     ],
 )

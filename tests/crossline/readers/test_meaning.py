@@ -87,6 +87,16 @@ def test_each_doubt_is_told_once_and_can_be_settled(small_y, text, entry, warnin
     assert re.search(warning or "^$", " ".join(warnings))
 
 
+def test_a_station_at_which_no_train_calls_needs_no_trips(small_y):
+    text = OD + "".join(f"\n{a},{b},90" for a in "ABDS" for b in "ABDS" if a != b)
+    assert "starts or ends at C." in rates(small_y, text)[1]
+    passing = {
+        "metro": {"from": "A", "to": "D", "skips": ["C"]},
+        "suburb": {"from": "S", "to": "B"},
+    }
+    assert rates(small_y, text, services=passing)[1] == ""
+
+
 def test_growth_is_no_fault_of_the_files(small_y):
     assert rates(small_y, f"{OD}\nA,D,1000\n", demand_factor=5) == ({("A", "D"): 5000}, "")
 
