@@ -82,8 +82,9 @@ class CountTimes:
                 "counts whole days."
             )
         if source.period and "trips" in self._table.columns:
-            self.warnings += unread_bands(self._table, source, source.period, "passengers")
-        self._taken_as = None if self.warnings else source.period
+            doubts = unread_bands(self._table, source, source.period, "passengers")
+            self.warnings += doubts
+            self._taken_as = None if doubts else source.period
         shares = source.shares or {source.period or periods[0]: 1.0}
         return pl.concat(
             cells.with_columns(period=pl.lit(name), share=float(share))

@@ -66,7 +66,7 @@ def read_counts(
         times, reading = CountTimes(table, source, scenario), Reading()
         cells = pl.concat(long_cells(table, source, list(scenario.periods), names, reading, None))
         cells = cells.rename({theirs: ours for ours, theirs in _AS_TRIPS.items()})
-        cells = _between_calls(table, cells) if "station" in cells else cells
+        cells = _between_calls(table, cells, times.warnings) if "station" in cells else cells
         cells = _with_passengers(table, times.placed(cells), source, times.warnings)
         for row in times.totals(_with_sections(table, cells, railway, names)).to_dicts():
             where, place = f"{table.source}, row {row['row']}", ("period", *SECTION, "day")
@@ -111,7 +111,7 @@ def _open(path: Path, source: CountSource, scenario: Scenario, names: StationNam
     return with_unread_notes(table, entry)
 
 
-def _between_calls(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+def _between_calls(table: Table, cells: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """A train's stations follow in order, each with those on board as it leaves."""
     run = ["train", *(name for name in cells.columns if name == "date" or name.startswith(SPAN))]
     cells = cells.with_columns(to=pl.col("from").shift(-1).over(run))
@@ -122,6 +122,12 @@ def _between_calls(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
             f"{table.source} has passengers at the last station of most trains, as in row "
             f"{remain['row'][0]}. With a station and no 'to', each count must be of those on "
             "board as the train leaves. Name that column as passengers, or add from and to."
+        )
+    if remain.height:
+        warnings.append(
+            f"{table.source} has passengers on board at the last row of "
+            f"{counted(remain.height, 'train')}, such as row {remain['row'][0]}. They are left "
+            "out. Add a row for the next station."
         )
     return cells.filter(~last)
 

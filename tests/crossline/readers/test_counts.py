@@ -68,6 +68,7 @@ def test_days_selects_the_counts_days_too(small_y):
         ("from,to,hour,load\nA,B,8,900\n", None, "60 of its 90 minutes in row 2"),
         ("from,to,7,8\nA,B,,900\nB,A,1,1\n", None, "no count, such as row 2.*only a part"),
         ("from,to,Stunde,load\nA,B,17,900\n", 900, "'Stunde', which was not read"),
+        ("train,stop,load\n1,A,900\n1,B,30\n2,B,5\n2,C,0\n", 900, "last row of 1 train.*row 3"),
         ("from,to,load,weight\nA,B,900,2\n", 900, "'weight', which was not read"),
         ("from,to,load,run\nA,B,900,x\nA,B,900,y\n", 900, "such as row 3, which counted once"),
         ("from,to,load,AM peak,Midday\nA,B,900,400,500\n", 900, "did not read AM peak, Midday"),
