@@ -9,11 +9,14 @@ from crossline.gtfs.feed.trips import TRIP_TEXTS, TRIP_TYPES, number
 from crossline.gtfs.wording import counted, some
 
 _REPLACES = (
-    r"replacement|ersatz|substitution|remplacement|sostitutiv|sustitutiv|substitutiv|vervang|"
-    r"ersättning|zastępcz|náhradní|代行|bus[ _-]?bridge|shuttle[ _-]?bus|bus[ _-]?shuttle"
+    r"replacement|ersatzverkehr|ersatzbus|substitution|remplacement|sostitutiv|sustitutiv|"
+    r"substitutiv|vervang|ersättning|zastępcz|náhradní|代行|"
+    r"bus[ _-]?bridge|shuttle[ _-]?bus|bus[ _-]?shuttle"
 )
-_IS_A_BUS = rf"(?i){_REPLACES}|^(bus|sev)\b[\s\d:-]*\w{{0,4}}$|[(\[](bus|sev)[)\]]|\b(by|via) bus$"
-"""Not "Bus Station", where trains call too."""
+_IS_A_BUS = (
+    rf"(?i){_REPLACES}|^(bus|sev)\b[\s:-]*\w{{0,2}} ?(\d+\w?)?$|[(\[](bus|sev)[)\]]|\b(by|via) bus$"
+)
+"""Not "Bus Station" or "Bus Stn", where trains call too."""
 _LONGEST_MARK = 60
 """A longer description may only mention the buses that run on other days."""
 

@@ -1,18 +1,21 @@
-"""Stations whose coordinates are far from where the trains' times and distances put them."""
+"""Stations, and calls of a few trips, that are far from where the trains' times put them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
 from crossline.gtfs.feed.routes import FeedRoute
 from crossline.gtfs.geometry import Point, straight_km
 from crossline.gtfs.layout.distances import STRAIGHT, Distance, plausible
-from crossline.gtfs.layout.patterns import Pair
-from crossline.gtfs.wording import some
+from crossline.gtfs.layout.patterns import Pair, Pattern, pair
+from crossline.gtfs.layout.rare import OUTNUMBERED
+from crossline.gtfs.wording import counted, some
 
 _TOO_FAST = 2.0
 """Times the usual speed on the route, for a station that also takes the line out of its way."""
+_FAST = 1.3
+"""The same, both to and from a call that few trips of the route make."""
 _DETOUR = 2.0
 _IMPOSSIBLE_KMH = {True: 350, False: 140}
 """From start to stop, by whether the route is a main line."""
@@ -54,6 +57,32 @@ def misplaced_stations(
         "where the feed states no distance."
     )
     return [note] if blamed else []
+
+
+def stray_trips(
+    hops: pl.DataFrame, patterns: Sequence[Pattern], points: Mapping[str, Point]
+) -> tuple[list[str], list[str]]:
+    """The few trips that go far out of their way for one call, in no more time; and a note."""
+    too_fast = {(r, hop) for r, hop, kmh, usual in _speeds(hops, points) if kmh > _FAST * usual}
+    calling, running = Counter[tuple[str, str]](), Counter[str]()
+    for p in patterns:
+        calling.update({(p.route, place): len(p.trips) for place in p.places})
+        running[p.route] += len(p.trips)
+    stray: dict[str, str] = {}
+    for p in patterns:
+        for before, place, after in zip(p.places, p.places[1:], p.places[2:], strict=False):
+            if (
+                OUTNUMBERED * calling[p.route, place] <= running[p.route]
+                and {(p.route, pair(place, end)) for end in (before, after)} <= too_fast
+                and _detour(place, {before, after}, points) > _DETOUR
+            ):
+                stray |= dict.fromkeys(p.trips, place)
+    note = (
+        f"Left out: {counted(len(stray), 'trip')} with a call too far off the route for its times: "
+        f"{some(f'{trip}, at {place}' for trip, place in stray.items())}. Check stop_id in "
+        "stop_times.txt; --rare-track takes them as they are."
+    )
+    return list(stray), [note] if stray else []
 
 
 def _speeds(

@@ -13,8 +13,8 @@ from crossline.gtfs.wording import counted, some
 
 _RARE_SHARE = 0.1
 """Of a route's days. Every Sunday is more than this."""
-_OUTNUMBERED = 8
-"""How many trips must list some calls in one order, for each that lists them in another."""
+OUTNUMBERED = 8
+"""How many trips of a route must do one thing, for each that is odd in doing another."""
 
 
 def rare_trips(hops: pl.DataFrame, calendar: Calendar) -> tuple[list[str], list[str]]:
@@ -51,7 +51,7 @@ def disordered_trips(patterns: Sequence[Pattern]) -> tuple[list[str], list[str]]
     odd, where = [], []
     for own in routes.values():
         for places, trips in own.items():
-            usual = (other for other in own if len(own[other]) >= _OUTNUMBERED * len(trips))
+            usual = (other for other in own if len(own[other]) >= OUTNUMBERED * len(trips))
             if swapped := next(filter(None, (_swapped(places, other) for other in usual)), None):
                 odd += trips
                 where.append(f"{trips[0]}, at {' and '.join(swapped)}")

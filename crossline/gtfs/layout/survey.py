@@ -13,7 +13,7 @@ from crossline.gtfs.layout.folding import fold_loops
 from crossline.gtfs.layout.footpaths import Footpath, Footpaths
 from crossline.gtfs.layout.grouping import Stated, named_pairs
 from crossline.gtfs.layout.interchanges import Interchanges
-from crossline.gtfs.layout.misplaced import misplaced_stations
+from crossline.gtfs.layout.misplaced import misplaced_stations, stray_trips
 from crossline.gtfs.layout.patterns import (
     Pair,
     Pattern,
@@ -64,9 +64,13 @@ def survey(contents: Contents, options: ImportOptions) -> Layout:
             f"{', '.join(contents.routes)}. Check the names and coordinates in stops.txt."
         )
     if not options.rare_track:
-        rare, note = rare_trips(find_hops(calls, trips), contents.calendar)
-        odd, doubt = disordered_trips(find_patterns(calls, trips))
-        calls, notes = calls.filter(~pl.col("trip_id").is_in(rare + odd)), notes + note + doubt
+        hops, patterns = find_hops(calls, trips), find_patterns(calls, trips)
+        for odd, note in (
+            rare_trips(hops, contents.calendar),
+            disordered_trips(patterns),
+            stray_trips(hops, patterns, places.points),
+        ):
+            calls, notes = calls.filter(~pl.col("trip_id").is_in(odd)), notes + note
     hops, patterns = find_hops(calls, trips), find_patterns(calls, trips)
     distances = measure(contents.feeds, hops, patterns, places.points, options.distance_unit)
     track = Track(distances, places.points)

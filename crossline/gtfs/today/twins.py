@@ -141,7 +141,9 @@ def _coupled_hops(trip: Trip, other: Trip, step: int) -> int:
     alike = (one == two for one, two in zip(trip.hops[::step], other.hops[::step], strict=False))
     shared = sum(takewhile(bool, alike))
     two_blocks = trip.block and other.block and trip.block != other.block
-    listed_twice = trip.route == other.route and trip.hops == other.hops
+    # Two timetables in one feed may each have their own id for a route.
+    one_route = trip.route == other.route or trip.service != other.service
+    listed_twice = one_route and trip.hops == other.hops
     if not (trip.route.main_line and other.route.main_line):
         # Metro trains and trams do not divide, and two of them may leave in the same minute.
         return shared * (listed_twice and not (two_blocks and trip.service == other.service))

@@ -50,7 +50,7 @@ def test_trips_between_bus_stops_are_no_trains_but_a_train_may_go_to_the_bus_sta
     for call in feed["stop_times"][8 * 5 :]:
         call["stop_id"] += "b"
     for trip in feed["trips"]:
-        trip["trip_headsign"] = "Bus Station"
+        trip["trip_headsign"] = "Bus Stn"
     assert today(imported(feed)) == ONLY_TRAINS
 
 
@@ -62,6 +62,24 @@ def test_a_second_calendar_counts_only_if_its_trains_lie_between_the_others(
     feed["calendar"].append(calendar("new", "1111100"))
     assert today(imported(feed))["metro"][2] == trains
     assert ("Two timetables seem to overlap" in imported.warnings) == (trains == 4)
+
+
+def test_a_timetable_that_is_listed_again_under_new_ids_counts_once(imported):
+    feed = FeedFiles().run("metro", "ABCDE").run("metro_v2", "ABCDE", service="new")
+    feed["calendar"].append(calendar("new", "1111100"))
+    assert imported(feed).section_trains("am_peak") == [4] * 4
+
+
+def test_one_trip_with_the_id_of_a_far_stop_lays_no_track(imported):
+    feed = FeedFiles(PLACES | {"S": (5, -6)}).run("metro", "ABCDE", 12).run("suburb", "STB")
+    feed["stop_times"][2]["stop_id"] = "S"
+    assert lines(imported(feed)) == {"metro": "ABCDE", "suburb": "STB"}
+    assert "1 trip with a call too far off the route for its times: t0, at S" in imported.warnings
+
+
+def test_a_rare_train_that_takes_the_time_for_its_detour_keeps_its_track(imported):
+    feed = FeedFiles(PLACES | {"S": (5, -6)}).run("metro", "ABCDE", 12).run("metro", "ABSDE", 1)
+    assert imported(feed).railway.graph.has_edge("B", "S")
 
 
 def test_a_train_that_divides_gives_the_same_plan_in_any_row_order(imported):
