@@ -5,6 +5,8 @@ NAMES = (
     "evaluator",
     "search",
     "design",
+    "answers",
+    "release",
     "scaling",
     "explore",
     "ingest",

@@ -11,7 +11,7 @@ from crossline.assignment.flatten import flatten_track
 from crossline.assignment.problem import Problem
 from crossline.kernels.shortest_track import all_along_track
 from crossline.network.network import build_network
-from crossline.network.railway import Railway
+from crossline.network.railway import Railway, Walk
 from crossline.scenario.loading import vary
 from schemas.scenario import Scenario
 
@@ -136,6 +136,56 @@ def design_problem(seed: int, loops: bool) -> Problem:
     }
     scenario = vary(_scenario(list(lines), services, rng), overrides)
     return _loaded(scenario, railway, rng, trains=(9, 12))
+
+
+def works_problem(seed: int, most_trains: int = 12) -> Problem:
+    """Two suburban lines that cross a metro: a tunnel could join them, and a chord each to it."""
+    rng = np.random.default_rng(seed)
+    metro = [f"M{n}" for n in range(7)]
+    north, south = (
+        ["N0", "N1", metro[rng.integers(1, 3)], "N"],
+        ["S", metro[rng.integers(3, 6)], "S1", "S0"],
+    )
+    lines = {"metro": metro, "north": north, "south": south, "tunnel": ["N", "S"]}
+    ends = [stations[end] for stations in lines.values() for end in (0, -1)]
+    table = _stations(lines, rng).with_columns(turnback=pl.col("station").is_in(ends))
+    railway = Railway(
+        table, walks=[Walk("N", "S", rng.uniform(15, 30))], unbuilt={"tunnel": "tunnel"}
+    )
+    services = {
+        line: {
+            "from": lines[line][0],
+            "to": lines[line][-1],
+            "lines": [line],
+            "optional": line != "metro",
+        }
+        for line in ("metro", "north", "south")
+    }
+    services |= {
+        "across": {
+            "from": "N0",
+            "via": ["N", "S"],
+            "to": "S0",
+            "lines": ["north", "tunnel", "south"],
+        },
+        "from_north": {"from": "N0", "via": [north[2]], "to": "M6", "lines": ["north", "metro"]},
+        "from_south": {"from": "S0", "via": [south[1]], "to": "M0", "lines": ["south", "metro"]},
+    }
+    works = {"tunnel": {"cost": 0, "lines": ["tunnel"]}} | {
+        f"{line}_chord": {"cost": 0, "connection": {"station": at, "lines": [line, "metro"]}}
+        for line, at in (("north", north[2]), ("south", south[1]))
+    }
+    overrides = {
+        "works": works,
+        "appraisal": {},
+        "costs.per_train_hour": rng.uniform(0, 1500),
+        "costs.crowding": rng.uniform(0, 1.5),
+        "limits": {"line_capacity": most_trains, "min_frequency": 3, "max_headway_min": 20},
+        "choice.model": "optimal_strategies",
+        "choice.transfer_extra_min": rng.uniform(2, 10),
+    }
+    scenario = vary(_scenario(list(lines), services, rng), overrides)
+    return _loaded(scenario, railway, rng, trains=(0.3 * most_trains, 0.5 * most_trains))
 
 
 def grid_problem(side: int) -> Problem:

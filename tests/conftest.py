@@ -31,6 +31,12 @@ def ring(tmp_path):
     return shutil.copytree(EXAMPLES / "ring", tmp_path / "ring") / "scenario.yaml"
 
 
+@pytest.fixture
+def tunnel(tmp_path):
+    """The scenario file of a copy of the tunnel case: three operators, walks and two works."""
+    return shutil.copytree(EXAMPLES / "tunnel", tmp_path / "tunnel") / "scenario.yaml"
+
+
 @pytest.fixture(scope="session")
 def paper():
     return load_study()

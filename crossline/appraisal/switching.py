@@ -76,8 +76,8 @@ def _switches(
         close = abs(end - now) / 2000
         for near, far in pairwise(np.linspace(now, end, _STEPS + 1).tolist() if close else ()):
             if _best(at(far)) != best:
-                crosses = ahead(near) * ahead(far) < 0
-                root = float(brentq(ahead, near, far, xtol=close)) if crosses else near
+                crosses = ahead(near) * ahead(far) <= 0
+                root = float(brentq(ahead, near, far, xtol=close)) if crosses else far
                 beyond = _best(at(root + 4 * close * float(np.sign(end - now))))
                 return Switch(root, beyond if beyond != best else _best(at(far)))
         return None

@@ -23,7 +23,7 @@ def test_every_limit_is_named_with_the_keys_that_set_it(small_y):
 
 def test_the_headline_tells_the_periods_apart(small_y):
     (small_y.parent / "od.csv").write_text(
-        "origin,destination,period,trips\nS,D,peak,900\nA,B,late,300\nA,D,crush,90000\n"
+        "origin,destination,period,trips\nS,D,peak,900\nA,B,late,300\nS,B,late,50\nA,D,crush,90000\n"
     )
     hours = {"peak": 8, "late": 21, "crush": 17}
     settings = {
@@ -38,7 +38,7 @@ def test_the_headline_tells_the_periods_apart(small_y):
     )
     with drawing():
         _, (quiet, full) = first_page([late, crush], peak).day
-    assert quiet[1].replace("\N{NO-BREAK SPACE}", " ") == "metro: 4; suburb: 3"
+    assert quiet[1].replace("\N{NO-BREAK SPACE}", " ") == "metro: 5; suburb: 3"
     assert full == ["crush", "No feasible plan", "cannot be judged", "–"]
 
 

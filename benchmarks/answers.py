@@ -1,0 +1,113 @@
+"""Whether the answer depends on the seed: on London, and on generated networks with works."""
+
+from collections import Counter
+from itertools import product
+
+import numpy as np
+
+from benchmarks.common import LONDON, problems_of, table
+from benchmarks.networks import works_problem
+from crossline.appraisal.gains import Hour
+from crossline.appraisal.options import Works, list_options, option_name
+from crossline.appraisal.worth import Worth, best_option
+from crossline.assignment.constraints import CONSTRAINTS
+from crossline.assignment.evaluator import Evaluator
+from crossline.assignment.operation import Operation
+from crossline.assignment.problem import Problem
+from crossline.network.plan import Plan
+from crossline.planning.appraising import appraise
+from crossline.planning.assessment import AssessedCase, assess_case, contenders
+from crossline.planning.cases import DECIDING, list_cases
+from crossline.planning.solving import cheapest_cases, improve_cases, solve_cases
+from crossline.planning.through_verdict import answer_through
+from crossline.planning.workers import Workers
+from crossline.search.space import PlanSpace
+
+UNSEEN = range(1000, 1005)
+"""These networks played no part in tuning."""
+
+
+def run() -> str:
+    return f"{generated()}\n\n{london()}"
+
+
+def london() -> str:
+    if not LONDON.exists():
+        return "London is absent."
+    rows = []
+    for seed in range(10):
+        problem, cases = up_to_appraisal(
+            problems_of(LONDON)["am_peak"].varied({"search.seed": seed})
+        )
+        plans = {each.key: each for each in contenders(cases)}
+        costs = {key: each.outcome.net_cost for key, each in plans.items()}
+        answer = answer_through(problem, costs, lambda key, plans=plans: plans[key].plan)
+        figures = answer.saving.through_cost, answer.saving.no_through_cost, answer.margin
+        rows.append((seed, *(f"{each:,.1f}" for each in figures), answer.word))
+    return table(("seed", "cheapest with", "cheapest without", "margin", "answer"), rows)
+
+
+def generated() -> str:
+    rows = []
+    for number in UNSEEN:
+        problem, options = priced(works_problem(number), number)
+        best, picked, short = best_option(options), Counter[Works](), 0.0
+        for seed in range(5):
+            able, cases = up_to_appraisal(
+                problem.varied({"search.seed": seed, "search.solver": "cpso"})
+            )
+            appraised = appraise({"peak": able}, {"peak": cases})
+            picked[appraised.to_build] += 1
+            pairs = zip(options, appraised.options, strict=True)
+            short = max(
+                short,
+                *(abs(b.worth.worth_up_to / a.worth_up_to - 1) for a, b in pairs if a.worth_up_to),
+            )
+        wanted = best.works if best else ()
+        rows.append((number, option_name(wanted), f"{picked[wanted]} of 5", f"{short:.2%}"))
+    return table(
+        ("network", "a full search builds", "seeds that agree", "largest error in a worth"), rows
+    )
+
+
+def priced(problem: Problem, seed: int) -> tuple[Problem, list[Worth]]:
+    """With each work's cost near its worth, so that the choice is close. And every option's."""
+    plans, hour = cheapest_of_all(problem), Hour(problem)
+    gains = {works: {"peak": hour.gain(plan, plans[()])} for works, plan in plans.items() if works}
+    rng, scenario = np.random.default_rng(seed), problem.scenario
+    alone = {work: Worth.of(scenario, (work,), gains[work,]).worth_up_to for work in scenario.works}
+    costs = {
+        f"works.{w}.cost": round(max(v, 1e6) * rng.uniform(0.5, 1.2)) for w, v in alone.items()
+    }
+    problem = problem.varied(costs)
+    return problem, [Worth.of(problem.scenario, works, each) for works, each in gains.items()]
+
+
+def cheapest_of_all(problem: Problem) -> dict[Works, Plan]:
+    """For each set of works, from a listing of all frequencies."""
+    evaluator, space = Evaluator(problem), PlanSpace(problem)
+    genes = np.array(list(product(*map(space.options, range(space.services)))))
+    costs = np.full(len(genes), np.inf)
+    for rows in np.array_split(np.arange(len(genes)), len(genes) // 4096 + 1):
+        plans = Operation(evaluator.rules, space.batch(genes[rows]))
+        if len(rows := rows[CONSTRAINTS["line_capacity"].measure(plans) == 0]):
+            judged = evaluator.evaluate(space.batch(genes[rows]))
+            costs[rows] = np.where(judged.violations.any(axis=1), np.inf, judged.operation.net_cost)
+    routes, cheapest = problem.network.routes.values(), {}
+    for works in ((), *list_options(problem.scenario, problem.network)):
+        barred = [not set(route.works) <= set(works) for route in routes]
+        best = np.where(genes[:, barred].any(axis=1), np.inf, costs).argmin()
+        cheapest[works] = space.plan(genes[best])
+    return cheapest
+
+
+def up_to_appraisal(problem: Problem) -> tuple[Problem, list[AssessedCase]]:
+    """The steps of a run up to the appraisal."""
+    problems, workers = {problem.period: problem}, Workers()
+    cases = [
+        c for c in list_cases(problem, [problem.period]) if c.variant in (*DECIDING, "current")
+    ]
+    solutions, cheapest = improve_cases(problems, solve_cases(problems, cases, workers), workers)
+    solutions |= cheapest_cases(solutions, cheapest)
+    able = problem.able_to_run(case.given for case in solutions if case.given)
+    return able, [assess_case(able, *each) for each in solutions.items()]
