@@ -1,6 +1,8 @@
 """The quality gate for each file on its own, and what `quality.on_bad_file` makes of it."""
 
 import datetime as dt
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -8,6 +10,10 @@ import polars as pl
 
 from crossline.demand.days import usual_trips
 from crossline.demand.listing import ListedFile
+from crossline.demand.operators import lines_of
+from crossline.results.words import listed as in_words
+from crossline.scenario.study import Study
+from schemas.errors import InputError
 from schemas.scenario import Quality
 
 if TYPE_CHECKING:
@@ -54,6 +60,39 @@ def skip_bad_files(listed: Sequence[ListedFile]) -> None:
                     file.ignored + file.accepted,
                     0,
                 )
+
+
+def require_every_line(listed: Sequence[ListedFile], counts: pl.DataFrame, study: Study) -> None:
+    """Stop if a file that was set aside may be the only source for a line's own stations."""
+    lost = [file for file in listed if file.status in ("skipped", "unreadable")]
+    if not lost:
+        return
+    railway = study.network.railway
+    reached = set(counts["origin"].unique()) | set(counts["destination"].unique())
+    built = lines_of(study.scenario, None)
+    lines_at = Counter(station for line in built for station in set(railway.lines[line]))
+    own = {line: {s for s in railway.lines[line] if lines_at[s] == 1} for line in built}
+    used = {_series(file) for file in listed if file.counts}
+    for file in lost:
+        lines = [n for n in lines_of(study.scenario, file.source.operator) if own[n]]
+        names = (
+            [file.names.find(name) for name in file.parsed.facts["names"]] if file.parsed else []
+        )
+        if names.count(None) < len(names) / 2:
+            lines = [line for line in lines if own[line] & set(names)]
+        elif _series(file) in used:
+            continue
+        if empty := [line for line in lines if not own[line] & reached]:
+            raise InputError(
+                f"{file.problem}\nWithout {file.name}, no file has trips at the stations of "
+                f"{in_words(empty)}, so quality.on_bad_file: skip cannot set it aside. Fix it, or "
+                "remove it from demand."
+            )
+
+
+def _series(file: ListedFile) -> tuple[str | None, str]:
+    """Files whose names differ only in a date are taken to cover the same stations."""
+    return file.source.operator, re.sub(r"\d{2,}", "", file.name)
 
 
 def file_outcomes(listed: Sequence[ListedFile], quality: Quality) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import numpy as np
+import polars as pl
 
 from crossline.kernels.arrays import Floats
 from crossline.network.railway import Railway
@@ -47,9 +48,12 @@ def cannot_tell(
     return None
 
 
-def uncrossed_borders(scenario: Scenario, railway: Railway, demand: Floats) -> list[str]:
+def uncrossed_borders(scenario: Scenario, railway: Railway, hourly: pl.DataFrame) -> list[str]:
     """A warning for each two operators whose trips end where they meet, and do not go on."""
-    found = []
+    ends = hourly.select(pl.col("origin", "destination").cast(pl.Enum(railway.stations)))
+    found, demand = [], np.zeros((len(railway.stations),) * 2)
+    places = tuple(end.to_physical().to_numpy() for end in ends)
+    np.add.at(demand, places, hourly["trips_per_hour"].to_numpy())
     for sides in map(dict, combinations(scenario.operators.items(), 2)):
         border = _Border.between(sides, scenario, railway, demand)
         if border and border.uncrossed and min(border.ending) and not _stated(scenario, sides):

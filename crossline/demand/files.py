@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from crossline.demand.od_counts import count_tables
+from crossline.demand.tables import count_file
 from crossline.demand.workspace import Workspace, store
 from crossline.readers.layouts import find_layouts
 from crossline.readers.names import StationNames
@@ -17,11 +17,11 @@ from schemas.scenario import DemandSource, Scenario
 class ParsedFile:
     path: Path
     entry: Path
-    """Its rows in the workspace: taps, or an OD table's counts."""
+    """Its rows in the workspace: taps, or a table's counts."""
     facts: dict[str, Any]
     """`taps`, `rows_read`, `rows_ignored`, `warnings`, and what only one kind of file has."""
     by_station: Path | None = None
-    """An OD table's entries and exits."""
+    """A table's entries and exits."""
 
 
 def file_warnings(files: Iterable[ParsedFile]) -> list[str]:
@@ -61,8 +61,8 @@ def parse_file(
         return ParsedFile(path, as_table, facts, by_station)
 
     layouts = find_layouts(path, source, list(scenario.periods), names)
-    if layouts[0].kind in ("long", "matrix"):
-        counts, stations, facts = count_tables(layouts, source, scenario, names)
+    if not layouts[0].has_taps:
+        counts, stations, facts = count_file(layouts, source, scenario, names)
         facts["path"] = str(path)
         store(as_table, counts, facts)
         store(by_station, stations, facts=True)

@@ -10,6 +10,7 @@ from typing import Literal
 import polars as pl
 
 from crossline.demand.files import ParsedFile, parse_file, reading_settings
+from crossline.demand.operators import names_for
 from crossline.demand.workspace import Workspace
 from crossline.readers.names import StationNames
 from crossline.readers.text import require_file, sha256
@@ -26,6 +27,9 @@ class ListedFile:
     """A row of `ingest_files`, filled in as the files are read, paired and judged."""
 
     name: str
+    source: DemandSource
+    names: StationNames
+    """What the names in it stand for."""
     digest: str | None = None
     parsed: ParsedFile | None = None
     status: Status = "used"
@@ -66,15 +70,17 @@ def demand_files(study: Study) -> list[tuple[Path, DemandSource]]:
 def parse_all(study: Study, names: StationNames, workspace: Workspace) -> list[ListedFile]:
     """A file that cannot be read stops the run, unless it may be skipped and others remain."""
     listed = []
+    known = {s.operator: names_for(study, names, s.operator) for s in study.scenario.demand}
     first: dict[tuple[str, str], ListedFile] = {}
     for path, source in demand_files(study):
-        file, before = ListedFile(os.path.relpath(path, study.folder)), _stamp(path)
+        file = ListedFile(os.path.relpath(path, study.folder), source, known[source.operator])
+        before = _stamp(path)
         try:
             file.digest = sha256(path)
             if original := first.get(same := (file.digest, reading_settings(source))):
                 listed.append(_copy(original, file.name))
                 continue
-            parsed = parse_file(path, file.digest, source, study.scenario, names, workspace)
+            parsed = parse_file(path, file.digest, source, study.scenario, file.names, workspace)
             if _stamp(path) != before:
                 raise InputError(f"{path} changed while it was read. Run again once it is whole.")
         except InputError as error:

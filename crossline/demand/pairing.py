@@ -48,7 +48,7 @@ WITH neighbours AS (
            lead(station) OVER () AS exit_station
     FROM taps
 ), journeys AS (
-    SELECT *, CASE WHEN enters AND exit_follows AND journey <= $reach THEN CASE
+    SELECT *, CASE WHEN enters AND NOT alone AND exit_follows AND journey <= $reach THEN CASE
                   WHEN journey > $longest THEN {Verdict.TOO_LONG}
                   WHEN station < 0 OR exit_station < 0 THEN {Verdict.UNKNOWN_STATION}
                   WHEN place = exit_place THEN {Verdict.SAME_STATION}
@@ -57,6 +57,8 @@ WITH neighbours AS (
     FROM neighbours
 )
 SELECT coalesce(outcome, lag(outcome) OVER (),
+                CASE WHEN alone THEN
+                    if(station < 0, {Verdict.UNKNOWN_STATION}, {Verdict.ACCEPTED}) END,
                 if(enters, {Verdict.UNPAIRED_ENTRY}, {Verdict.UNPAIRED_EXIT}))::TINYINT AS verdict,
        if(outcome = {Verdict.ACCEPTED}, exit_station, NULL) AS destination,
        journey
@@ -73,6 +75,7 @@ def pair(taps: pl.DataFrame, longest_ms: int) -> pl.DataFrame:
     """The taps with their `verdict`, and on each trip's entry its `destination` and `journey`.
 
     `place` numbers the names as written, and `station` what they map to, or -1 if unknown.
+    An entry that is `alone` has no exit to look for, and is accepted with no destination.
     Of taps that are the same, the first in the frame is kept.
     """
     # Without a folder to spill to, nothing is ever left on disk.

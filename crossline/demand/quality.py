@@ -15,6 +15,7 @@ def validate_ridership(study: Study, ridership: Ridership) -> pl.DataFrame:
         "ingest_files": ridership.files,
         "rejected_rows": ridership.rejected,
         "od_counts": ridership.counts,
+        "kept_totals": ridership.kept,
         "stations": study.network.railway.table,
     }
     return validate(input_suite(study.scenario.quality), tables)

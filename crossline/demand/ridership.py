@@ -2,25 +2,37 @@
 
 import datetime as dt
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from crossline.demand.bad_files import file_outcomes, judge_files, skip_bad_files
+from crossline.demand.bad_files import (
+    file_outcomes,
+    judge_files,
+    require_every_line,
+    skip_bad_files,
+)
+from crossline.demand.changes import join_tables
 from crossline.demand.combining import combine
 from crossline.demand.counting import COUNTS, KEYS, STATION_KEYS
-from crossline.demand.days import days_of
+from crossline.demand.crossing import uncrossed_borders
+from crossline.demand.days import days_of, select_days
 from crossline.demand.hourly import hourly_demand
+from crossline.demand.ledger import KEPT_TOTALS, REAL_TRIPS, total, uncounted
 from crossline.demand.listing import ListedFile, demand_files, files_table, parse_all
+from crossline.demand.operators import check_demand_keys
 from crossline.demand.plausibility import demand_doubts
+from crossline.demand.rough_ways import WaysByOperator
 from crossline.demand.workspace import Workspace, open_workspace
 from crossline.readers.aliases import read_aliases
 from crossline.readers.names import StationNames
+from crossline.scenario.loading import vary
 from crossline.scenario.study import Study
 from schemas.scenario import Scenario
+from schemas.scenario.joins import VARIED, OperatorChange
 
 if TYPE_CHECKING:
     from crossline.demand.taps import TapTrips
@@ -50,6 +62,12 @@ class Ridership:
     """What looks odd on days that the scenario leaves out."""
     examples: dict[str, list[str]] = field(default_factory=dict)
     """A few rejected rows for each reason, described without their cards."""
+    uncounted: pl.DataFrame | None = None
+    """The part of `counts` that was `joined`, and that which was `estimated`, if there is any."""
+    kept: pl.DataFrame = field(default_factory=KEPT_TOTALS.to_frame)
+    """As `kept_totals`."""
+    rejoined: dict[str, pl.DataFrame] = field(default_factory=dict)
+    """The counts under each sensitivity value for how many change, by KEY=VALUE."""
     unknown_stations: str = ""
     """The taps' unknown stations, a line each, with their share of trips and nearest match."""
 
@@ -57,24 +75,35 @@ class Ridership:
 def read_ridership(study: Study, workspace: Path | None = None) -> Ridership:
     """Read every demand file. `workspace` is a folder for work worth keeping between calls."""
     scenario = study.scenario
+    check_demand_keys(study)
     names, warnings = station_names(study)
+    ways = WaysByOperator(study)
     with open_workspace(workspace) as space:
         listed = parse_all(study, names, space)
         tap_files = [f for f in listed if f.counts and f.parsed and f.parsed.facts["taps"]]
-        judged = taps = _pair(tap_files, scenario, names, space)
+        judged = taps = _pair(tap_files, ways, space)
         if judged:
             judge_files(tap_files, judged, scenario.quality)
         if scenario.quality.on_bad_file == "skip":
             skip_bad_files(listed)
         if not all(file.counts for file in tap_files):
-            taps = _pair([file for file in tap_files if file.counts], scenario, names, space)
-        trips = combine(listed, taps, judged, scenario)
+            taps = _pair([file for file in tap_files if file.counts], ways, space)
+        trips = combine(listed, taps, judged, ways)
+    require_every_line(listed, trips.counts, study)
+    days = days_of(trips.counts)
+    selected = select_days(days, scenario.days)
+    rejoined = {
+        name: _between_stations(total(join_tables(trips.ledgers, changes, ways, selected).ledgers))
+        for name, changes in _varied_changes(scenario)
+    }
+    joined = join_tables(trips.ledgers, scenario.joins.changes, ways, selected)
+    trips.replace_ledgers(joined.ledgers)
 
-    warnings += file_outcomes(listed, scenario.quality) + trips.warnings
+    warnings += file_outcomes(listed, scenario.quality) + trips.warnings + joined.warnings
     unknown = names.list_unknown(judged.unknown) if judged else ""
     if unknown:
         warnings.append(f"Trips at these unknown stations were rejected; add aliases:\n{unknown}")
-    counts = trips.counts.filter(pl.col("period").is_not_null()).sort(KEYS).cast(COUNTS)
+    counts = _between_stations(trips.counts)
     if idle := [name for name in scenario.periods if not (counts["period"] == name).any()]:
         warnings.append(f"No trips fall in {', '.join(idle)}. Check the hours under periods.")
     ridership = Ridership(
@@ -82,13 +111,18 @@ def read_ridership(study: Study, workspace: Path | None = None) -> Ridership:
         rejected=_rejected(tap_files, judged),
         counts=counts,
         stations=trips.stations.filter(pl.col("entries") + pl.col("exits") > 0).sort(STATION_KEYS),
-        days=tuple(days_of(trips.counts)),
+        days=tuple(days),
         warnings=(*study.warnings, *warnings),
         notes=tuple(trips.notes),
         examples=_examples(tap_files, judged) if judged else {},
+        uncounted=uncounted(trips.ledgers),
+        kept=pl.concat([*trips.kept, joined.kept]).sort(KEPT_TOTALS.names()),
+        rejoined=rejoined,
         unknown_stations=unknown,
     )
-    doubts = demand_doubts(study, counts, hourly_demand(ridership, scenario))
+    demand = hourly_demand(ridership, scenario)
+    doubts = demand_doubts(study, counts, demand)
+    doubts += uncrossed_borders(scenario, study.network.railway, demand)
     return replace(ridership, warnings=(*ridership.warnings, *doubts))
 
 
@@ -102,13 +136,23 @@ def station_names(study: Study) -> tuple[StationNames, list[str]]:
 
 
 def _pair(
-    files: Sequence[ListedFile], scenario: Scenario, names: StationNames, workspace: Workspace
+    files: Sequence[ListedFile], ways: WaysByOperator, workspace: Workspace
 ) -> "TapTrips | None":
     if not files:
         return None
     from crossline.demand.taps import count_taps
 
-    return count_taps([file.parsed for file in files if file.parsed], scenario, names, workspace)
+    return count_taps(files, ways, workspace)
+
+
+def _between_stations(counts: pl.DataFrame) -> pl.DataFrame:
+    return counts.filter(REAL_TRIPS).sort(KEYS).cast(COUNTS)
+
+
+def _varied_changes(scenario: Scenario) -> Iterator[tuple[str, list[OperatorChange]]]:
+    for key, values in scenario.sensitivity.items():
+        for value in values if key.startswith(VARIED) else ():
+            yield f"{key}={value}", vary(scenario, {key: value}).joins.changes
 
 
 def _examples(tap_files: Sequence[ListedFile], taps: "TapTrips") -> dict[str, list[str]]:

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -10,9 +11,25 @@ from pathlib import Path
 import polars as pl
 import pyarrow.parquet as pq
 
+from crossline.demand.operators import lines_of
 from schemas.errors import InputError, StorageError
+from schemas.scenario import Scenario
 
 _FORMATS = (".csv", ".csv.gz", ".jsonl", ".jsonl.gz", ".parquet")
+
+
+def operator_files(path: Path, scenario: Scenario) -> dict[str | None, Path]:
+    """A file for each operator with trains today: taps.csv.gz becomes taps-metro.csv.gz."""
+    ending = next((len(end) for end in _FORMATS if path.name.lower().endswith(end)), 0)
+    stem, suffix = path.name[: len(path.name) - ending], path.name[len(path.name) - ending :]
+    files: dict[str | None, Path] = {}
+    for operator in scenario.operators:
+        label = re.sub(r"\W+", "_", operator)
+        while (file := path.with_name(f"{stem}-{label}{suffix}")) in files.values():
+            label += "_"
+        if lines_of(scenario, operator):
+            files[operator] = file
+    return files
 
 
 def write_taps(days: Iterable[pl.DataFrame], path: Path) -> int:

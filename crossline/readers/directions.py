@@ -23,10 +23,12 @@ OTHER_MODES = words("bus coach ferry boat bike taxi parking 巴士 公交 公交
 _WORDS = {
     Tap.ENTRY: words(
         "entry enter entrance entered in i tap_in tap_on touch_in touch_on check_in gate_in "
+        "entries boarding boardings "
         "地铁入站 地铁进站 进站 入站 进 入 進站"
     ),
     Tap.EXIT: words(
-        "exit exited out o tap_out tap_off touch_out touch_off check_out gate_out 地铁出站 出站 出"
+        "exit exited out o tap_out tap_off touch_out touch_off check_out gate_out "
+        "exits alighting alightings 地铁出站 出站 出"
     ),
     Tap.TRANSFER_ENTRY: words("transfer_entrance transfer_entry transfer_in"),
     Tap.TRANSFER_EXIT: words("transfer_exit transfer_out"),

@@ -13,6 +13,7 @@ from crossline.readers.names import StationNames, word
 from crossline.readers.opening import on_sheet
 from crossline.readers.positions import by_position
 from crossline.readers.row_filter import with_filter_columns
+from crossline.readers.station_totals import find_totals
 from crossline.readers.table import Table, Vocabulary, candidates, missing_column, require_distinct
 from crossline.readers.unpivoting import as_long
 from crossline.readers.unread import with_unread_notes
@@ -21,11 +22,11 @@ from crossline.readers.vocabulary import TAPS, TRIPS, entry_vocabulary, named_he
 from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
-Kind = Literal["taps", "trips", "long", "matrix"]
+Kind = Literal["taps", "trips", "long", "matrix", "totals"]
 
 _DATES = ("date", "service_date")
 _RIDERS = ("riders", "weight")
-_KEYS_FOR_TABLES = ("period", "divide_by", "band_min", "ignore_stations")
+_KEYS_FOR_TABLES = ("period", "divide_by", "band_min", "ignore_stations", "shares", "mean_km")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class Layout:
     table: Table
     period: str | None = None
     """The period that its sheet is named after."""
+
+    @property
+    def has_taps(self) -> bool:
+        return self.kind in ("taps", "trips")
 
 
 def find_layouts(
@@ -47,18 +52,24 @@ def find_layouts(
     found, refusals = [], []
     for grid, entry in (by_position(grid, source, names) for grid in grids):
         vocabulary = entry_vocabulary(path, entry, periods)
-        grid = as_long(grid, vocabulary, entry, names)
-        if recognised := _recognise(grid, vocabulary, entry, names):
+        totals = find_totals(grid, vocabulary, entry, names)
+        grid = grid if totals else as_long(grid, vocabulary, entry, names)
+        recognised: tuple[Kind, Table] | None
+        if (
+            recognised := ("totals", totals)
+            if totals
+            else _recognise(grid, vocabulary, entry, names)
+        ):
             kind, table = recognised
             _check_entry(kind, table, entry)
             period = named.get(word(grid.sheet)) if grid.sheet else None
             table = with_unread_notes(with_filter_columns(table, entry), entry)
             found.append(Layout(kind, table, period))
         else:
-            refusals.append(unrecognised(grid, vocabulary, entry, names))
+            refusals.append(_refusal(grid, vocabulary, entry, names))
     if not found:
         raise refusals[0]
-    tables = all(layout.kind in ("long", "matrix") and layout.period for layout in found)
+    tables = all(not layout.has_taps and layout.period for layout in found)
     if len(found) > 1 and (source.period or not tables):
         listed = ", ".join(repr(layout.table.grid.sheet) for layout in found)
         example = as_yaml({"path": path.name, "sheet": str(found[0].table.grid.sheet)})
@@ -68,15 +79,27 @@ def find_layouts(
     return found
 
 
+def _refusal(
+    grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
+) -> InputError:
+    error = unrecognised(grid, vocabulary, source, names)
+    said = source.model_copy(update={"columns": {"direction": ""}})
+    if any(_entries_alone(table, said) for table in candidates(grid, vocabulary)):
+        example = as_yaml({"direction": ""})
+        return InputError(f"{error} If every row is an entry, set columns: {example}.")
+    return error
+
+
 def _recognise(
     grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
 ) -> tuple[Kind, Table] | None:
     for table in candidates(grid, vocabulary):
         has = table.columns.keys()
         timed = has & {"time", *_DATES}
-        if has >= {"card_id", "station", "direction"} and timed:
+        taps = table if has >= {"card_id", "station", "direction"} and timed else None
+        if taps := taps or _entries_alone(table, source):
             counted = (*_RIDERS, *source.columns.keys() & {"trips"})
-            return "taps", _keep(table, (*TAPS, *_DATES, *counted, "mode", "vehicle"))
+            return "taps", _keep(taps, (*TAPS, *_DATES, *counted, "mode", "vehicle"))
         # Stations may be called O and D, so a header that names many is a matrix's.
         stations = sum(names.find(cell) is not None for cell in table.header)
         if not has >= {"origin", "destination"} or stations > max(2, len(table.header) / 2):
@@ -96,6 +119,20 @@ def _recognise(
     return ("matrix", matrix) if matrix else None
 
 
+def _entries_alone(table: Table, source: DemandSource) -> Table | None:
+    """Cards with a time and one station, unless a column that is not known could be a direction."""
+    has = table.columns
+    station = next((has[name] for name in ("station", "origin") if name in has), None)
+    time = next((has[name] for name in ("time", "entry_time", *_DATES) if name in has), None)
+    if station is None or time is None or "card_id" not in has or "destination" in has:
+        return None
+    if table.unread() and source.columns.get("direction") != "":
+        return None
+    clock = {"time": time} if has.keys() & {"time", "entry_time"} else {}
+    columns = {name: place for name, place in has.items() if name != "direction"}
+    return replace(table, columns=columns | clock | {"station": station})
+
+
 def _keep(table: Table, names: tuple[str, ...]) -> Table:
     columns = {name: table.columns[name] for name in names if name in table.columns}
     return require_distinct(replace(table, columns=columns))
@@ -113,9 +150,14 @@ def _check_entry(kind: Kind, table: Table, source: DemandSource) -> None:
         raise InputError(
             f"{table.source} is a matrix, with no column for where to test. Remove it."
         )
+    if source.mean_km and kind in ("long", "matrix"):
+        raise InputError(
+            f"{table.source} has trips between stations, whose length is known. Remove its "
+            "mean_km, which is for station totals."
+        )
     for key in _KEYS_FOR_TABLES if kind in ("taps", "trips") else ():
         if getattr(source, key):
             raise InputError(
                 f"{table.source} holds taps, whose times give the day and the period. "
-                f"Remove its {key}, which is for OD tables."
+                f"Remove its {key}, which is for tables of counts."
             )

@@ -28,6 +28,9 @@ TAPS = pl.Schema(
         "on_board": pl.Boolean(),
     }
 )
+LEG_BITS = 20
+"""In a file of one row a trip, a card's lowest bits tell its trips apart. The rest are its own."""
+
 _MISSING = ("NA", "NaN", "nan", "N/A", "NULL", "null", "None", "\\N")
 _OPTIONAL = ("riders", "trips", "vehicle", "mode", "exit_time")
 _EXAMPLES = 3
@@ -40,13 +43,16 @@ class TapReader:
         self, layout: Layout, source: DemandSource, scenario: Scenario, key: bytes, identity: str
     ) -> None:
         """`identity` tells this file's rows from other files', should they have no card."""
-        self._table, self._one_row_a_trip = layout.table, layout.kind == "trips"
+        self._table, self.one_row_a_trip = layout.table, layout.kind == "trips"
+        self.directed = self.one_row_a_trip or "direction" in layout.table.columns
         self._source, self._key, self._identity = source, key, identity
         self._directions = Directions(layout.table, source.columns)
         self._times = TapTimes(layout.table, source.date_order, scenario)
         self.names: dict[str, int] = {}
         self.rows_read = 0
         self.rows_ignored = 0
+        self.entries = 0
+        self.exits = 0
         self.faults: dict[str, str] = {}
         """What is wrong with the first few unreadable rows, by row."""
 
@@ -76,6 +82,8 @@ class TapReader:
                 tap = by_distinct(rows["direction"], self._directions.read, pl.Int8)
                 rows = rows.with_columns(tap=tap.fill_null(Tap.UNREADABLE.value))
                 aside |= pl.col("tap") == Tap.NOT_RAIL.value
+            elif not self.directed:
+                rows = rows.with_columns(tap=pl.lit(Tap.ENTRY.value, pl.Int8))
             if "mode" in rows:
                 aside |= by_distinct(rows["mode"], word, pl.String).is_in(OTHER_MODES)
             if "vehicle" in rows:
@@ -83,7 +91,7 @@ class TapReader:
             travel = rows.filter(~aside.fill_null(value=False) | pl.col("spills"))
             self.rows_ignored += rows.height - travel.height
             if travel.height:
-                yield self._trips(travel) if self._one_row_a_trip else self._taps(travel)
+                yield self._trips(travel) if self.one_row_a_trip else self._taps(travel)
 
     def _without_placeholders(self, rows: pl.DataFrame) -> pl.DataFrame:
         """NA is a missing value. Only TIDES says so of stations, one of which may be called NA."""
@@ -100,8 +108,9 @@ class TapReader:
             "it has no card number, or a rounded one": pl.col("card_id").is_null(),
             "its time is not a date with a time of day": pl.col("time").is_null(),
             "it has no station": pl.col("station").is_null(),
-            self._direction_fault(rows): pl.col("tap") == Tap.UNREADABLE.value,
         }
+        if "direction" in rows:
+            faults[self._direction_fault(rows)] = pl.col("tap") == Tap.UNREADABLE.value
         sound, unreadable = self._split(rows, faults)
         return pl.concat([self._encode(sound), unreadable])
 
@@ -113,9 +122,7 @@ class TapReader:
         if "trip_id" in rows:
             unnamed = pl.format("{} {} {}", "trip_id", "origin", "destination").fill_null(unnamed)
         card = pl.coalesce(card_numbers(rows["card_id"]), unnamed) if "card_id" in rows else unnamed
-        rows = rows.with_columns(start=start, end=end).with_columns(
-            card_id=pl.concat_str(card, pl.coalesce("start", "end"), separator=" ")
-        )
+        rows = rows.with_columns(card_id=card, start=start, end=end)
         began, ended = pl.col("origin").is_not_null(), pl.col("destination").is_not_null()
         timed = pl.col("exit_time").is_not_null() if "exit_time" in rows else pl.lit(value=False)
         faults = {
@@ -171,9 +178,15 @@ class TapReader:
         return rows.filter(~bad).with_columns(riders=riders), blank
 
     def _encode(self, taps: pl.DataFrame) -> pl.DataFrame:
+        entries = int((taps["tap"] >= Tap.TRANSFER_ENTRY.value).sum())
+        self.entries, self.exits = self.entries + entries, self.exits + taps.height - entries
+        card = keyed_hash(taps["card_id"], self._key)
+        if self.one_row_a_trip:
+            leg = taps["start"].fill_null(taps["end"]).hash() % 2**LEG_BITS
+            card = card - card % 2**LEG_BITS + leg
         return taps.select(
             "row",
-            keyed_hash(taps["card_id"], self._key),
+            card,
             "time",
             "tap",
             by_distinct(taps["station"], self._number, pl.Int16).alias("name"),

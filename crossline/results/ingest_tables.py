@@ -5,6 +5,8 @@ import hashlib
 
 import polars as pl
 
+from crossline.demand.counting import KEYS
+from crossline.demand.provenance import with_provenance
 from crossline.demand.ridership import Ridership
 from crossline.results import Tables
 from crossline.results.run_tables import now
@@ -18,12 +20,18 @@ def ingest_tables(ridership: Ridership, checks: pl.DataFrame, started_at: dt.dat
         "passed": checks["success"].all(),
         "warnings": list(ridership.warnings),
     }
+    counts = ridership.counts
+    if ridership.uncounted is not None:
+        counts = counts.join(
+            ridership.uncounted, KEYS, "left", nulls_equal=True, maintain_order="left"
+        )
     return {
         "ingests": TABLES["ingests"].frame([row]),
         "ingest_files": ridership.files,
         "rejected_rows": ridership.rejected,
-        "od_counts": ridership.counts,
+        "od_counts": with_provenance(counts, "trips"),
         "station_counts": ridership.stations,
+        "kept_totals": ridership.kept,
         "validation_results": checks.with_columns(run_id=None),
     }
 

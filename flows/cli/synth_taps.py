@@ -33,6 +33,25 @@ def synth_taps(
     whole_day: Annotated[
         bool, typer.Option("--whole-day", help="Also fill the hours outside the periods.")
     ] = False,
+    by_operator: Annotated[
+        bool,
+        typer.Option(
+            "--by-operator",
+            help="Give each operator gates and a file of its own, named OUTPUT-OPERATOR.",
+        ),
+    ] = False,
+    entries_only: Annotated[
+        bool,
+        typer.Option("--entries-only", help="Write no exits, and add each card's trip home."),
+    ] = False,
+    not_home: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            max=1,
+            help="With --entries-only, the share of cards that do not come home. Default: 0.2.",
+        ),
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same file.")] = 0,
     force: Force = False,
 ) -> None:
@@ -42,12 +61,18 @@ def synth_taps(
     from crossline.demand.hourly import hourly_demand
     from crossline.demand.ridership import read_ridership
     from crossline.demand.synthetic import synthetic_taps
-    from crossline.demand.tap_writer import write_taps
+    from crossline.demand.tap_writer import operator_files, write_taps
     from crossline.scenario.study import load_study
 
-    if output.exists() and not force:
-        raise InputError(f"{output} exists. Name another file, or replace it with --force.")
+    if not_home is not None and not entries_only:
+        raise InputError("--not-home is for entries alone. Add --entries-only.")
+    if entries_only and not_home is None:
+        not_home = 0.2
     study = load_study(scenario)
+    files = operator_files(output, study.scenario) if by_operator else {None: output}
+    for file in files.values():
+        if file.exists() and not force:
+            raise InputError(f"{file} exists. Name another file, or replace it with --force.")
     ridership = read_ridership(study)
     for warning in ridership.warnings:
         warn(warning)
@@ -56,8 +81,17 @@ def synth_taps(
     usual = next(iter(select_days(ridership.days, rule)), rule.first or dt.date(2025, 3, 3))
     dates = [(start.date() if start else usual) + dt.timedelta(day) for day in range(days)]
     demand = hourly_demand(ridership, study.scenario)
-    taps = synthetic_taps(
-        study, demand, dates, scale=scale, faults=faults, whole_day=whole_day, seed=seed
-    )
     span = f"{dates[0]} to {dates[-1]}" if days > 1 else dates[0]
-    say(f"Wrote {write_taps(taps, output):,} synthetic taps for {span} to {output}.")
+    for operator, file in files.items():
+        taps = synthetic_taps(
+            study,
+            demand,
+            dates,
+            scale=scale,
+            faults=faults,
+            whole_day=whole_day,
+            seed=seed,
+            operator=operator,
+            not_home=not_home,
+        )
+        say(f"Wrote {write_taps(taps, file):,} synthetic taps for {span} to {file}.")

@@ -1,11 +1,14 @@
 """What must hold of the ridership before it is planned for.
 
-The queries see `ingest_files`, `rejected_rows`, `od_counts` and `stations`.
+The queries see `ingest_files`, `rejected_rows`, `od_counts`, `kept_totals` and `stations`.
 """
 
 from schemas.rejections import REJECTIONS
 from schemas.scenario import Quality
 from schemas.suites.check import Check, Suite, between
+
+KEPT_WITHIN = 2e-4
+"""How far a station's total may move, as a share of its source's trips in that period."""
 
 
 def input_suite(quality: Quality) -> Suite:
@@ -58,6 +61,16 @@ def input_suite(quality: Quality) -> Suite:
                           min(CASE WHEN isfinite(trips) THEN trips ELSE -1 END) AS value
                    FROM od_counts GROUP BY period""",
                 between(0, None),
+            ),
+            Check(
+                "totals_kept",
+                "Joining and estimating trips keeps the entries and exits that were given.",
+                """SELECT concat_ws(', ', step, source, period, station, measure) AS subject,
+                          abs(kept - given) / greatest(
+                              sum(given) OVER (PARTITION BY step, source, period, measure), 1
+                          ) AS value
+                   FROM kept_totals""",
+                between(0, KEPT_WITHIN),
             ),
             Check(
                 "stations_known",

@@ -69,7 +69,8 @@ REJECTED_ROWS = Table(
 
 OD_COUNTS = Table(
     "od_counts",
-    "Trips by day, period and pair of stations, from each scenario's latest ingest.",
+    "Trips by day, period and pair of stations, from each scenario's latest ingest. Station totals "
+    "are estimated only for the days that the scenario selects.",
     (
         c.INGEST_ID,
         c.SCENARIO,
@@ -78,6 +79,7 @@ OD_COUNTS = Table(
         c.ORIGIN,
         c.DESTINATION,
         Column("trips", "DOUBLE", "Trips in the whole period of that day."),
+        *PROVENANCE,
     ),
     latest_only=True,
 )
@@ -85,19 +87,47 @@ OD_COUNTS = Table(
 STATION_COUNTS = Table(
     "station_counts",
     "Entries and exits of the accepted trips, by station, service day and hour, from each "
-    "scenario's latest ingest.",
+    "scenario's latest ingest. Each part of a joined journey counts at its own gates.",
     (
         c.INGEST_ID,
         c.SCENARIO,
         c.STATION,
         DAY,
-        Column("hour", "INTEGER", "The hour of the clock, 0 to 23. Null for a table by period."),
+        Column(
+            "hour",
+            "INTEGER",
+            "The hour of the clock, 0 to 23. Null for a table by period, and for the exits of "
+            "entries alone that were not chained.",
+        ),
         Column("entries", "DOUBLE", "Trips that began here in that hour."),
         Column(
             "exits",
             "DOUBLE",
             "Trips that ended here in that hour. From an OD table, by the hour of their entry.",
         ),
+    ),
+    latest_only=True,
+)
+
+KEPT_TOTALS = Table(
+    "kept_totals",
+    "What went into each step that joins or estimates trips, and what came out, in each scenario's "
+    "latest ingest. The input suite checks that they are equal.",
+    (
+        c.INGEST_ID,
+        c.SCENARIO,
+        Column("step", "VARCHAR", "`taps`, `station_totals` or `changes`."),
+        Column("source", "VARCHAR", "The file of station totals, or the operator of a change."),
+        Column("period", "VARCHAR", "The period, of the mean day. Null for taps: all their days."),
+        Column("station", "VARCHAR", "The station. Null for taps: all their stations."),
+        Column("measure", "VARCHAR", "`entries` or `exits`."),
+        Column(
+            "given",
+            "DOUBLE",
+            "Before the step. Station totals' exits are as scaled to their entries. For changes, "
+            "only trips from or to a station of `joins.changes`.",
+        ),
+        Column("kept", "DOUBLE", "After it, counting each part of a joined journey."),
     ),
     latest_only=True,
 )
@@ -120,4 +150,12 @@ VALIDATION_RESULTS = Table(
     ),
 )
 
-TABLES = (INGESTS, INGEST_FILES, REJECTED_ROWS, OD_COUNTS, STATION_COUNTS, VALIDATION_RESULTS)
+TABLES = (
+    INGESTS,
+    INGEST_FILES,
+    REJECTED_ROWS,
+    OD_COUNTS,
+    STATION_COUNTS,
+    KEPT_TOTALS,
+    VALIDATION_RESULTS,
+)

@@ -21,6 +21,7 @@ FAULTS = {
     "rejections_listed": ("rejected", {"reason": "undocumented"}),
     "some_trips": ("counts", {"trips": 0.0}),
     "counts_not_negative": ("counts", {"trips": float("inf")}),
+    "totals_kept": ("kept", {"kept": 19.0}),
     "stations_known": ("counts", {"origin": "Zoo"}),
     "trips_go_somewhere": ("counts", {"origin": "D"}),
 }

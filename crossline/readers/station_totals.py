@@ -1,0 +1,72 @@
+"""Tables of each station's entries and exits, read as long tables with one end."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from crossline.readers.directions import Directions, Tap
+from crossline.readers.grid import Grid
+from crossline.readers.long_columns import long_columns
+from crossline.readers.names import StationNames, word, words
+from crossline.readers.row_filter import filter_column
+from crossline.readers.table import Table, Vocabulary, candidates, require_distinct
+from schemas.scenario import DemandSource
+
+MEASURES = {"entries": Tap.ENTRY, "exits": Tap.EXIT}
+
+# Beside a station and no card, headers that would otherwise name a trip's ends.
+_SHORT = {
+    "station": words("name"),
+    "entries": words("entry enter in on board boarding 进站 入站 上车"),
+    "exits": words("exit out off alight alighting 出站 下车"),
+}
+
+
+def find_totals(
+    grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
+) -> Table | None:
+    """A column of entries and perhaps one of exits; or counts, with a column that says which."""
+    known = {
+        name: (*vocabulary.get(name, ()), *short * (name not in source.columns))
+        for name, short in _SHORT.items()
+    }
+    others = {n: h for n, h in vocabulary.items() if n not in (*known, "origin", "destination")}
+    ends = {*vocabulary["origin"], *vocabulary["destination"]}.difference(*known.values())
+    for table in candidates(grid, known | others):
+        has = table.columns
+        if "station" not in has or "card_id" in has or ends & set(map(word, table.header)):
+            continue
+        if sum(names.find(cell) is not None for cell in table.header) > 1:
+            continue
+        measures = {name: has[name] for name in MEASURES if name in has}
+        as_long = has | dict.fromkeys(("origin", "destination"), has["station"])
+        if measures:
+            as_long["trips"] = min(measures.values())
+        elif "direction" in has and _say_which(table, source):
+            measures = {"direction": has["direction"]}
+        if measures and (columns := long_columns(replace(table, columns=as_long), source, names)):
+            columns |= measures | {"station": has["station"]}
+            return require_distinct(replace(table, columns=columns))
+    return None
+
+
+def by_measure(table: Table, source: DemandSource) -> Iterator[tuple[str, Table, DemandSource]]:
+    """The table and entry that read the entries, and those that read the exits, if it has them."""
+    if "direction" not in table.columns:
+        for name in MEASURES:
+            if name in table.columns:
+                columns = table.columns | {"trips": table.columns[name]}
+                yield name, replace(table, columns=columns), source
+        return
+    directions = Directions(table, source.columns)
+    values = {str(v) for rows in table.blocks() for v in rows["direction"].unique().drop_nulls()}
+    tested = table.columns | {filter_column("direction"): table.columns["direction"]}
+    for name, tap in MEASURES.items():
+        if meant := sorted(value for value in values if directions.read(value) == tap):
+            entry = source.model_copy(update={"where": {"direction": meant} | source.where})
+            yield name, replace(table, columns=tested), entry
+
+
+def _say_which(table: Table, source: DemandSource) -> bool:
+    """Whether its direction column holds words for entry and exit, and not north and south."""
+    read = Directions(table, source.columns).read
+    return any(read(text) in MEASURES.values() for text in table.sample(table.columns["direction"]))
