@@ -13,6 +13,7 @@ from crossline.planning.cases import solve_case
 from crossline.planning.cheapest import find_cheapest
 from crossline.planning.decision import decide
 from crossline.planning.pipeline import build_problem
+from crossline.planning.punctuality import simulate_plan, timetable_fixed
 from crossline.planning.timetabling import timetable_plan
 from tasks.options import computing
 
@@ -24,6 +25,8 @@ _RUN_NAMES: dict[Callable[..., Any], str] = {
     appraise: "appraise",
     timetable_plan: "timetable {name}",
     decide: "decide {problem.period}",
+    timetable_fixed: "timetable fixed services of {problem.period}",
+    simulate_plan: "delays of {name}",
     find_baseline: "assign today's {period}",
     screen_connection: "screen {whole.period} {link.place}",
     search_connection: "search {whole.period} {screened.link.place}",

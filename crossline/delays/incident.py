@@ -92,7 +92,8 @@ def _telling_call(network: Network, plan: Plan, calls: pl.DataFrame) -> pl.DataF
             if before.height:
                 return before.filter(pl.col("sequence") == pl.col("sequence").max()).head(1)
     off_middle = (pl.col("sequence") - pl.col("sequence").mean().over("service")).abs()
-    order = -pl.col("trains"), "service", "direction", off_middle, "past_the_hour"
+    fixed = ~pl.col("service").is_in(list(network.varied))
+    order = fixed, -pl.col("trains"), "service", "direction", off_middle, "past_the_hour"
     return calls.sort(order).head(1)
 
 

@@ -1,4 +1,4 @@
-"""The steps of a run, in order: problems, fronts, cheapest plans, appraisal, and what to run."""
+"""The steps of a run, in order: problems, fronts, cheapest plans, appraisal, decisions, delays."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from crossline.planning.appraising import Appraised, appraise
 from crossline.planning.assessment import AssessedCase, assess_case
 from crossline.planning.cases import Case
 from crossline.planning.decision import Decision, decide_periods
+from crossline.planning.punctuality import Punctuality, study_punctuality
 from crossline.planning.solving import cheapest_cases, improve_cases, solve_cases
 from crossline.planning.workers import Workers
 from crossline.scenario.study import Study
@@ -29,6 +30,7 @@ class Planned:
     periods: list[PlannedPeriod]
     appraised: Appraised | None
     """None unless both sides of the through question were searched."""
+    punctuality: Punctuality
 
 
 def plan_periods(
@@ -65,7 +67,9 @@ def plan_periods(
     workers.tell("Timetabling the picks, the recommended plan first.")
     decisions = decide_periods(able, answers, cheapest, appraised, workers)
     planned = [PlannedPeriod(name, able[name], answers[name], decisions[name]) for name in periods]
-    return Planned(planned, appraised)
+    return Planned(
+        planned, appraised, study_punctuality(able, answers, decisions, appraised, workers)
+    )
 
 
 def build_problem(study: Study, demand: pl.DataFrame, period: str) -> Problem:

@@ -1,6 +1,6 @@
 """Timetables and delays for the plans that a run compares."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -10,7 +10,10 @@ from crossline.delays.incident import Incident, stage_incident
 from crossline.delays.simulation import Conditions, Lateness, delay_rates, simulate
 from crossline.delays.traffic import lay_traffic
 from crossline.network.plan import Plan
+from crossline.planning.appraising import Appraised
 from crossline.planning.assessment import AssessedCase
+from crossline.planning.decision import Decision
+from crossline.planning.findings import Findings
 from crossline.planning.fronts import PlanKey
 from crossline.planning.timetabling import Attempt, Wanted, plan_name, seek_timetables
 from crossline.planning.workers import Workers
@@ -29,11 +32,10 @@ class PlanDelays:
 
 @dataclass(frozen=True, eq=False)
 class Punctuality:
-    """Of one period."""
-
     timetables: dict[PlanKey, Attempt]
-    """All that were sought, before or now."""
+    """All that the run sought, for its decisions or for their delays."""
     delays: dict[PlanKey, PlanDelays]
+    """Empty if the scenario has no delays."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,29 +48,36 @@ class _Subject:
 def study_punctuality(
     problems: Mapping[str, Problem],
     answers: Mapping[str, Sequence[AssessedCase]],
-    timetables: Mapping[PlanKey, Attempt],
-    compared: Iterable[PlanKey | None],
-    proposed: Collection[PlanKey] = (),
-    workers: Workers | None = None,
-) -> dict[str, Punctuality]:
-    """By period. The `proposed` plans get a timetable in any case, and those that are only
-    `compared` if the scenario has delays. Then all of them are simulated.
-    """
-    workers = workers or Workers()
+    decisions: Mapping[str, Decision],
+    appraised: Appraised | None,
+    workers: Workers,
+) -> Punctuality:
+    """The solver gives up early on the plans of options that do not lead."""
+    known = {key: each for own in decisions.values() for key, each in own.timetables.items()}
+    if not any(any(delay_rates(each.scenario).values()) for each in problems.values()):
+        return Punctuality(known, {})
+    deciding = [key for each in decisions.values() for key in _deciding_plans(each.findings)]
+    others: list[PlanKey] = []
+    for option in appraised.options if appraised else ():
+        keys = deciding if appraised and option is appraised.leading else others
+        keys += [each.key for pairing in option.plans.values() for each in pairing]
+
     cases = {each.case.id: each for own in answers.values() for each in own}
-    simulating = any(any(delay_rates(each.scenario).values()) for each in problems.values())
-    keys = dict.fromkeys(filter(None, (*(compared if simulating else ()), *proposed)))
-    subjects = {key: _subject(problems, cases[key.case_id], key) for key in keys}
-    wanted = [Wanted(subject.problem, key) for key, subject in subjects.items()]
-    attempts = seek_timetables(wanted, lambda key: subjects[key].plan, workers, timetables)
-    delays = _simulate_all(subjects, attempts, workers) if simulating else {}
-    return {
-        name: Punctuality(
-            {key: each for key, each in attempts.items() if cases[key.case_id].case.period == name},
-            {key: each for key, each in delays.items() if cases[key.case_id].case.period == name},
-        )
-        for name in answers
+    subjects = {
+        key: _subject(problems, cases[key.case_id], key) for key in dict.fromkeys(deciding + others)
     }
+    wanted = [
+        Wanted(subject.problem, key, for_comparison=key not in deciding)
+        for key, subject in subjects.items()
+    ]
+    workers.tell("Simulating delays, on the timetable of each plan that is compared.")
+    attempts = seek_timetables(wanted, lambda key: subjects[key].plan, workers, known)
+    return Punctuality(attempts, _simulate_all(subjects, attempts, workers))
+
+
+def _deciding_plans(findings: Findings) -> list[PlanKey]:
+    cheapest = findings.through.answer.saving.plans if findings.through else []
+    return [*filter(None, (findings.recommendation.plan, findings.today)), *cheapest]
 
 
 def timetable_fixed(problem: Problem, plan: Plan) -> Timetable:
@@ -116,8 +125,6 @@ def _simulate_all(
         for key, plans in rest.items()
         for plan in plans
     }
-    if timing:
-        workers.tell("Timetabling the fixed services on other track, for their delays.")
     fixed = dict(workers.run(timetable_fixed, timing))
     jobs = {
         key: vars(subject)

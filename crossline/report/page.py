@@ -12,6 +12,7 @@ from crossline.report.charts.appraisal import switching_chart
 from crossline.report.charts.comparison import comparison_chart
 from crossline.report.charts.convergence import convergence_chart
 from crossline.report.charts.counts import counts_chart
+from crossline.report.charts.delays import delay_charts
 from crossline.report.charts.demand import demand_chart
 from crossline.report.charts.front import front_chart
 from crossline.report.charts.headways import headways_chart
@@ -32,6 +33,7 @@ from crossline.report.record import checks_grid, reasons_grid, settings_grid
 from crossline.results import appraisal
 from crossline.results.answer import headline
 from crossline.results.cautions import cautions
+from crossline.results.delays import option_sentences, options_delay_grid
 from crossline.results.stored import StoredRun
 from crossline.results.summary import files_grid, plans_grid
 from crossline.results.verdict import verdict
@@ -104,6 +106,8 @@ def _appraisal(run: StoredRun) -> dict[str, Any] | None:
         "operators": appraisal.operators_grid(run, option),
         "fleets": appraisal.fleets_grid(run, option),
         "switching": switching_chart(run),
+        "delays": option_sentences(run, option),
+        "delay_costs": options_delay_grid(run),
         "left_out": appraisal.LEFT_OUT,
     }
 
@@ -123,6 +127,7 @@ def _section(period: Period, mapped: bool) -> dict[str, Any]:
             *time_distance_charts(period),
             demand_chart(period),
         ],
+        "Punctuality": delay_charts(period),
         "How firm the result is": [
             counts_chart(period),
             models_chart(period),

@@ -62,6 +62,8 @@ def write_workbook(run: StoredRun, path: Path) -> None:
         "Timetable": "timetable",
         "Timetable status": "timetable_status",
     }
+    if run.tables["delay_status"].height:
+        names |= {"Delays": "line_delays", "Delay status": "delay_status"}
     sheets = {"Decision": _decision(periods)}
     for title, name in names.items():
         frame = tables[name].drop("run_id").join(labels, PLAN_KEY, "left", maintain_order="left")

@@ -5,6 +5,7 @@ import polars as pl
 from crossline.appraisal.options import settings_of
 from crossline.appraisal.switching import CAPITAL
 from crossline.demand.provenance import rests_on_estimate
+from crossline.results.delays import delay_cautions, option_sentences
 from crossline.results.plan_words import describe
 from crossline.results.stored import Row, StoredRun
 from crossline.results.words import Grid, large, listed, named_works, signed
@@ -32,7 +33,9 @@ def shown_option(run: StoredRun) -> Row | None:
 def decision_sentences(run: StoredRun) -> list[str]:
     """What follows the headline: what the option is worth, and how sure that is."""
     option = shown_option(run)
-    return [worth_sentence(run, option), *switching_sentences(run)] if option else []
+    if not option:
+        return []
+    return [worth_sentence(run, option), *switching_sentences(run), *option_sentences(run, option)]
 
 
 def decision_cautions(run: StoredRun) -> list[str]:
@@ -45,7 +48,13 @@ def decision_cautions(run: StoredRun) -> list[str]:
     ]
     estimate = rests_on_estimate(run.scenario, run.tables["od_demand"])
     reasons = run.tables["through_verdicts"]["reason"].drop_nulls().head(1)
-    said = [estimate, *reasons, *(option["warnings"] if option else ()), *unused]
+    said = [
+        estimate,
+        *reasons,
+        *(option["warnings"] if option else ()),
+        *unused,
+        *delay_cautions(run),
+    ]
     return list(dict.fromkeys(filter(None, said)))
 
 

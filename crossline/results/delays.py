@@ -1,224 +1,232 @@
 """What through trains do to delays, in sentences. None are given unless delays were simulated."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from math import hypot
-from typing import NamedTuple
+import math
 
 import polars as pl
 
-from crossline.delays.incident import receiving_lines
-from crossline.delays.simulation import sampling_error
+from crossline.appraisal.options import option_name, settings_of
+from crossline.appraisal.worth import Worth, best_option
 from crossline.planning.fronts import PlanKey
-from crossline.results.stored import Row, StoredRun
-from crossline.results.words import listed
+from crossline.results.delay_comparisons import (
+    DelayComparison,
+    Sampled,
+    delayed_worth,
+    option_comparisons,
+    through_comparison,
+)
+from crossline.results.stored import Row, StoredRun, key_of
+from crossline.results.words import Grid, counted, large, listed, money, named_works
 
-_MOST_LINES = 3
-MEAN_DELAY = (pl.col("mean_delay_min") * pl.col("arrivals")).sum() / pl.col("arrivals").sum()
-
-
-class Sampled(NamedTuple):
-    value: float
-    error: float
-    """At 95 %."""
-
-
-@dataclass(frozen=True)
-class DelayComparison:
-    """One plan against another of the same period, on the same draws."""
-
-    run: StoredRun
-    plan: PlanKey
-    other: PlanKey
-    label: str = "with through trains"
-    other_label: str = "without them"
-
-    def rows(self, table: str) -> tuple[pl.DataFrame, pl.DataFrame]:
-        return self.run.rows(table, self.plan._asdict()), self.run.rows(table, self.other._asdict())
-
-    @cached_property
-    def statuses(self) -> dict[str, Row]:
-        """By label. Empty unless both plans were to be simulated."""
-        own, other = (rows.to_dicts() for rows in self.rows("delay_status"))
-        return {self.label: own[0], self.other_label: other[0]} if own and other else {}
-
-    @cached_property
-    def lines(self) -> list[str]:
-        """Those of the through trains, the receiving one first, or else all, the busiest first.
-
-        Only lines with a figure under both plans count.
-        """
-        own, other = (rows.drop_nulls("mean_delay_min") for rows in self.rows("line_delays"))
-        both = own.join(other, "line", "semi").sort("arrivals", "line", descending=[True, False])
-        through = receiving_lines(self.run.network, self.run.plan_of(self.plan))
-        return [line for line in through or both["line"] if line in both["line"]]
-
-    @cached_property
-    def cost(self) -> Sampled | None:
-        """How much more its delays cost an hour, if both plans have figures for the same lines."""
-        if not self.statuses:
-            return None
-        own, other = self.statuses.values()
-        if "no_timetable" in (own["status"], other["status"]):
-            return None
-        if any(own[key] != other[key] for key in ("growing_lines", "left_out")):
-            return None
-        return self.difference("delay_cost")
-
-    def difference(self, column: str, **where: str) -> Sampled | None:
-        own, other = self.rows("delay_samples")
-        signed = pl.concat([own, other.with_columns(-pl.col(column))]).filter(True, **where)
-        if signed.is_empty():
-            return None
-        sets = signed.group_by("sample", "draws", maintain_order=True).agg(pl.col(column).sum())
-        mean = (pl.col(column) * pl.col("draws")).sum() / pl.col("draws").sum()
-        return Sampled(*sets.select(value=mean, error=sampling_error(column)).row(0))
-
-    def lateness(self) -> list[str]:
-        """How much later trains are, and which plan or line has no figure, and why."""
-        if lacking := [k for k, row in self.statuses.items() if row["status"] == "no_timetable"]:
-            return [f"Delays cannot be compared: there is no timetable {listed(lacking, 'or')}."]
-        return [*self._later(), *self._without_figures()] if self.statuses else []
-
-    def _later(self) -> list[str]:
-        if not self.lines:
-            return []
-        rows, (line, *rest) = self.rows("line_delays"), self.lines[:_MOST_LINES]
-        own, other = (dict(each["line", "mean_delay_min"].rows()) for each in rows)
-        change = self.difference("mean_delay_min", line=line)
-        assert change
-        by = f"{abs(change.value):.2f} {'later' if change.value > 0 else 'earlier'}"
-        by = f"{by} (± {max(change.error, 0.01):.2f})" if round(change.value, 2) else "no change"
-        sentences = [
-            f"{_capital(self.label)}, trains on {line} arrive {own[line]:.2f} minutes late on "
-            f"average, against {other[line]:.2f} {self.other_label}: {by}."
-        ]
-        if imported := round(rows[0].filter(line=line)["imported_delay_min"].item(), 2):
-            sentences.append(f"Of that delay, {imported:.2f} minutes come from other lines.")
-        if others := [f"from {other[each]:.2f} to {own[each]:.2f} on {each}" for each in rest]:
-            sentences.append(f"The mean delay goes {listed(others)}.")
-        return sentences
-
-    def _without_figures(self) -> list[str]:
-        (label, own), (other_label, other) = self.statuses.items()
-        both = [line for line in own["growing_lines"] if line in other["growing_lines"]]
-        sentences = [
-            f"{_capital(when)}, {growth(lines)}."
-            for when, row in self.statuses.items()
-            if (lines := [line for line in row["growing_lines"] if line not in both])
-        ]
-        if both:
-            sentences.append(f"Both {label} and {other_label}, {growth(both)}.")
-        if services := list(dict.fromkeys(own["left_out"] + other["left_out"])):
-            sentences.append(
-                f"Delays leave out fixed services with no timetable: {listed(services)}."
-            )
-        return sentences
-
-    def cost_in_words(self) -> str:
-        """Such as 'Delays cost passengers 120 EUR an hour more (± 8)'."""
-        assert self.cost
-        where = " on the other lines" if self.statuses[self.label]["growing_lines"] else ""
-        amount = _money(self.run, self.cost.value)
-        return (
-            f"Delays{where} cost passengers {amount} an hour "
-            f"{'more' if self.cost.value >= 0 else 'less'} (± {self.cost.error:,.0f})"
-        )
+MOST_LINES = 3
+_MEAN_DELAY = (pl.col("mean_delay_min") * pl.col("arrivals")).sum() / pl.col("arrivals").sum()
 
 
-def growth(lines: list[str]) -> str:
-    return (
-        f"delays on {listed(lines)} grow without end, as the timetable has too little time to spare"
-    )
+def delay_verdict(run: StoredRun, period: str, plan: Row, subject: str) -> list[str]:
+    """For a period's verdict. `subject` names the `plan` to run."""
+    own = plan_sentences(run, key_of(plan), subject)
+    if (today := run.today(period)) and key_of(today) != key_of(plan):
+        own += plan_sentences(run, key_of(today), "today's plan")
+    points = [own]
+    if compared := through_comparison(run, period):
+        points += [lateness(compared), [*losses(compared), _turning(compared, period)[0]]]
+    return [text for point in points if (text := " ".join(point).strip())]
 
 
-def plan_delay_sentences(run: StoredRun, plan: PlanKey) -> list[str]:
+def delay_cautions(run: StoredRun) -> list[str]:
+    """For the first page: where delays would turn the decision, or through trains let them grow."""
+    cautions = []
+    for period in run.periods:
+        if not (compared := through_comparison(run, period)):
+            continue
+        own, other = (row["growing_lines"] for row in compared.statuses.values())
+        timed = compared.statuses[compared.other_label]["status"] != "no_timetable"
+        if timed and (lines := [line for line in own if line not in other]):
+            cautions.append(f"In {period}, with through trains, {_growth(lines)}.")
+        elif not run.scenario.works and (turning := _turning(compared, period))[1]:
+            cautions.append(f"In {period}, the figures leave out delays. {turning[0]}")
+    if run.scenario.works and (turning := _turning_works(run))[1]:
+        cautions.append(f"The figures leave out delays. {turning[0]}")
+    return cautions
+
+
+def plan_sentences(run: StoredRun, plan: PlanKey, subject: str) -> list[str]:
     """What one plan's delays cost, or why they have no figure."""
-    sentences = []
-    for row in run.rows("delay_status", plan._asdict()).iter_rows(named=True):
-        if row["status"] == "no_timetable":
-            sentences.append("With no timetable, its delays cannot be simulated.")
-        elif row["status"] == "grows":
-            sentences.append(f"Its {growth(row['growing_lines'])}.")
-        else:
-            lines = run.rows("line_delays", plan._asdict())
-            mean = lines.select(MEAN_DELAY).item() or 0
-            sentences.append(
-                f"Its trains arrive {mean:.2f} minutes late on average, which costs passengers "
-                f"{_money(run, row['delay_cost'])} an hour (± {row['delay_cost_error']:,.0f})."
-            )
+    if not (row := next(run.rows("delay_status", plan._asdict()).iter_rows(named=True), None)):
+        return []
+    if row["status"] == "no_timetable":
+        return [f"The delays of {subject} cannot be simulated, as it has no timetable."]
+    if row["status"] == "grows":
+        return [f"In {subject}, {_growth(row['growing_lines'])}."]
+    mean = run.rows("line_delays", plan._asdict()).select(_MEAN_DELAY).item()
+    return [
+        f"In {subject}, trains arrive {mean:.2f} minutes late on average, which costs passengers "
+        f"{_money(run, row['delay_cost'])} an hour (± {row['delay_cost_error']:,.0f})."
+    ]
+
+
+def lateness(compared: DelayComparison, most_lines: int = MOST_LINES) -> list[str]:
+    """How much later trains are, and which plan or line has no figure, and why."""
+    statuses = compared.statuses.items()
+    if lacking := [label for label, row in statuses if row["status"] == "no_timetable"]:
+        return [f"Delays cannot be compared: there is no timetable {listed(lacking, 'or')}."]
+    return [*_later(compared, compared.lines[:most_lines]), *_without_figures(compared)]
+
+
+def losses(compared: DelayComparison) -> list[str]:
+    """What passengers lose by it, if that has a figure."""
+    if not (cost := compared.cost):
+        return []
+    amount = _amount(f"{_money(compared.run, abs(cost.value))} an hour", cost)
+    sentence = f"{_capital(compared.label)}, delays cost passengers {amount} (± {cost.error:,.0f})"
+    if cost.at_most:
+        return [f"{sentence}."]
+    own, other = compared.rows("line_delays")
+    rides, waits = (
+        f"{abs(more):,.0f} {'more' if more >= 0 else 'fewer'}"
+        for column in ("ride_lost_min", "wait_lost_min")
+        for more in [float(own[column].sum()) - float(other[column].sum())]
+    )
+    return [f"{sentence}: {rides} minutes lost in rides, and {waits} in waits."]
+
+
+def option_sentences(run: StoredRun, option: Row) -> list[str]:
+    """For a row of `appraisals`: its delays in the period where they cost most, and their worth."""
+    periods = option_comparisons(run, option)
+    periods = {name: each for name, each in periods.items() if each.plan != each.other}
+    if not periods:
+        return []
+    told = max(periods, key=lambda n: abs(c.value) if (c := periods[n].cost) else math.inf)
+    sentences = lateness(periods[told], 1)
+    sentences[:1] = [f"In {told}, {each[0].lower()}{each[1:]}" for each in sentences[:1]]
+    if not (delayed := delayed_worth(run, option)):
+        return [*sentences, "So its effect on delays has no price."]
+    cost, years = delayed[1], settings_of(run.scenario).years
+    amount = _amount(large(abs(cost.value), run.scenario.currency), cost)
+    sentences.append(
+        f"Over {years} years and all periods, delays cost passengers {amount} "
+        f"(± {large(cost.error)}), which its worth and benefit-cost ratio leave out."
+    )
+    return [*sentences, _turning_works(run)[0]] if run.scenario.works else sentences
+
+
+def options_delay_grid(run: StoredRun) -> Grid:
+    """Empty unless there are works."""
+    header = ["Option", "Cost of its delays", "Sampling error", "Net present value with them"]
+    options = run.tables["appraisals"].sort("best", "npv", descending=True, maintain_order=True)
+    rows, priced = [], False
+    for option in options.to_dicts() if run.scenario.works else ():
+        figures = ["no figure", "–", "–"]
+        if delayed := delayed_worth(run, option):
+            (worth, cost), priced = delayed, True
+            most, least = ("at most ", "at least ") if cost.at_most else ("", "")
+            figures = [most + large(cost.value), large(cost.error), least + large(worth.npv)]
+        rows.append([option["option"], *figures])
+    return header, rows if priced else []
+
+
+def _later(compared: DelayComparison, lines: list[str]) -> list[str]:
+    if not lines:
+        return []
+    rows, (line, *rest) = compared.rows("line_delays"), lines
+    own, other = (dict(each["line", "mean_delay_min"].rows()) for each in rows)
+    change = compared.difference("mean_delay_min", line=line)
+    by = f"{abs(change.value):.2f} {'later' if change.value > 0 else 'earlier'}"
+    by = f"{by} (± {max(change.error, 0.01):.2f})" if round(change.value, 2) else "no change"
+    sentences = [
+        f"{_capital(compared.label)}, trains on {line} arrive {own[line]:.2f} minutes late on "
+        f"average, against {other[line]:.2f} {compared.other_label}: {by}."
+    ]
+    if imported := round(rows[0].filter(line=line)["imported_delay_min"].item(), 2):
+        sentences.append(f"Of the {own[line]:.2f}, {imported:.2f} comes from other lines.")
+    if others := [f"from {other[each]:.2f} to {own[each]:.2f} on {each}" for each in rest]:
+        sentences.append(f"The mean delay goes {listed(others)}.")
     return sentences
 
 
-def through_delay_sentences(
-    run: StoredRun, through: PlanKey, without: PlanKey, net_saving: float
-) -> list[str]:
-    """For the two sides' cheapest plans. `net_saving` is an hour's, before delays."""
-    compared = DelayComparison(run, through, without)
-    if not compared.cost:
-        return compared.lateness()
-    left = net_saving - compared.cost.value
-    outcome = f"through trains would {'save' if left > 0 else 'lose'} {_money(run, left)} an hour"
-    return [
-        *compared.lateness(),
-        f"{compared.cost_in_words()}, which the saving leaves out.",
-        _turning(net_saving, compared.cost, outcome),
+def _without_figures(compared: DelayComparison) -> list[str]:
+    (label, own), (other_label, other) = compared.statuses.items()
+    both = [line for line in own["growing_lines"] if line in other["growing_lines"]]
+    sentences = [
+        f"{_capital(when)}, {_growth(lines)}."
+        for when, row in compared.statuses.items()
+        if (lines := [line for line in row["growing_lines"] if line not in both])
     ]
+    if both:
+        sentences.append(f"Both {label} and {other_label}, {_growth(both)}.")
+    if services := list(dict.fromkeys(own["left_out"] + other["left_out"])):
+        sentences.append(f"Delays leave out fixed services with no timetable: {_some(services)}.")
+    return sentences
 
 
-def option_delay_sentences(
-    run: StoredRun,
-    option: str,
-    plans: Mapping[str, tuple[PlanKey, PlanKey]],
-    npv: float,
-    present_values: Mapping[str, float],
-) -> list[str]:
-    """By period, `plans` has the option's plan and its reference, and `present_values` what one
-    unit of money in each of its hours is worth over all the years.
-    """
-    periods = {
-        name: DelayComparison(run, *pair, f"with {option}", "without")
-        for name, pair in plans.items()
-    }
-    costs = {name: each.cost for name, each in periods.items() if each.cost}
-    unpriced = [name for name in periods if name not in costs]
-    told = unpriced[0] if unpriced else max(costs, key=lambda name: costs[name].value)
-    if not (sentences := periods[told].lateness()):
-        return []
-    sentences[0] = f"In {told}, {sentences[0][0].lower()}{sentences[0][1:]}"
-    if unpriced:
-        return [*sentences, f"So the effect of {option} on delays has no price."]
-    worth = Sampled(
-        sum(cost.value * present_values[name] for name, cost in costs.items()),
-        hypot(*(cost.error * present_values[name] for name, cost in costs.items())),
+def _turning(compared: DelayComparison, period: str) -> tuple[str, bool]:
+    """Whether counting delays would, or may, change a period's answer: in words, and as a fact."""
+    run, cost = compared.run, compared.cost
+    row = run.through_verdict(period)
+    if not (cost and row) or row["answer"] == "cannot_tell":
+        return "", False
+    left, margin = row["net_saving"] - cost.value, row["margin"] or 0
+    low, word, high = (
+        "too_close" if abs(saving) <= margin else "pays" if saving > 0 else "does_not_pay"
+        for saving in (left - cost.error, left, left + cost.error)
     )
-    left = npv - worth.value
-    return [
-        *sentences,
-        f"Over all periods and years, delays cost passengers {_money(run, worth.value)} "
-        f"{'more' if worth.value >= 0 else 'less'} with {option} (± {_round(worth.error)}), which "
-        "the benefit-cost ratio leaves out.",
-        _turning(
-            npv, worth, f"its net present value would be {'−' * (left < 0)}{_money(run, left)}"
-        ),
-    ]
+    verb, bound = ("save", "at least ") if left > 0 else ("lose", "at most ")
+    outcome = f"{verb} {bound * cost.at_most}{_money(run, abs(left))} an hour"
+    possible = {low, word, high, "pays" if cost.at_most else word}
+    if len(possible) == 1:
+        would = "would not" if word == row["answer"] else "would"
+        outcome += ", which is too close to call" * (word == "too_close")
+    else:
+        would = "may" if row["answer"] in possible else "would"
+        outcome += f", give or take {cost.error:,.0f}"
+    sentence = f"Counting delays {would} turn the answer: through trains would {outcome}."
+    return sentence, would != "would not"
 
 
-def _turning(gain: float, cost: Sampled, outcome: str) -> str:
-    left = gain - cost.value
-    if abs(left) < cost.error:
-        return f"Counting that may turn the answer: {outcome}, which is within the sampling error."
-    turns = (left > 0) != (gain > 0)
-    return f"Counting that would {'' if turns else 'not '}turn the answer: {outcome}."
+def _turning_works(run: StoredRun) -> tuple[str, bool]:
+    """The same for what to build. An option whose delays have no figure is no candidate."""
+    leading, options = run.leading_option, run.tables["appraisals"].to_dicts()
+    priced = {row["option"]: each for row in options if (each := delayed_worth(run, row))}
+    if not (leading and leading["option"] in priced):
+        return "", False
+    built = tuple(leading["works"]) if leading["best"] else ()
+    best = best_option([worth for worth, _ in priced.values()])
+    then, (worth, cost) = best.works if best else (), priced[leading["option"]]
+    bounded = any(each.at_most for _, each in priced.values())
+    if then == built:
+        rivalled = bounded and not (built and cost.at_most)
+        unsure = rivalled or (worth.works and abs(worth.npv) < cost.error)
+        would, outcome = "may" if unsure else "would not", _worth(run, worth, cost)
+    else:
+        would, outcome = "may" if bounded else "would", _worth(run, worth, cost)
+        if then:
+            outcome += f", while {_worth(run, *priced[option_name(then)])}"
+    unpriced = [row["option"] for row in options if row["option"] not in priced]
+    rest = f" That leaves out {_some(unpriced)}, with no figure for delays." * bool(unpriced)
+    return f"Counting delays {would} turn the decision: {outcome}.{rest}", would != "would not"
+
+
+def _worth(run: StoredRun, worth: Worth, cost: Sampled) -> str:
+    name = named_works(worth.works) or "through running with no works"
+    npv = "at least " * cost.at_most + large(worth.npv, run.scenario.currency)
+    return f"{name} would have a net present value of {npv}"
+
+
+def _growth(lines: list[str]) -> str:
+    return f"delays on {_some(lines)} grow without end, for lack of spare time"
+
+
+def _some(names: list[str], most: int = 5) -> str:
+    rest = [counted(len(names) - most + 1, "other")]
+    return listed(names if len(names) <= most else names[: most - 1] + rest)
+
+
+def _amount(text: str, cost: Sampled) -> str:
+    bound, way = ("at most ", "more") if cost.value >= 0 else ("at least ", "less")
+    return f"{bound * cost.at_most}{text} {way}"
 
 
 def _money(run: StoredRun, amount: float) -> str:
-    return f"{_round(amount)} {run.scenario.currency}".strip()
-
-
-def _round(amount: float) -> str:
-    return f"{abs(amount) / 1e6:,.1f} million" if abs(amount) >= 1e6 else f"{abs(amount):,.0f}"
+    return money(amount, run.scenario.currency)
 
 
 def _capital(text: str) -> str:

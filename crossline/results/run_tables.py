@@ -12,6 +12,7 @@ from crossline.planning.pipeline import Planned, PlannedPeriod
 from crossline.readers.text import sha256
 from crossline.results import Tables
 from crossline.results.case_tables import case_tables
+from crossline.results.delay_tables import delay_tables
 from crossline.results.finding_tables import finding_tables
 from crossline.results.timetable_tables import timetable_tables
 from crossline.results.verdict_tables import appraisal_tables, sensitivity_verdict_rows
@@ -70,6 +71,8 @@ def run_tables(
         **demand_tables(demand, [period.name for period in planned.periods]),
     }
     parts = [part for period in planned.periods for part in _period_tables(period)]
+    parts += [timetable_tables(*each) for each in planned.punctuality.timetables.items()]
+    parts += [delay_tables(*each, scenario) for each in planned.punctuality.delays.items()]
     return combine([inputs, *parts, appraisal_tables(planned.appraised)])
 
 
@@ -78,7 +81,6 @@ def _period_tables(period: PlannedPeriod) -> list[Tables]:
     return [
         {"section_demand": period.decision.section_demand.with_columns(period=pl.lit(period.name))},
         *(case_tables(case, findings) for case in period.cases),
-        *(timetable_tables(key, each) for key, each in period.decision.timetables.items()),
         finding_tables(period.name, findings),
         {"sensitivity_verdicts": sensitivity_verdict_rows(period.decision.sensitivity)},
     ]

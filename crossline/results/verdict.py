@@ -5,12 +5,13 @@ import polars as pl
 from crossline.planning.cases import DECIDING
 from crossline.planning.recommendation import deciding_front
 from crossline.results.answer import answer_sentences, disagreement
+from crossline.results.delays import delay_verdict
 from crossline.results.evidence import against_counts, on_single_days
 from crossline.results.fleet import timetable_needs
 from crossline.results.headline import best_of_side, nearest
 from crossline.results.plan_words import compare, describe, limits_in_words
 from crossline.results.stored import Row, StoredRun, key_of
-from crossline.results.words import counted
+from crossline.results.words import counted, phrase
 
 _RULES = {
     "min_cost": "the cheapest feasible plan",
@@ -44,6 +45,7 @@ def verdict(run: StoredRun, period: str) -> list[str]:
         *answer_sentences(run, period),
         _certainty(run, period),
         *_timetable(run, period, chosen),
+        *delay_verdict(run, period, chosen, phrase("Recommended")),
         *on_single_days(run, period),
         *against_counts(run, period),
     ]
@@ -57,6 +59,7 @@ def _judgement(run: StoredRun, period: str, given: Row) -> list[str]:
         *_unserved("Its", given),
         *_against_others(run, period, given),
         *([] if broken else _timetable(run, period, given)),
+        *delay_verdict(run, period, given, phrase("Given")),
         *on_single_days(run, period),
         *against_counts(run, period),
     ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
 
 from crossline.kernels.arrays import Floats
 from crossline.network.railway import Arc
@@ -84,21 +85,33 @@ def _sheets(period: Period, rows: pl.DataFrame, corridors: Sequence[Corridor]) -
 
 
 def _draw(period: Period, strip: Strip, rows: pl.DataFrame, routes: Sequence[Route]) -> None:
+    axes, places = time_axes(period, strip, "Minutes past the hour")
+    axes.set(xlim=(0, 60), xticks=range(0, 61, 10))
+    for route in routes:
+        for path, down in trip_paths(strip, places, rows, route, (0, _HOUR)):
+            axes.plot(*path.T, **_style(period, route, down))
+
+
+def time_axes(period: Period, strip: Strip, title: str) -> tuple[Axes, Floats]:
+    """With each station's place on them, by distance."""
     km = np.cumsum([0, *(section.km for section in strip.sections)])
     places = km / km[-1] * (len(km) - 1)
     ys = strip.top + strip.row * (places + 0.5)
     strip.name_stations(period.run.network.railway.junctions, ys)
     strip.rule(ys)
-    axes = strip.axes("Minutes past the hour")
-    axes.set(xlim=(0, 60), xticks=range(0, 61, 10))
-    for route in routes:
-        back = [arc.reversed() for arc in reversed(route.arcs)]
-        for direction, arcs in enumerate((route.arcs, back)):
-            trips = rows.filter(service=route.name, direction=direction).sort("trip", "sequence")
-            for first, stations in _passages(strip, arcs):
-                here = trips.filter(pl.col("sequence").is_between(first + 1, first + len(stations)))
-                style = _style(period, route, down=stations[1] > stations[0])
-                axes.plot(*_paths(here, places[stations]).T, **style)
+    return strip.axes(title), places
+
+
+def trip_paths(
+    strip: Strip, places: Floats, rows: pl.DataFrame, route: Route, seconds: tuple[int, int]
+) -> Iterator[tuple[Floats, bool]]:
+    """A service's trips between two times, as minutes and places, and whether they go down."""
+    back = [arc.reversed() for arc in reversed(route.arcs)]
+    for direction, arcs in enumerate((route.arcs, back)):
+        trips = rows.filter(service=route.name, direction=direction).sort("trip", "sequence")
+        for first, stations in _passages(strip, arcs):
+            here = trips.filter(pl.col("sequence").is_between(first + 1, first + len(stations)))
+            yield _paths(here, places[stations], *seconds), stations[1] > stations[0]
 
 
 def _passages(strip: Strip, arcs: Sequence[Arc]) -> list[tuple[int, list[int]]]:
@@ -122,13 +135,13 @@ def _style(period: Period, route: Route, down: bool = True) -> Style:
     return look.line(linewidth=weight, zorder=3) if down else look.line(linewidth=0.9, alpha=0.45)
 
 
-def _paths(trips: pl.DataFrame, stations: Floats) -> Floats:
+def _paths(trips: pl.DataFrame, stations: Floats, start: int, end: int) -> Floats:
     """Minutes and places, with each trip once for every hour that it touches, and gaps between."""
     pieces = []
     for trip in trips.partition_by("trip"):
         seconds = trip["arrival_s", "departure_s"].to_numpy().ravel()
         places = np.repeat(stations, 2)
-        for hour in range(seconds[0] // _HOUR, seconds[-1] // _HOUR + 1):
+        for hour in range((seconds[0] - end) // _HOUR + 1, (seconds[-1] - start) // _HOUR + 1):
             pieces += [np.column_stack([seconds / 60 - 60 * hour, places]), np.full((1, 2), np.nan)]
     return np.vstack(pieces)
 

@@ -43,7 +43,6 @@ def test_planted_rates_are_found_again_where_lines_share_trains():
     assert found["settings"] == pytest.approx(truth, rel=0.03)
     again = mean_delays(TUNNEL, found["settings"], "am_peak")
     assert again == pytest.approx(observed, rel=0.01, abs=0.002)
-    assert "That leaves tunnel with no first delays." in found["notes"][-1]
 
 
 def test_a_mean_is_that_of_all_periods_arrivals():
@@ -64,6 +63,7 @@ def test_a_line_that_cannot_be_matched_is_named_and_does_not_spoil_the_others():
 def test_rates_at_which_delays_grow_without_end_are_said_to(small_y):
     found = fitted(small_y, {"metro": 15})
     assert found["delays"]["growing"] == {"peak": ["metro"]}
+    assert "That leaves suburb with no first delays." in found["notes"][-2]
     assert "delays on metro grow without end in peak" in found["notes"][-1]
 
 
