@@ -9,7 +9,7 @@ from crossline.assignment.assigner import Assigner
 from crossline.assignment.flatten import flatten_plans
 from crossline.assignment.problem import Problem
 from crossline.kernels import types
-from crossline.kernels.arrays import Floats, Ints
+from crossline.kernels.arrays import Floats, Indices
 from crossline.kernels.logit_journeys import logit_journeys
 from crossline.kernels.strategy_journeys import strategy_journeys
 from crossline.kernels.way_trees import arc_trips, way_fares
@@ -91,7 +91,7 @@ def mean_trips(
     return means, way_trips
 
 
-def destinations(ways: types.Ways) -> Ints:
+def destinations(ways: types.Ways) -> Indices:
     """By pair."""
     return ways.arc[ways.step_from[:-1]].repeat(np.diff(ways.pair_from))
 

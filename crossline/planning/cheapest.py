@@ -44,8 +44,11 @@ def find_cheapest(problem: Problem, case: Case, solutions: Mapping[Case, Solutio
         scope = on_fronts[-1 if each.through else 0]
         scope = scope if each.needs_through else replace(scope, needed=frozenset())
         best = None if solution.certified or descent.score(scope)[0] else descent.best(scope)
-        improved = [] if best is None else best_of(scored + descent.scored(best[None])).genes
-        fronts.append(list(map(descent.space.plan, improved)) or solution.plans)
+        if best is None:
+            fronts.append(solution.plans)
+        else:
+            improved = best_of(scored + descent.scored(best[None]))
+            fronts.append(list(map(descent.space.plan, improved.genes)))
     if not comparing:
         return Cheapest(fronts, {})
 

@@ -82,7 +82,9 @@ def _stored_costs(run: StoredRun, period: str) -> PlanCosts:
 def _answered(tables: Tables) -> pl.DataFrame:
     """Each sensitivity value's answer, from its two stored plans and its period's margin."""
     margins = dict(tables["through_verdicts"]["period", "margin"].rows())
-    fares = {(case, plan): paid for case, plan, paid in tables["plans"][*PLAN_KEY, "fares"].rows()}
+    fares = {
+        PlanKey(case, plan): paid for case, plan, paid in tables["plans"][*PLAN_KEY, "fares"].rows()
+    }
     rows = tables["sensitivity_verdicts"].to_dicts()
     for row in rows:
         keys = [

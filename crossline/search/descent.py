@@ -198,9 +198,10 @@ class Descent:
     def _other_sets(self, plan: Ints, scope: Scope) -> list[tuple[float, Ints]]:
         """The best way to start each idle service, and to stop each running one."""
         (lowest, highest), trains = self._bounds(scope), plan[: self.space.services]
+        optional = np.flatnonzero(trains * (lowest == 0)).tolist()
         before, idle = len(self._rows), self._names[(trains == 0) & (highest > 0)]
         trials = [self.try_starting(plan, service, scope) for service in idle]
-        trials += [self._stopped(plan, n, scope) for n in np.flatnonzero(trains * (lowest == 0))]
+        trials += [self._stopped(plan, n, scope) for n in optional]
         self._spent[scope] += len(self._rows) - before
         return [trial for trial in trials if self._within(trial[1][None], scope)[0]]
 

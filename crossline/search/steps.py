@@ -42,7 +42,7 @@ class Steps:
                 amounts = np.arange(-_MOST_TRADED, _MOST_TRADED + 1)
                 changes.append(np.outer(amounts[amounts != 0], one[a] - one[b]))
             changes.append(np.outer([-1, 1], one[a] + one[b]))
-        for service in np.flatnonzero(running):
+        for service in np.flatnonzero(running).tolist():
             for both in (each for each in self._partners(service, running) if len(each) > 1):
                 changes.append(np.outer([-2, -1, 1, 2], one[service] - one[both].sum(axis=0)))
         return np.vstack(changes)

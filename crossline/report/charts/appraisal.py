@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from crossline.report.drawing.sheet import WIDTH, Chart, Sheet
-from crossline.report.drawing.style import FIRST, INK, MUTED, PAPER, RULE, SECOND
+from crossline.report.drawing.style import FIRST, INK, MUTED, PAPER, RULE, SECOND, Look
 from crossline.results.appraisal import ASSUMPTIONS, assumption, best_beyond, switching_sentences
 from crossline.results.stored import Row, StoredRun
 from crossline.results.words import large
@@ -26,8 +26,8 @@ def parts_chart(parts: Mapping[str, float], unit: str) -> Chart:
     axes.set_axis_off()
     for n, (name, amount) in enumerate(rows.items()):
         y, weight = top + high * (n + 0.5), "bold" if n == len(parts) else "normal"
-        look = (FIRST if amount > 0 else SECOND).fill()
-        axes.barh(n, amount, 0.72, **look | ({"facecolor": INK} if n == len(parts) else {}))
+        look = Look(INK) if n == len(parts) else FIRST if amount > 0 else SECOND
+        axes.barh(n, amount, 0.72, **look.fill())
         sheet.text(0, y, name, weight=weight)
         sheet.text(zero + max(amount, 0) * scale + 6, y, large(amount), size=10.5, weight=weight)
     sheet.line([zero, zero], [top, top + high * len(rows)], color=INK, linewidth=1)

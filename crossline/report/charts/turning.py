@@ -50,7 +50,9 @@ def _figure(row: Row) -> str:
         return "cannot be judged"
     if row["net_saving"] is None:
         return "no plan without them" if row["answer"] == "pays" else "no cheaper plan with them"
-    return signed(row["net_saving"]) + ", too close to call" * (row["answer"] == "too_close")
+    return signed(row["net_saving"]) + (
+        ", too close to call" if row["answer"] == "too_close" else ""
+    )
 
 
 def _caption(rows: list[Row]) -> str:
