@@ -1,10 +1,13 @@
 """The share of front plans that have a timetable, and its time against the search's."""
 
+import subprocess
+import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
+from tempfile import TemporaryDirectory
 
 from benchmarks.common import BENGALURU, LONDON, RING, problems_of, table
 from crossline.planning.cases import Case, Variant, solve_case
@@ -12,6 +15,7 @@ from crossline.scenario.study import PAPER_CASE
 from crossline.timetable.solve import make_timetable
 
 SCENARIOS = (PAPER_CASE, BENGALURU, RING, LONDON)
+CROWDED_LOOP = Path(__file__).parents[1] / "tests/data/faults/studies/slow-timetable/scenario.yaml"
 VARIANTS: tuple[Variant, ...] = ("base", "no_through", "balanced_headway")
 PLANS_A_PERIOD = 4
 """A run times the three picks of the base case and the recommended plan."""
@@ -32,7 +36,24 @@ HEADER = (
 
 def run() -> str:
     rows = [row for path in SCENARIOS if path.exists() for row in _measure(path)]
-    return table(HEADER, rows)
+    return f"{table(HEADER, rows)}\n\n{crowded_loop()}"
+
+
+def crowded_loop() -> str:
+    """A small study, some of whose picks the solver cannot settle, against the paper's case."""
+    _plan_seconds(PAPER_CASE)
+    paper, loop = _plan_seconds(PAPER_CASE), _plan_seconds(CROWDED_LOOP)
+    header = "paper, s", "crowded loop, s", "ratio", "target"
+    figures = f"{paper:.0f}", f"{loop:.0f}", f"{loop / paper:.1f}", "at most 3"
+    return f"`crossline plan --base-only`:\n\n{table(header, [figures])}"
+
+
+def _plan_seconds(scenario: Path) -> float:
+    with TemporaryDirectory() as data:
+        command = "-m", "flows.cli", "plan", str(scenario), "--base-only", "--data-dir", data
+        started = time.perf_counter()
+        subprocess.run([sys.executable, *command], check=True, capture_output=True)
+        return time.perf_counter() - started
 
 
 def _measure(path: Path) -> Iterator[tuple[object, ...]]:
