@@ -10,6 +10,8 @@ NAMES = (
     "scaling",
     "explore",
     "ingest",
+    "journeys",
+    "chained_taps",
     "publishing",
     "timetables",
     "delays",

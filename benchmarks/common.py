@@ -1,9 +1,12 @@
 """What the benchmarks share."""
 
+import multiprocessing
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from crossline.assignment.problem import Problem
 from crossline.demand.hourly import hourly_demand
@@ -42,6 +45,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.thread_time() - started)
     return min(times)
+
+
+def alone(function: Callable[..., Any], *arguments: object) -> Any:
+    """In a process of its own, so that its peak memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -4,18 +4,16 @@
 """
 
 import datetime as dt
-import multiprocessing
 import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import duckdb
 
+from benchmarks.common import alone
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.demand.synthetic import synthetic_taps
@@ -35,20 +33,14 @@ def run(millions: Sequence[float] = (10, 100)) -> str:
     for size in millions:
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder) / "taps.csv"
-            rows = _alone(_write, file, size * 1e6)
-            baseline = _alone(_sort, file)
-            seconds, peak, again = _alone(_ingest, file)
+            rows = alone(_write, file, size * 1e6)
+            baseline = alone(_sort, file)
+            seconds, peak, again = alone(_ingest, file)
         lines.append(
             f"| {rows:,} | {baseline:.1f} s | {seconds:.1f} s | {seconds / baseline:.2f} "
             f"| {1e6 * seconds / rows:.2f} | {peak / 1e9:.2f} GB | {again:.1f} s |"
         )
     return "\n".join(lines)
-
-
-def _alone(function: Callable[..., Any], *arguments: object) -> Any:
-    """In a process of its own, so that its peak memory is its own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def _write(file: Path, taps: float) -> int:

@@ -61,6 +61,17 @@ def uncrossed_borders(scenario: Scenario, railway: Railway, hourly: pl.DataFrame
     return found
 
 
+def unseen_walks(scenario: Scenario, railway: Railway) -> list[str]:
+    """A warning if joined ridership is to judge new track at a station that people walk from."""
+    reached = {station for line in scenario.unbuilt_lines for station in railway.lines[line]}
+    ends = sorted(reached & {end for walk in railway.walks for end in (walk.start, walk.end)})
+    return [
+        f"Gates do not see who walks on from {listed(ends, 'or')} and takes no other train. Their "
+        "journeys seem to end there, so new track may save more than is found. A survey of whole "
+        "journeys would show it."
+    ] * bool(ends and (scenario.joins.within_min or scenario.joins.changes))
+
+
 @dataclass(frozen=True)
 class _Border:
     """Two groups of lines. A side's own stations are those that the other does not reach."""
@@ -101,12 +112,14 @@ class _Border:
 
         own = places(one - other), places(other - one)
         trips = [float(demand[side].sum() + demand[:, side].sum()) for side in own]
-        gates = map(places, zip(*meetings, strict=True))
+        gates = {station for ends in meetings for station in ends}
+        # A trip that only walks to the other side's station has not taken its trains.
+        beyond = [places(side - gates or side) for side in (one - other, other - one)]
         return cls(
             dict(zip(sides, trips, strict=True)),
             meetings,
-            tuple(map(either_way, own, gates)),
-            either_way(*own),
+            tuple(either_way(side, places(gates)) for side in own),
+            either_way(*beyond),
             trips[0] * trips[1] / (2 * float(demand.sum()) or 1),
         )
 

@@ -24,6 +24,12 @@ def stations_of(study: Study, operator: str | None) -> set[str]:
     return {station for line in lines_of(study.scenario, operator) for station in lines[line]}
 
 
+def within_a_walk(study: Study, operator: str) -> set[str]:
+    """Its stations, and those a walk away, whose gates may lead to its trains."""
+    own = stations_of(study, operator)
+    return own | {end for start, end in walk_minutes(study.network.railway) if start in own}
+
+
 def only_operator(study: Study, stations: Collection[str]) -> str | None:
     """The operator that serves all these stations, if just one does."""
     able = [name for name in study.scenario.operators if stations_of(study, name) >= set(stations)]

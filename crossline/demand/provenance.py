@@ -35,9 +35,9 @@ def demand_tables(demand: pl.DataFrame, periods: Sequence[str]) -> Tables:
     varied = [name for name in demand.columns if name.startswith(VARIED)]
     tables = {"od_demand": with_provenance(demand.drop(varied).filter(some), "trips_per_hour")}
     if varied:
-        rows = demand.unpivot(varied, index=_PAIR, value_name="trips_per_hour").filter(some)
+        rows = demand.select(*_PAIR, *varied).unpivot(index=_PAIR, value_name="trips_per_hour")
         case = pl.col("variable").str.splitn("=", 2).struct.rename_fields(_CASE)
-        tables["sensitivity_demand"] = rows.with_columns(case).unnest("variable")
+        tables["sensitivity_demand"] = rows.filter(some).with_columns(case).unnest("variable")
     return tables
 
 
@@ -53,7 +53,7 @@ def stored_demand(tables: Tables, period: str) -> pl.DataFrame:
 def rests_on_estimate(scenario: Scenario, od_demand: pl.DataFrame) -> str | None:
     """What to say beside the answer of a run with this `od_demand`, unless all was counted."""
     trips = od_demand["trips_per_hour"]
-    estimated = (trips * od_demand["estimated_share"]).sum() / (trips.sum() or 1)  # type: ignore[operator]
+    estimated = float((trips * od_demand["estimated_share"]).sum()) / (float(trips.sum()) or 1)
     parts = []
     if estimated:
         share = f"{estimated:.0%}" if estimated >= 0.01 else "under 1%"

@@ -18,7 +18,7 @@ from crossline.demand.bad_files import (
 from crossline.demand.changes import join_tables
 from crossline.demand.combining import combine
 from crossline.demand.counting import COUNTS, KEYS, STATION_KEYS
-from crossline.demand.crossing import uncrossed_borders
+from crossline.demand.crossing import uncrossed_borders, unseen_walks
 from crossline.demand.days import days_of, select_days
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ledger import KEPT_TOTALS, REAL_TRIPS, total, uncounted
@@ -123,6 +123,7 @@ def read_ridership(study: Study, workspace: Path | None = None) -> Ridership:
     demand = hourly_demand(ridership, scenario)
     doubts = demand_doubts(study, counts, demand)
     doubts += uncrossed_borders(scenario, study.network.railway, demand)
+    doubts += unseen_walks(scenario, study.network.railway)
     return replace(ridership, warnings=(*ridership.warnings, *doubts))
 
 

@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crossline.demand.counting import minute_periods
-from crossline.demand.operators import walk_minutes
+from crossline.demand.operators import stations_of, walk_minutes
 from crossline.demand.rough_ways import RoughWays
 from crossline.scenario.study import Study
 from schemas.errors import InputError
@@ -195,7 +195,10 @@ def _legs(
 def _between_gates(
     study: Study, ways: RoughWays, origin: str, destination: str, gates: bool
 ) -> Iterator[tuple[str, str, str, float, float]]:
-    """Each leg's operator, ends, the walk before it and its ride. A walk itself has no taps."""
+    """Each leg's operator, ends, the walk before it and its ride.
+
+    A walk at either end of the journey is inside the gates, so that the taps keep its true ends.
+    """
 
     def seconds(start: str, end: str) -> float:
         return float(60 * ways.minutes[ways.index[start], ways.index[end]])
@@ -203,13 +206,18 @@ def _between_gates(
     if not gates:
         yield "", origin, destination, 0, seconds(origin, destination)
         return
-    railway = study.network.railway
+    railway, scenario = study.network.railway, study.scenario
     arcs = [railway.arcs[i] for i in ways.arcs(ways.index[origin], ways.index[destination])]
+    rides = [list(run) for _, run in groupby(arcs, lambda arc: scenario.operator(arc.line))]
+    if not rides:
+        operator = next(name for name in scenario.operators if origin in stations_of(study, name))
+        yield operator, origin, destination, 0, seconds(origin, destination)
     walks, at = walk_minutes(railway), origin
-    for operator, run in groupby(arcs, lambda arc: study.scenario.operator(arc.line)):
-        own = list(run)
-        start, end = own[0].start, own[-1].end
-        yield operator, start, end, 60 * walks.get((at, start), 0), seconds(start, end)
+    for ride in rides:
+        start = origin if ride is rides[0] else ride[0].start
+        end = destination if ride is rides[-1] else ride[-1].end
+        walk = 60 * walks.get((at, start), 0)
+        yield scenario.operator(ride[0].line), start, end, walk, seconds(start, end)
         at = end
 
 

@@ -1,5 +1,6 @@
 """All of a scenario's tap files together: their trips, and what became of every row."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from crossline.demand.counting import COUNTS, KEYS, add_up, add_up_stations, cod
 from crossline.demand.entries_alone import follow_chained, judge_chaining, lacks_exit_gates
 from crossline.demand.ledger import KEPT_TOTALS, Ledger, Obtained
 from crossline.demand.listing import ListedFile
-from crossline.demand.operators import not_served, stations_of
+from crossline.demand.operators import not_served, walk_minutes, within_a_walk
 from crossline.demand.pairing import Verdict
 from crossline.demand.rough_ways import WaysByOperator
 from crossline.demand.weeks import TapFile, Week, day_bands, pair_weeks
@@ -70,8 +71,7 @@ def count_taps(files: Sequence[ListedFile], ways: WaysByOperator, workspace: Wor
     journeys = pl.concat([paired.journeys.filter(pl.col("destination") >= 0), followed])
     name = pl.lit(pl.Series(stations)).gather(pl.col("destination"))
     exits = followed.select("day", "trips", hour=pl.lit(None, pl.Int32), station=name)
-    changes = _changes(paired.legs, stations, study)
-    joining = bool(study.scenario.joins.within_min)
+    unjoined, joined = _changes(paired.legs, stations, study)
     ledgers = list(_ledgers(journeys, operators, study))
     return TapTrips(
         ledgers,
@@ -80,9 +80,9 @@ def count_taps(files: Sequence[ListedFile], ways: WaysByOperator, workspace: Wor
         [
             *filter(None, chained.values()),
             *_foreign_stations(files, ledgers, study),
-            *([] if joining else changes),
+            *unjoined,
         ],
-        changes if joining else [],
+        joined,
         *_fates(files, paired),
     )
 
@@ -134,24 +134,35 @@ def _kept(journeys: pl.DataFrame, stations: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame([row], KEPT_TOTALS, orient="row")
 
 
-def _changes(legs: pl.DataFrame, stations: list[str], study: Study) -> list[str]:
-    """What was joined or, without `joins.within_min`, where many taps look as if they should be."""
-    at = legs.group_by("destination").agg(pl.sum("legs", "on")).filter(pl.col("on") > 0)
+def _changes(legs: pl.DataFrame, stations: list[str], study: Study) -> tuple[list[str], list[str]]:
+    """Warnings of changes that were not joined, and a note of those that were."""
+    at = legs.group_by("destination").agg(pl.sum("legs", "on")).filter(pl.col("destination") >= 0)
+    walks, exited = walk_minutes(study.network.railway), {stations[to] for to in at["destination"]}
+    at = at.filter(pl.col("on") > 0).sort("on", "destination", descending=[True, False])
     if not (within := study.scenario.joins.within_min):
         at = at.filter(pl.col("on") >= _FEW, pl.col("on") >= MANY_CHANGES * pl.col("legs"))
-    at = at.sort("on", "destination", descending=[True, False])
     places = [f"{on / all_:.0%} of those at {stations[to]}" for to, all_, on in at.head(3).rows()]
     if within:
-        return [
-            f"{at['on'].sum():,} exits were joined to the card's next entry"
-            + (f": {listed(places)}." if places else ".")
+        slow = [
+            f"{start} and {end} ({minutes:g} minutes)"
+            for (start, end), minutes in walks.items()
+            if start < end and minutes >= within and {start, end} <= exited
         ]
+        warning = (
+            f"joins.within_min ({within:g}) leaves no time for the walk between "
+            f"{listed(slow[:3])}, so those who change there stay two trips. Raise it."
+        )
+        note = f"{at['on'].sum():,} exits were joined to the card's next entry"
+        return [warning] * bool(slow), [f"{note}: {listed(places)}." if places else f"{note}."]
+    left = {stations[to] for to in at["destination"]}
+    longest = max((minutes for (start, _), minutes in walks.items() if start in left), default=0)
+    enough = math.ceil((max(longest, 5) + LOOKS_LIKE_MIN) / 5) * 5
     return [
         f"{at['on'].sum():,} exits look like changes between gates ({listed(places)}): the card "
-        f"enters again within {LOOKS_LIKE_MIN} minutes, there or across a walk. Each such journey "
+        f"enters again within {LOOKS_LIKE_MIN} minutes, there or after a walk. Each such journey "
         "counts as two trips, and for nothing towards a through train. To join them, set "
-        f"joins.within_min, as in joins: {{within_min: {LOOKS_LIKE_MIN + 5}}}."
-    ] * bool(places)
+        f"joins.within_min, as in joins: {{within_min: {enough}}}."
+    ] * bool(places), []
 
 
 def _foreign_stations(
@@ -168,7 +179,7 @@ def _foreign_stations(
         if not ends:
             continue
         taps = pl.concat(ends)
-        astray = taps.filter(~pl.col("station").is_in(stations_of(study, operator)))
+        astray = taps.filter(~pl.col("station").is_in(within_a_walk(study, operator)))
         if foreign := set(astray["station"]):
             name = next(
                 file.name

@@ -193,7 +193,7 @@ class _Counter:
         )
         via = pl.when("alone").then("station").otherwise(-1)
         ends = legs.select("destination", last="operator", via=via)
-        if not (self._chaining.joins and legs["on"].any()):
+        if not (self._chaining.joins and legs["on"].sum()):
             return starts.hstack(ends)
         first, last = journey_ends(legs["on"].to_numpy())
         alone = legs["alone"].cum_sum()

@@ -7,9 +7,10 @@ from crossline.demand.ridership import read_ridership
 from crossline.scenario.study import EXAMPLES, load_study
 from flows.cli.synth_taps import synth_taps
 from schemas.rejections import REJECTIONS
-from tests.crossline.ridership_support import demand, fates, read
+from tests.crossline.ridership_support import demand, fates, read, trips
 
 PAPER_DAY = EXAMPLES / "paper" / "day.yaml"
+TUNNEL = EXAMPLES / "tunnel" / "scenario.yaml"
 
 
 def run(*arguments):
@@ -53,3 +54,22 @@ def test_the_demo_is_the_paper_case_with_a_day_of_taps(tmp_path, paper):
     assert am > pm > 2 * midday > 0
     own = {"name", "stations", "demand", "periods"}
     assert study.scenario.model_dump(exclude=own) == paper.scenario.model_dump(exclude=own)
+
+
+def test_operators_files_give_back_the_journeys_once_joined(tmp_path):
+    assert run(tmp_path / "t.csv", "--scenario", TUNNEL, "--by-operator").exit_code == 0
+    names = ("northern", "southern", "city")
+    keys = {"demand": [{"path": str(tmp_path / f"t-{n}.csv"), "operator": n} for n in names]}
+    apart = read_ridership(load_study(TUNNEL, keys))
+    assert "No trip crosses between northern and southern" in " ".join(apart.warnings)
+    study = load_study(TUNNEL, keys | {"joins.within_min": 30})
+    joined, true = read_ridership(study), demand(load_study(TUNNEL))
+    assert hourly_demand(joined, study.scenario).select(true.columns).equals(true)
+    assert "who walks on from North Terminus or South Terminus" in joined.warnings[-1]
+
+
+def test_entries_alone_come_home(small_y):
+    options = ("--scenario", small_y, "--entries-only", "--not-home", 0)
+    assert run(small_y.parent / "t.csv", *options).exit_code == 0
+    assert ",exit" not in (small_y.parent / "t.csv").read_text()
+    assert trips(read(small_y, {"t.csv": None})) == trips(read(small_y, {"od.csv": None}))
