@@ -17,7 +17,7 @@ from crossline.gtfs.naming import Namer
 from crossline.gtfs.options import ImportOptions
 from crossline.gtfs.today.observed import Observed
 from crossline.gtfs.today.plans import Today, count_today
-from crossline.gtfs.today.services import ServiceMaker
+from crossline.gtfs.today.services import ServiceMaker, with_free_stops
 from crossline.gtfs.today.through import find_cuts
 from crossline.gtfs.wording import some
 from crossline.network.network import MAX_SERVICES
@@ -54,6 +54,7 @@ def import_feed(
     railway = Railway(table, contents.source, walks=walks)
     maker = ServiceMaker(railway, lines, operators, station, namer)
     services = maker.todays(contents, today, cuts)
+    running = sorted(services.values(), key=lambda service: service.name)
     names = {variant: service.name for variant, service in services.items()}
 
     assumed = [*layout.notes, *built, *_assumptions(timing, ends - turning), *walked]
@@ -65,7 +66,7 @@ def import_feed(
         periods=today.periods,
         speeds_kmh=timing.speeds_kmh,
         operators=operators | {work.name: work.operator for work in works if work.km},
-        services=(*sorted(services.values(), key=lambda s: s.name), *maker.halves(services, cuts)),
+        services=with_free_stops([*running, *maker.halves(services, cuts)]),
         day=contents.calendar.words,
         timezone=contents.timezone,
         aliases=layout.stations.aliases,

@@ -30,7 +30,8 @@ Load = Callable[[Draft, Sequence[DemandEntry]], Study]
 
 def fit_to_ridership(draft: Draft, entries: Sequence[DemandEntry], load: Load) -> Fitted:
     """Keep the periods that the ridership covers, and size the train. `load` tries a draft."""
-    first, study = draft.within([draft.first_period]), load(draft, entries)
+    shared = [period for entry in entries for period in entry.shares]
+    first, study = draft.within(shared or [draft.first_period]), load(draft, entries)
     warnings = []
     try:
         hourly = _hourly(study)
@@ -43,7 +44,8 @@ def fit_to_ridership(draft: Draft, entries: Sequence[DemandEntry], load: Load) -
         period = first.periods[first.first_period]
         warnings.append(
             f"The ridership is read as the trips of {period.start} to {period.end}. If it holds "
-            "other hours, such as a whole day, import again with those as --period."
+            "other hours, import again with those as --period, or for a whole day with each "
+            f"period's part of it, as --share {first.first_period}=0.12."
         )
     if not (covered := set(hourly["period"])):
         empty = f"The ridership has no trips in {', '.join(draft.periods)}."

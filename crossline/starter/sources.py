@@ -1,7 +1,7 @@
 """The user's ridership files, as entries of a starter's `demand`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from crossline.readers.aliases import read_aliases
@@ -11,7 +11,7 @@ from crossline.readers.names import StationNames, fold
 from crossline.readers.text import require_file
 from crossline.starter.draft import Draft
 from crossline.starter.matching import match_names
-from schemas.errors import InputError
+from schemas.errors import InputError, suggest
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class DemandFiles:
 
     paths: Sequence[Path] = ()
     sheet: str | None = None
+    shares: Mapping[str, float] = field(default_factory=dict)
+    """For tables of whole days, the share of their trips in each period."""
+    mean_km: Mapping[str, float] = field(default_factory=dict)
+    """For tables of station totals, each by its path or name, the mean length of a trip."""
 
 
 @dataclass(frozen=True)
@@ -27,17 +31,24 @@ class DemandEntry:
     path: Path
     sheet: str | None = None
     operator: str | None = None
+    shares: Mapping[str, float] = field(default_factory=dict)
+    mean_km: float | None = None
 
 
 def list_entries(draft: Draft, files: DemandFiles) -> tuple[Draft, list[DemandEntry], list[str]]:
     """The draft with aliases for the files' names, an entry for each file, and warnings."""
+    for period in files.shares:
+        if period not in draft.periods:
+            offer = suggest(period, draft.periods)
+            raise InputError(f"--share: there is no period {period!r}. {offer}")
+    mean_km = {_named(name, files.paths): km for name, km in files.mean_km.items()}
     entries, warnings = [], []
     for path in files.paths:
         require_file(path)
         grids = _grids(draft, path)
         sheet = files.sheet if _is_sheet_of(files.sheet, grids, len(files.paths)) else None
         matches = match_names(draft, grids)
-        entries.append(DemandEntry(path, sheet, matches.operator))
+        entries.append(DemandEntry(path, sheet, matches.operator, files.shares, mean_km.get(path)))
         taken = set(map(fold, draft.aliases))
         found = {
             a: name for a, name in (matches.sure | matches.near).items() if fold(a) not in taken
@@ -63,6 +74,14 @@ def with_aliases(draft: Draft, path: Path) -> tuple[Draft, list[str]]:
     taken = set(map(fold, own))
     kept = {alias: name for alias, name in draft.aliases.items() if fold(alias) not in taken}
     return replace(draft, aliases=kept | own), warnings
+
+
+def _named(name: str, paths: Sequence[Path]) -> Path:
+    given = Path(name).expanduser()
+    found = [p for p in paths if p == given] or [p for p in paths if p.name == name]
+    if len(found) != 1:
+        raise InputError(f"--mean-km: {name!r} is not one file of --demand. Write it as there.")
+    return found[0]
 
 
 def _grids(draft: Draft, path: Path) -> list[Grid]:

@@ -49,9 +49,15 @@ def import_gtfs(
     ] = None,
     demand: Annotated[
         list[Path] | None,
-        _option("FILE", "An OD table or taps. Repeatable. Default: a synthetic placeholder."),
+        _option("FILE", "An OD table, station totals or taps. Repeatable. Default: synthetic."),
     ] = None,
     sheet: Annotated[str | None, _option("NAME", "The sheet of a --demand workbook.")] = None,
+    share: Annotated[
+        Many, _option("PERIOD=SHARE", "If --demand holds whole days: a period's share of them.")
+    ] = None,
+    mean_km: Annotated[
+        Many, _option("FILE=KM", "For a --demand file of station totals: a trip's mean length.")
+    ] = None,
     aliases: Annotated[
         Path | None, _option("FILE", "alias,station: the ridership's names for the stations.")
     ] = None,
@@ -132,7 +138,14 @@ def import_gtfs(
     paths, more_routes = _feeds(feeds, routes_follow=bool(routes) and not study)
     if sheet and not demand:
         raise InputError("--sheet is the sheet of a ridership workbook. Name that with --demand.")
-    ridership = DemandFiles([path.expanduser() for path in demand or ()], sheet)
+    if share and not demand:
+        raise InputError("--share divides a table of whole days. Name that with --demand.")
+    ridership = DemandFiles(
+        [path.expanduser() for path in demand or ()],
+        sheet,
+        _numbers(share, "--share", 1, "am_peak=0.12"),
+        _numbers(mean_km, "--mean-km", 1000, "totals.csv=12.5"),
+    )
     options = ImportOptions(
         routes=[*(routes or ()), *more_routes],
         study=study or (),
@@ -226,6 +239,19 @@ def _periods(texts: list[str]) -> dict[str, "Period"]:
             raise InputError(f"--period is {text!r}. Give it a name of its own, in one word.")
         periods[name or unused_name(period_name(period), periods)] = period
     return periods
+
+
+def _numbers(texts: Many, option: str, most: int, example: str) -> dict[str, float]:
+    found = {}
+    for text in texts or ():
+        name, _, number = (part.strip() for part in text.rpartition("="))
+        sound = re.fullmatch(r"\d*\.?\d+", number) and 0 < float(number) <= most
+        if not (name and sound) or name in found:
+            raise InputError(
+                f"{option} is {text!r}. Give each name one number from 0 to {most}, like {example}."
+            )
+        found[name] = float(number)
+    return found
 
 
 def _pairs(texts: Many, option: str) -> list[tuple[str, str]]:

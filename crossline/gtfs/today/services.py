@@ -16,6 +16,9 @@ from crossline.network.railway import Arc, Railway
 from crossline.starter.draft import DraftService
 from crossline.starter.via import describe_route
 
+_MOST_WITH_FREE_STOPS = 6
+"""More expresses offer patterns enough, and freeing them all only makes the search less sure."""
+
 
 class ServiceMaker:
     """Turns runs between places into services between stations, each with a name of its own."""
@@ -54,7 +57,6 @@ class ServiceMaker:
                 cut_at=tuple(self._station[place] for place in cuts.get(variant, ())),
                 fixed=fixed,
                 optional=dispensable and not fixed,
-                skip_stops=bool(run.passes) and not fixed,
             )
         return found
 
@@ -72,7 +74,7 @@ class ServiceMaker:
                 parts[frozenset(part.sections)] = replace(known, passes=known.passes & part.passes)
         own = [variant.run for variant in running if variant not in cuts]
         return [
-            replace(self._service(part), optional=True, skip_stops=bool(part.passes))
+            replace(self._service(part), optional=True)
             for track, part in parts.items()
             if not any(set(run.sections) == track and run.passes <= part.passes for run in own)
         ]
@@ -93,6 +95,13 @@ class ServiceMaker:
         return DraftService(
             name, calls[0], calls[-1], via=via, lines=lines, skips=(*skips,), through=through
         )
+
+
+def with_free_stops(services: Sequence[DraftService]) -> tuple[DraftService, ...]:
+    """The search chooses the stops of the expresses to plan, if they are few."""
+    free = {service.name for service in services if service.skips and not service.fixed}
+    few = len(free) <= _MOST_WITH_FREE_STOPS
+    return tuple(replace(s, skip_stops=few and s.name in free) for s in services)
 
 
 def is_fixed(contents: Contents, variant: Variant) -> bool:

@@ -153,6 +153,13 @@ def test_short_turns_and_expresses_are_services_of_their_own(imported):
     assert (express.skip_stops, express.skips, express.today) == (True, ("C", "D"), {"am_peak": 2})
 
 
+def test_many_expresses_keep_todays_stops(imported):
+    feed = y_feed()
+    for minute, track in enumerate(["AbCDE", "ABcDE", "ABCdE", "AbcDE", "ABcdE", "AbCdE", "AbcdE"]):
+        services = imported(feed.run("metro", track, 1, 8 * HOUR + 60 * minute + 30)).services
+        assert sum(service.skip_stops for service in services) == (minute + 1) * (minute < 6)
+
+
 def test_a_call_where_nobody_may_board_or_alight_is_a_pass(imported):
     feed = y_feed()
     for call in feed["stop_times"]:

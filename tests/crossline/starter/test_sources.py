@@ -8,8 +8,9 @@ from crossline.gtfs.importing import import_feed
 from crossline.scenario.study import load_study
 from crossline.starter.sources import DemandFiles
 from crossline.starter.writing import write_starter
+from flows.cli.import_gtfs import import_gtfs
 from schemas.errors import InputError
-from tests.crossline.gtfs.feeds import FeedFiles
+from tests.crossline.gtfs.feeds import FeedFiles, a_whole_day, invoke
 from tests.crossline.gtfs.test_operators import metro, rail
 from tests.crossline.starter.test_writing import demand_of
 
@@ -79,3 +80,26 @@ def test_one_operators_file_that_cannot_be_read_is_not_set_aside(two_operators, 
     ]
     with pytest.raises(InputError, match="Elsewhere"):
         demand_of(write_starter(two_operators, tmp_path, DemandFiles(files)).scenario)
+
+
+def test_a_table_of_whole_days_is_divided_among_the_periods_that_have_a_share(tmp_path):
+    od = od_file(tmp_path / "od.csv", ("A", "E"))
+    command = [import_gtfs, a_whole_day().write(tmp_path / "feed"), "--demand", od]
+    command += ["--out", tmp_path / "out", "--share", "am_peak=0.2"]
+    for share, fault in (("noon=0.4", "no period 'noon'"), ("midday=40", "from 0 to 1")):
+        with pytest.raises(InputError, match=fault):
+            invoke(*command, "--share", share)
+    invoke(*command, "--share", "midday=0.4")
+    hourly = demand_of(tmp_path / "out/scenario.yaml").select("period", "trips_per_hour")
+    assert dict(hourly.rows()) == pytest.approx({"am_peak": 20, "midday": 40 / 8})
+
+
+def test_station_totals_get_the_mean_length_of_a_trip(coast, tmp_path):
+    totals = tmp_path / "totals.csv"
+    totals.write_text("station,entries,exits\n" + "".join(f"{name},100,100\n" for name in NAMES))
+    files = DemandFiles([totals], mean_km={"totals.csv": 3})
+    scenario = write_starter(coast, tmp_path / "out", files).scenario
+    assert load_study(scenario).scenario.demand[0].mean_km == 3
+    assert demand_of(scenario)["trips_per_hour"].sum() == pytest.approx(400)
+    with pytest.raises(InputError, match=r"'other\.csv' is not one file of --demand"):
+        write_starter(coast, tmp_path, DemandFiles([totals], mean_km={"other.csv": 3}))
