@@ -93,7 +93,9 @@ class Counts:
                 f"thousands. The {usual} was taken as the decimal mark. {self._fix}"
             )
         # Grouped thousands would stand among many whole numbers, none of them above 999.
-        return usual, whole >= fractions and not large
+        # In a workbook, a fraction among whole numbers would hardly have been typed as text.
+        among_whole = whole >= (1 if self._table.grid.figures_as_text else fractions)
+        return usual, among_whole and not large
 
 
 def _tidy(values: pl.Series) -> pl.Series:

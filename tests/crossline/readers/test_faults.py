@@ -8,6 +8,7 @@ from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.scenario.study import load_study
 from schemas.errors import InputError
+from tests.crossline.ridership_support import read
 from tests.support import ROOT
 
 FOLDER = ROOT / "tests" / "data" / "faults" / "ridership"
@@ -72,6 +73,9 @@ READ = [
     ("tides-void", {}, AC, 20, None),
     ("traditional-chinese-headers", {}, AB, 120, None),
     ("trips-without-a-date", {}, AC, 20, None),
+    ("journey-split-by-gates", {}, AB, 20, "20 exits look like changes between gates"),
+    ("journey-split-by-gates", {"joins": {"within_min": 15}}, AC, 20, None),
+    ("whole-day-as-period", {"shares": {"am": 0.1}}, AB, 1200, None),
     ("whole-day-as-period", {}, AB, 12000, "probably counts whole days.*shares"),
 ]
 REFUSED = [
@@ -82,6 +86,7 @@ REFUSED = [
     ),
     ("long-table-taken-as-matrix", "has no header row.*{origin: 1, destination: 2, trips: 3}"),
     ("no-header-row", "no header row.*{date: 1, hour: 2, origin: 3, destination: 4, trips: 5}"),
+    ("station-totals-only", "holds station totals.*mean_km"),
     ("one-day-slash-date", "Set date_order: dmy or mdy"),
     ("xlsx-stray-cell-memory", "1,000,000 rows by 20 columns.*Clear stray cells"),
 ]
@@ -89,9 +94,9 @@ REFUSED = [
 
 def study_of(name, keys):
     scenario, entry = FOLDER / name / "scenario.yaml", dict(keys)
-    zone = {"timezone": entry.pop("timezone")} if "timezone" in entry else {}
+    others = {key: entry.pop(key) for key in ("timezone", "joins") if key in entry}
     demand = [source.model_dump() | entry for source in load_study(scenario).scenario.demand]
-    return load_study(scenario, {"demand": demand, **zone})
+    return load_study(scenario, {"demand": demand, **others})
 
 
 def test_every_folder_is_tried():
@@ -112,3 +117,22 @@ def test_the_value_is_right_and_each_doubt_is_told(name, keys, pair, rate, warni
 def test_a_refusal_gives_the_fix(name, message):
     with pytest.raises(InputError, match=message):
         read_ridership(study_of(name, {}))
+
+
+def test_station_totals_come_back_from_the_trips_estimated():
+    study = study_of("station-totals-only", {"mean_km": 2.5})
+    found = hourly_demand(read_ridership(study), study.scenario)
+    assert found.filter(origin="Alder")["trips_per_hour"].sum() == pytest.approx(900, rel=0.01)
+    assert found.filter(destination="Cedar")["trips_per_hour"].sum() == pytest.approx(710, rel=0.01)
+
+
+def test_the_counts_of_an_operator_s_own_layout_are_the_mean_of_their_days():
+    study = study_of("counts-no-columns-key", {})
+    assert study.counts.filter(from_station="Alder")["passengers"].to_list() == [1000]
+
+
+def test_the_only_file_for_a_line_is_never_set_aside(small_y):
+    header = "origin,destination,trips\n"
+    files = {"metro.csv": f"{header}A,D,600", "rail.csv": f"{header}S,B,90\nS,Elsewhere,9"}
+    with pytest.raises(InputError, match="no file has trips at the stations of suburb"):
+        read(small_y, files, quality={"on_bad_file": "skip"})

@@ -187,9 +187,12 @@ def test_dates_and_hours_are_read_wherever_they_stand(small_y, text, entry):
 
 def test_a_point_in_a_workbook_s_text_may_group_thousands(small_y):
     def book(count):
-        return as_xlsx([[], OD.split(","), ["A", "D", count], ["S", "D", 820]])
+        return as_xlsx([[], OD.split(","), ["A", "D", count], ["S", "D", 820], ["S", "A", count]])
 
-    assert rates(small_y, book(2.141)) == ({("A", "D"): 2.141, ("S", "D"): 820}, "")
+    assert rates(small_y, book(2.141)) == (
+        {("A", "D"): 2.141, ("S", "D"): 820, ("S", "A"): 2.141},
+        "",
+    )
     with pytest.raises(InputError, match="may be a fraction or thousands"):
         rates(small_y, book("2.141"))
     assert rates(small_y, book("2.141"), {"decimal": "comma"})[0]["A", "D"] == 2141
