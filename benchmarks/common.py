@@ -8,10 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from crossline import load
 from crossline.assignment.problem import Problem
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.scenario.study import EXAMPLES, PAPER_CASE, load_study
+from crossline.scenario.study import EXAMPLES, PAPER_CASE
 
 BENGALURU = Path(__file__).parents[2] / "shared" / "cases" / "bengaluru" / "scenario.yaml"
 """Real ridership that belongs to others. Its rows are left out where it is absent."""
@@ -24,12 +23,8 @@ def problems_of(scenario: Path) -> dict[str, Problem]:
     """Each period's problem, or none if the scenario is absent."""
     if not scenario.exists():
         return {}
-    study = load_study(scenario)
-    demand = hourly_demand(read_ridership(study), study.scenario)
-    return {
-        period: Problem.build(study.scenario, study.network, demand.filter(period=period), period)
-        for period in study.periods()
-    }
+    study = load(scenario, warn=lambda text: None)
+    return {period: study._problem(period) for period in study.periods}
 
 
 def paper_problem() -> Problem:

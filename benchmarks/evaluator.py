@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Iterator
+from itertools import count
 from typing import get_args
 
 import numpy as np
 
 from benchmarks.common import BENGALURU, LONDON, best_time, paper_problem, problems_of, table
 from benchmarks.peers import Aequilibrae
+from crossline import Study, load
 from crossline.assignment.evaluator import Evaluator
 from crossline.assignment.problem import Problem
 from crossline.network.plan import Plan, make_plan
@@ -30,10 +32,25 @@ def run() -> str:
     if london := problems_of(LONDON).get("am_peak"):
         trains = {**london.scenario.current_plan, "piccadilly_ealing": 4}
         rows += _measure(london, make_plan(london.network, trains), 200)
+        rows += _from_python(london, trains)
     return table(("case", "model", "work", "µs a plan", "AequilibraE, µs", "times as fast"), rows)
 
 
-def _measure(problem: Problem, plan: Plan, count: int) -> Iterator[tuple[object, ...]]:
+def _from_python(problem: Problem, trains: dict[str, int]) -> Iterator[tuple[object, ...]]:
+    """`Study.evaluate`, with other frequencies each time."""
+    peer = Aequilibrae(problem, make_plan(problem.network, trains))
+    for model in get_args(ChoiceModel):
+        study, numbers = load(LONDON, {"choice.model": model}, lambda text: None), count(1)
+
+        def evaluate(study: Study = study, numbers: Iterator[int] = numbers) -> None:
+            study.evaluate(trains | {"piccadilly_ealing": next(numbers)})
+
+        ours, theirs = best_time(evaluate), best_time(peer.assign, 3)
+        figures = f"{1e6 * ours:,.1f}", f"{1e6 * theirs:,.0f}", f"{theirs / ours:,.0f}"
+        yield "london", model, "study.evaluate, again", *figures
+
+
+def _measure(problem: Problem, plan: Plan, size: int) -> Iterator[tuple[object, ...]]:
     peer = Aequilibrae(problem, plan)
     repeats = max(1, int(_PEER_SECONDS / best_time(peer.assign, 1)))
 
@@ -42,7 +59,7 @@ def _measure(problem: Problem, plan: Plan, count: int) -> Iterator[tuple[object,
 
     for model in get_args(ChoiceModel):
         varied = problem.varied({"choice.model": model})
-        for work, seconds in _seconds_a_plan(varied, plan, count):
+        for work, seconds in _seconds_a_plan(varied, plan, size):
             theirs = peer_seconds()
             figures = f"{1e6 * seconds:,.1f}", f"{1e6 * theirs:,.0f}", f"{theirs / seconds:,.0f}"
             yield problem.scenario.name, model, work, *figures
@@ -53,15 +70,15 @@ def _measure(problem: Problem, plan: Plan, count: int) -> Iterator[tuple[object,
             yield "paper", model, f"the certified front, in {seconds:.2f} s", "", "", worth
 
 
-def _seconds_a_plan(problem: Problem, plan: Plan, count: int) -> Iterator[tuple[str, float]]:
+def _seconds_a_plan(problem: Problem, plan: Plan, size: int) -> Iterator[tuple[str, float]]:
     evaluator, space = Evaluator(problem, hold_fixed=True), PlanSpace(problem)
-    anything = space.decode(np.random.default_rng(0).random((count, space.dimensions)))
+    anything = space.decode(np.random.default_rng(0).random((size, space.dimensions)))
     same_stops = anything.copy()
     same_stops[:, : space.services] = same_stops[:, : space.services].clip(space.floor)
     same_stops[:, space.services :] = space.genes(evaluator.batch([plan]))[0, space.services :]
     for work, genes in (("only frequencies change", same_stops), ("random plans", anything)):
         batch = space.batch(genes)
-        yield work, best_time(lambda batch=batch: evaluator.evaluate(batch), 3) / count
+        yield work, best_time(lambda batch=batch: evaluator.evaluate(batch), 3) / size
 
     swarm = problem.varied({"search.solver": "cpso"})
     solve(swarm.varied({"search.iterations": 2}))

@@ -3,8 +3,7 @@
 import multiprocessing
 import resource
 import time
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -25,19 +24,11 @@ from crossline.exploring.links import links_to_explore
 from crossline.exploring.narrowing import ease_limits, laid, link_problem
 from crossline.exploring.option import Option
 from crossline.exploring.ranking import Ranking, rank_connections
-from crossline.planning.workers import Name, Result, Workers
+from crossline.planning.threads import Threads
 from crossline.scenario.study import Study, load_study
 from crossline.search.space import PlanSpace
 
 _AT_ONCE = 4096
-
-
-class TwoThreads(Workers):
-    def run(
-        self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
-    ) -> Iterator[tuple[Name, Result]]:
-        with ThreadPoolExecutor(2) as pool:
-            yield from zip(jobs, pool.map(lambda job: step(**job), jobs.values()), strict=True)
 
 
 def run() -> str:
@@ -127,7 +118,8 @@ def _explore_london() -> tuple[float, int, Ranking]:
 
 def _rank(study: Study, demand: pl.DataFrame) -> Ranking:
     connections = links_to_explore(study, study.scenario.name)
-    return rank_connections(study, demand, study.periods()[:1], connections, TwoThreads())[0]
+    with Threads() as workers:
+        return rank_connections(study, demand, study.periods()[:1], connections, workers)[0]
 
 
 def _read(scenario: Path) -> tuple[Study, pl.DataFrame]:

@@ -1,24 +1,14 @@
 """Where the cases are solved: on threads, or on Dask."""
 
 import logging
-import os
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from crossline.planning.threads import thread_count
 from schemas.errors import InputError
 
 if TYPE_CHECKING:
     from prefect.task_runners import TaskRunner
-
-
-def thread_count() -> int:
-    """CROSSLINE_THREADS, or the cores that this process may use."""
-    if given := os.environ.get("CROSSLINE_THREADS"):
-        if not (given.isdecimal() and int(given) > 0):
-            raise InputError(f"CROSSLINE_THREADS is {given!r}. Use a whole number, 1 or more.")
-        return int(given)
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return usable or 1
 
 
 def require_dask() -> None:

@@ -12,14 +12,10 @@ from pathlib import Path
 import duckdb
 from typer.testing import CliRunner
 
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.planning.cases import list_cases
-from crossline.planning.pipeline import build_problem, plan_periods
-from crossline.results.evidence_tables import evidence_tables
-from crossline.results.run_tables import now, run_tables, with_keys
-from crossline.scenario.study import load_study
+from crossline import load
+from crossline.results.run_tables import with_keys
 from flows.cli.app import app
+from schemas.tables import ingest
 from warehouse.commits import new_id
 
 ROOT = Path(__file__).parent.parent
@@ -80,25 +76,20 @@ def replace_in(file, old, new):
     file.write_text(text.replace(old, new), encoding="utf-8")
 
 
+def study_of(scenario_file, overrides=None):
+    return load(scenario_file, overrides, warn=lambda text: None)
+
+
 def problem_of(scenario_file, overrides=None, period=None):
     """One period's problem, by default the first's."""
-    study = load_study(scenario_file, overrides)
-    demand = hourly_demand(read_ridership(study), study.scenario)
-    return build_problem(study, demand, period or study.periods()[0])
+    return study_of(scenario_file, overrides)._problem(period)
 
 
 def plan_without_prefect(scenario_file, overrides=None, base_only=False, run_id="run", cases=None):
-    """The tables that `read_run` gives for a run, less `validation_results`."""
-    study = load_study(scenario_file, overrides)
-    ridership = read_ridership(study)
-    demand = hourly_demand(ridership, study.scenario)
-    cases = cases or list_cases(study, study.periods(), base_only)
-    planned = plan_periods(study, demand, cases)
-    tables = run_tables(study, ridership.files, demand, planned, now())
-    tables |= evidence_tables(study, ridership, planned.periods)
-    tables |= {"ingest_files": ridership.files, "rejected_rows": ridership.rejected}
-    keys = {"run_id": run_id, "ingest_id": "ingest", "scenario": study.scenario.name}
-    return with_keys(tables, **keys, finished_at=now())
+    """The tables of a run, under an id that is the same every time."""
+    study = study_of(scenario_file, overrides)
+    run = study._answer(cases) if cases else study.plan(base_only=base_only)
+    return with_keys(run.tables, run_id=run_id, ingest_id="ingest")
 
 
 def crossline(*arguments):
@@ -112,7 +103,7 @@ def store_run(warehouse, tables, run_id=None):
     """Commit the tables of `plan_without_prefect` as a new run, with an ingest of its own."""
     run_id, name = run_id or new_id(), tables["runs"]["scenario"][0]
     tables = with_keys(tables, run_id=run_id, ingest_id=run_id)
-    ingested = {"ingest_files": tables.pop("ingest_files")}
+    ingested = {table.name: tables.pop(table.name) for table in ingest.TABLES}
     warehouse.commit("ingests", run_id, name, ingested)
     warehouse.commit("runs", run_id, name, tables)
     return run_id

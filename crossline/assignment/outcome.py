@@ -58,9 +58,9 @@ class Outcome:
 class Assessment:
     """Some plans, assigned once, and all that can be read from that."""
 
-    def __init__(self, problem: Problem, plans: Sequence[Plan]) -> None:
-        evaluator = Evaluator(problem)
-        self._problem, self._plans = problem, plans
+    def __init__(self, problem: Problem | Evaluator, plans: Sequence[Plan]) -> None:
+        evaluator = problem if isinstance(problem, Evaluator) else Evaluator(problem)
+        self._problem, self._plans = evaluator.problem, plans
         self._judged: Evaluations = evaluator.evaluate(evaluator.batch(plans))
 
     def outcomes(self) -> list[Outcome]:

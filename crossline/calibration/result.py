@@ -70,9 +70,13 @@ class Fitted:
     loads: Calibration | None
     delays: DelayFit | None
 
-    def as_dict(self) -> dict[str, Any]:
+    @property
+    def settings(self) -> dict[str, float]:
+        """By dotted key, as overrides."""
         settings = self.loads.settings if self.loads else {}
         rates = self.delays.rates if self.delays else {}
-        settings |= {f"lines.{line}.delays_per_1000_km": rate for line, rate in rates.items()}
-        found = {"settings": settings} | (asdict(self.loads) if self.loads else {})
+        return settings | {f"lines.{line}.delays_per_1000_km": rate for line, rate in rates.items()}
+
+    def as_dict(self) -> dict[str, Any]:
+        found = {"settings": self.settings} | (asdict(self.loads) if self.loads else {})
         return found | ({"delays": asdict(self.delays)} if self.delays else {})

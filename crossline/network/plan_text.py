@@ -1,6 +1,7 @@
 """Trains an hour and stations to pass, as users type them. `source` names where, for errors."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from schemas.errors import InputError
 
@@ -20,6 +21,17 @@ def parse_frequencies(text: str, source: str) -> dict[str, int]:
             raise InputError(f"{source} names {name!r} twice. Keep one.")
         frequencies[name] = int(trains)
     return frequencies
+
+
+def checked_frequencies(given: Mapping[str, Any]) -> dict[str, int]:
+    """The same for a program's numbers, where 12.0 is a whole one."""
+    for name, trains in given.items():
+        if isinstance(trains, bool) or trains not in range(_MOST_TRAINS + 1):
+            raise InputError(
+                f"The plan has {trains!r} for {name}. Give each service a whole number of trains "
+                f"an hour, from 0 to {_MOST_TRAINS}."
+            )
+    return {name: int(trains) for name, trains in given.items()}
 
 
 def parse_skips(options: list[str], stations: Collection[str], source: str) -> dict[str, list[str]]:

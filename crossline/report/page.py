@@ -28,7 +28,7 @@ from crossline.report.drawing.sheet import Chart
 from crossline.report.drawing.style import drawing
 from crossline.report.first_page import FirstPage, first_page
 from crossline.report.limits import limit_sentences
-from crossline.report.period import Period
+from crossline.report.period import Period, busiest_of
 from crossline.report.record import checks_grid, reasons_grid, settings_grid
 from crossline.results import appraisal
 from crossline.results.answer import headline
@@ -54,7 +54,7 @@ def render_report(run: StoredRun, connections: Sequence[Connection] = ()) -> str
     pages.filters["svg"] = lambda sheet: Markup(sheet.svg(str(next(numbers))))
     pages.filters["alignments"] = _alignments
     periods = [Period(run, name) for name in run.periods]
-    busiest = _busiest(periods)
+    busiest = busiest_of(periods)
     with drawing():
         first = first_page(periods, busiest)
         return pages.get_template("report.html.jinja").render(
@@ -84,7 +84,7 @@ def front_png(run: StoredRun, period: str) -> bytes:
 def map_png(run: StoredRun, connections: Sequence[Connection] = ()) -> bytes:
     """The map of the first page. Its font has Latin, Greek and Cyrillic letters."""
     periods = [Period(run, name) for name in run.periods]
-    busiest = _busiest(periods)
+    busiest = busiest_of(periods)
     with drawing():
         changes = first_page(periods, busiest).against_today
         return network_map(busiest, connections, changes, high=420).sheets[0].png()
@@ -110,10 +110,6 @@ def _appraisal(run: StoredRun) -> dict[str, Any] | None:
         "delay_costs": options_delay_grid(run),
         "left_out": appraisal.LEFT_OUT,
     }
-
-
-def _busiest(periods: Sequence[Period]) -> Period:
-    return max(periods, key=lambda period: (bool(period.proposed), period.trips))
 
 
 def _section(period: Period, mapped: bool) -> dict[str, Any]:

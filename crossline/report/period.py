@@ -1,5 +1,6 @@
 """One period of a run, and the plans that its part of the report is about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -125,3 +126,8 @@ class Period:
         if not status or status["substitute_plan_id"] is None:
             return None
         return self.run.find(status["substitute_case_id"], status["substitute_plan_id"])
+
+
+def busiest_of(periods: Sequence[Period]) -> Period:
+    """Of those that have a plan, if any has."""
+    return max(periods, key=lambda period: (bool(period.proposed), period.trips))

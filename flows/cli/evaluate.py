@@ -1,12 +1,13 @@
 """`crossline evaluate`."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.cli import options as o
+from flows.cli.compiling import working
 from flows.cli.console import say, show_table, warn
 
 if TYPE_CHECKING:
@@ -34,41 +35,22 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Judge one plan. Nothing is stored."""
-    from crossline.assignment.outcome import assess
-    from crossline.assignment.problem import Problem
-    from crossline.demand.gate import require_usable
-    from crossline.demand.hourly import hourly_demand
-    from crossline.demand.ridership import read_ridership
-    from crossline.network.comparisons import with_comparisons
-    from crossline.network.plan import changed_fixed, make_plan, todays_plan
+    from crossline import load
     from crossline.network.plan_text import parse_frequencies, parse_skips
     from crossline.scenario.overrides import parse_overrides
-    from crossline.scenario.study import load_study
 
-    study = load_study(scenario, parse_overrides(settings or []))
-    period = study.periods([period] if period else [])[0]
-    skips = parse_skips(skip or [], study.network.railway.stations, "--skip")
-    today, trains = (
-        todays_plan(study.network, study.scenario, period),
+    study = load(scenario, parse_overrides(settings or []), warn)
+    period = period or study.periods[0]
+    trains, skips = (
         parse_frequencies(plan, "--plan"),
+        parse_skips(skip or [], study.stations, "--skip"),
     )
-    if not trains.keys() <= study.network.routes.keys():
-        study = replace(study, network=with_comparisons(study.network, study.scenario))
-    wanted = make_plan(study.network, trains, skips, today)
-    for name in changed_fixed(study.network, wanted, today):
-        warn(f"{name} is fixed. It is judged as you give it, but no search would change it.")
-    ridership = read_ridership(study)
-    require_usable(ridership, study.scenario.quality)
-    demand = hourly_demand(ridership, study.scenario).filter(period=period)
-    for warning in ridership.warnings:
-        warn(warning)
-    if demand.is_empty():
-        warn(f"The ridership has no trips in {period!r} on the selected days.")
-    (outcome,) = assess(Problem.build(study.scenario, study.network, demand, period), [wanted])
+    with working("Assigning passengers"):
+        outcome = study.evaluate(trains, skips, period)
     if as_json:
         print(json.dumps({"period": period, **asdict(outcome)}, indent=2, ensure_ascii=False))
     else:
-        _show(outcome, period, study.scenario)
+        _show(outcome, period, study._setup.scenario)
 
 
 def _show(outcome: "Outcome", period: str, scenario: "Scenario") -> None:

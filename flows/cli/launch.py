@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from flows.cli.compiling import compile_for
 from flows.cli.console import err, warn
 from flows.progress import terminal
 
@@ -28,6 +29,7 @@ class _ProgressLines(logging.Handler):
 def run_flow(name: str, study: "Study", data_dir: Path, verbose: bool, **parameters: Any) -> str:
     """Run `flows.NAME.NAME`, with progress on standard error, and return the id that it stored."""
     from flows.service.one_off import prefect_server
+    from schemas.suites.validation import prepare_validation
     from warehouse import Warehouse
 
     root = Warehouse(data_dir).root
@@ -40,6 +42,9 @@ def run_flow(name: str, study: "Study", data_dir: Path, verbose: bool, **paramet
     with err.status("Starting Prefect") as status, prefect_server(root) as wait_for_server:
         _try_small_files(study)
         flow: Callable[..., str] = getattr(import_module(f"flows.{name}"), name)
+        prepare_validation()
+        if name != "ingest":
+            compile_for(study)
         wait_for_server()
         status.update("Working")
         return _run(flow, **parameters, data_dir=str(root))

@@ -27,21 +27,14 @@ def report(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Write a run's report again, from the warehouse alone."""
-    from crossline.report.saving import save_report
-    from crossline.results.afterwards import with_findings
-    from crossline.results.stored import StoredRun
-    from warehouse.reading import read_exploration, read_run
-    from warehouse.store import Warehouse
+    from crossline import open_run
 
-    warehouse = Warehouse(data_dir)
-    folder, name = out.expanduser() if out else warehouse.reports, ""
-    if out and not folder.is_dir():
-        xlsx = xlsx or out.suffix.lower() == ".xlsx"
-        endings = (".xlsx",) if xlsx else (".html", ".htm", ".png")
+    path = out.expanduser() if out else data_dir / "reports"
+    if out and not path.is_dir():
+        endings = (".xlsx",) if xlsx else (".html", ".htm", ".png", ".xlsx")
         if out.suffix.lower() not in endings:
             raise InputError(f"--out is {str(out)!r}. End it with {endings[0]}, or name a folder.")
-        folder, name = folder.parent, folder.name
-    stored = with_findings(StoredRun(read_run(warehouse, run)))
-    explored = read_exploration(warehouse, stored.scenario.name)
-    path = save_report(stored, folder, xlsx=xlsx, name=name, explored=explored)
-    say(f"Wrote {path}, from run {stored.id}.")
+    stored = open_run(run, data_dir)
+    if not out or path.is_dir():
+        path /= f"{stored.id}.{'xlsx' if xlsx else 'html'}"
+    say(f"Wrote {stored.write_report(path)}, from run {stored.id}.")

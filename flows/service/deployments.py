@@ -1,11 +1,10 @@
 """prefect.yaml, filled in for one scenario and data folder."""
 
-import datetime as dt
+import asyncio
 from pathlib import Path
 
 import yaml
-from prefect._vendor.croniter.croniter import croniter  # What Prefect's scheduler runs.
-from prefect.client.schemas.schedules import CronSchedule
+from prefect.server.schemas.schedules import CronSchedule
 
 from schemas.errors import InputError
 
@@ -49,10 +48,9 @@ def _checked(cron: str) -> str:
 
 def _ever_comes(cron: str) -> bool:
     try:
-        croniter(cron, dt.datetime.now()).get_next()  # type: ignore[no-untyped-call]
+        return bool(asyncio.run(CronSchedule(cron=cron).get_dates(1)))
     except ValueError:
         return False
-    return True
 
 
 def _template() -> Path:

@@ -12,13 +12,15 @@ from crossline.network.railway import Railway, Section
 from crossline.network.routes import Route
 from crossline.report.drawing.atlas import Atlas
 from crossline.report.drawing.sheet import Chart
-from crossline.report.drawing.style import BLUE, GREEN, INK, MUTED, PAPER, RED, Style
+from crossline.report.drawing.style import BLUE, GREEN, INK, MUTED, PAPER, RED, Style, service_looks
 from crossline.report.period import THROUGH, TODAY, Period
 from crossline.results.stored import Row
 from crossline.results.words import listed, phrase, signed
+from schemas.scenario import Scenario
 
 _SPARSE, _CROWDED = 50, 100
 """Up to the first number of stations, each is marked. Above the second, the pen is finer."""
+_MOST_KEYS = 10
 _COLOURS = {1: BLUE, -1: RED, 0: "#b9c0c8"}
 _HALO = "#ffe08a"
 _STATION: Style = {"marker": "o", "markerfacecolor": PAPER, "color": INK, "zorder": 6}
@@ -111,6 +113,22 @@ def network_map(
     return Chart("The network", caption, [atlas.sheet], key + atlas.note)
 
 
+def railway_map(scenario: Scenario, railway: Railway) -> Chart:
+    """Before anything is planned: each operator's track, the walks, and what is not built."""
+    looks = service_looks(list(scenario.operators))
+    keys = {name: _key(look.colour, 4) for name, look in looks.items() if len(looks) <= _MOST_KEYS}
+    keys |= {"Walk": _WALK} if railway.walks else {}
+    atlas = Atlas(railway, keys | ({"Not built": _UNBUILT} if railway.unbuilt else {}), 420)
+    pen = 2.0 if len(railway.stations) > _CROWDED else 4.0
+    for section, ends in atlas.side_by_side(dict.fromkeys(railway.sections, pen)).items():
+        built = {"color": looks[scenario.operator(section.line)].colour, "linewidth": pen}
+        atlas.stroke(ends, **(_UNBUILT if section.line in railway.unbuilt else built))
+    _draw_walks(atlas, railway)
+    atlas.marks(railway.stations, **_STATION, markersize=pen + 1, markeredgewidth=0.5)
+    _label_stations(atlas, railway, (), ())
+    return Chart("The railway", "", [atlas.sheet], atlas.note)
+
+
 def _name_connections(connections: Sequence[Connection]) -> str:
     """A crowded map may have no room for their labels."""
     named = [each.station + f" ({each.note})" * bool(each.note) for each in connections]
@@ -136,12 +154,16 @@ def _draw_track(
             atlas.stroke(ends[section], **(_TO_BUILD if section in added else _UNBUILT))
         elif section not in added:
             atlas.stroke(ends[section], **_CLOSED)
+    _draw_walks(atlas, railway)
+    return ends
+
+
+def _draw_walks(atlas: Atlas, railway: Railway) -> None:
     for walk in railway.walks:
         one, other = atlas.places[walk.start], atlas.places[walk.end]
         beside = (other - one)[::-1] * [-1, 1] / (np.linalg.norm(other - one) or 1)
         on_track = railway.graph.has_edge(walk.start, walk.end)
         atlas.stroke(np.array([one, other]) + beside * 11 * on_track, **_WALK)
-    return ends
 
 
 def _chords(period: Period, plan: Row) -> list[str]:
