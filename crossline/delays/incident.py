@@ -76,8 +76,9 @@ def stage_incident(
     late = drives.filter(pl.max_horizontal("departure_delay_s", "arrival_delay_s") >= NOTICED_S)
     last = max(late["arrival_s"] + late["arrival_delay_s"], default=leaves)
     cleared = max(late["arrival_s"], default=leaves) < end - HOUR / 2
-    where = held["service", "direction", "from_station", "line"].row(0)
-    return Incident(*where, leaves, drives, (last - leaves) / 60 if cleared else None)
+    service, direction, station, line = held["service", "direction", "from_station", "line"].row(0)
+    lasts = (last - leaves) / 60 if cleared else None
+    return Incident(service, direction, station, line, leaves, drives, lasts)
 
 
 def _telling_call(network: Network, plan: Plan, calls: pl.DataFrame) -> pl.DataFrame:

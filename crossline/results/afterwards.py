@@ -3,6 +3,7 @@
 import polars as pl
 
 from crossline.assignment.problem import Problem
+from crossline.demand.provenance import stored_demand
 from crossline.planning.cases import DECIDING
 from crossline.planning.findings import study_recommendation
 from crossline.planning.fronts import PlanKey, compromise
@@ -100,6 +101,4 @@ def _answered(tables: Tables) -> pl.DataFrame:
 
 
 def stored_problem(run: StoredRun, period: str) -> Problem:
-    return Problem.build(
-        run.scenario, run.network, run.tables["od_demand"].filter(period=period), period
-    )
+    return Problem.build(run.scenario, run.network, stored_demand(run.tables, period), period)

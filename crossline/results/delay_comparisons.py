@@ -50,12 +50,14 @@ class DelayComparison:
     def lines(self) -> list[str]:
         """Those of the through trains, the receiving one first, or else all, the busiest first.
 
-        Only lines with a figure under both plans count.
+        Only lines that have a figure under this plan, and trains under the other, count.
         """
         own, other = (rows.drop_nulls("mean_delay_min") for rows in self.rows("line_delays"))
-        both = own.join(other, "line", "semi").sort("arrivals", "line", descending=[True, False])
+        known = [*other["line"], *self.statuses[self.other_label]["growing_lines"]]
+        own = own.filter(pl.col("line").is_in(known))
+        both = own.sort("arrivals", "line", descending=[True, False])["line"]
         through = receiving_lines(self.run.network, self.run.plan_of(self.plan))
-        return [line for line in through or both["line"] if line in both["line"]]
+        return [line for line in through or both if line in both]
 
     @cached_property
     def cost(self) -> Sampled | None:

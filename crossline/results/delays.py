@@ -55,9 +55,13 @@ def plan_sentences(run: StoredRun, plan: PlanKey, subject: str) -> list[str]:
         return []
     if row["status"] == "no_timetable":
         return [f"The delays of {subject} cannot be simulated, as it has no timetable."]
+    lines = run.rows("line_delays", plan._asdict())
+    mean = lines.select(_MEAN_DELAY).item()
     if row["status"] == "grows":
-        return [f"In {subject}, {_growth(row['growing_lines'])}."]
-    mean = run.rows("line_delays", plan._asdict()).select(_MEAN_DELAY).item()
+        rest = (
+            f"; on other lines they average {mean:.2f} minutes" if lines["arrivals"].sum() else ""
+        )
+        return [f"In {subject}, {_growth(row['growing_lines'])}{rest}."]
     return [
         f"In {subject}, trains arrive {mean:.2f} minutes late on average, which costs passengers "
         f"{_money(run, row['delay_cost'])} an hour (± {row['delay_cost_error']:,.0f})."
@@ -129,16 +133,23 @@ def _later(compared: DelayComparison, lines: list[str]) -> list[str]:
         return []
     rows, (line, *rest) = compared.rows("line_delays"), lines
     own, other = (dict(each["line", "mean_delay_min"].rows()) for each in rows)
-    change = compared.difference("mean_delay_min", line=line)
-    by = f"{abs(change.value):.2f} {'later' if change.value > 0 else 'earlier'}"
-    by = f"{by} (± {max(change.error, 0.01):.2f})" if round(change.value, 2) else "no change"
+    against = ""
+    if line in other:
+        change = compared.difference("mean_delay_min", line=line)
+        by = f"{abs(change.value):.2f} {'later' if change.value > 0 else 'earlier'}"
+        by = f"{by} (± {max(change.error, 0.01):.2f})" if round(change.value, 2) else "no change"
+        against = f", against {other[line]:.2f} {compared.other_label}: {by}"
     sentences = [
         f"{_capital(compared.label)}, trains on {line} arrive {own[line]:.2f} minutes late on "
-        f"average, against {other[line]:.2f} {compared.other_label}: {by}."
+        f"average{against}."
     ]
     if imported := round(rows[0].filter(line=line)["imported_delay_min"].item(), 2):
         sentences.append(f"Of the {own[line]:.2f}, {imported:.2f} comes from other lines.")
-    if others := [f"from {other[each]:.2f} to {own[each]:.2f} on {each}" for each in rest]:
+    today = compared.run.today(compared.run.case(compared.plan.case_id).period)
+    if today and key_of(today) not in (compared.plan, compared.other):
+        now = compared.run.rows("line_delays", today).filter(line=line)["mean_delay_min"]
+        sentences += [f"Today's plan has {each:.2f} there." for each in now.drop_nulls()]
+    if others := [f"from {other[n]:.2f} to {own[n]:.2f} on {n}" for n in rest if n in other]:
         sentences.append(f"The mean delay goes {listed(others)}.")
     return sentences
 

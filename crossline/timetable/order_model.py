@@ -134,8 +134,8 @@ class OrderModel:
             self.cp.add(leaves == came.variable + drive + stand)
             turns.append(_Time(leaves, earliest, latest))
             for hour in range(0, latest + 1, HOUR) if run.tracks[1] else ():
-                start, end = came.variable + (drive - hour), leaves - hour
-                stands.append(self.cp.new_interval_var(start, stand, end, ""))
+                since, until = came.variable + (drive - hour), leaves - hour
+                stands.append(self.cp.new_interval_var(since, stand, until, ""))
         chosen = []
         for trips_on in range(-run.trips, (turns[0].latest // HOUR + 1) * run.trips):
             onward = [divmod(trip + trips_on, run.trips) for trip in range(run.trips)]

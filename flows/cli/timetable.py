@@ -18,9 +18,9 @@ def timetable(
     from crossline.results.afterwards import ATTEMPTED_IN_FULL, timetable_on_request
     from crossline.results.cautions import without_timetable
     from crossline.results.fleet import timetable_needs
+    from crossline.results.plan_words import describe
     from crossline.results.stored import StoredRun, key_of
     from crossline.results.summary import departures_grid
-    from crossline.results.verdict import describe
     from warehouse import Warehouse
     from warehouse.reading import read_run
 

@@ -96,7 +96,7 @@ def _actual_path(strip: Strip, places: Floats, train: pl.DataFrame) -> Floats:
             points.append(gap)
         points.append((drive["departure_s"] + drive["departure_delay_s"], arc[0]))
         points.append((drive["arrival_s"] + drive["arrival_delay_s"], arc[1]))
-    return np.array(points) / (60, 1)
+    return np.array([(seconds / 60, place) for seconds, place in points])
 
 
 def _caption(incident: Row, drives: pl.DataFrame, subject: str) -> str:

@@ -115,6 +115,21 @@ def test_delays_that_grow_only_without_through_trains_leave_a_bound(run):
     assert f"delays cost passengers at most {whole:,.0f} EUR an hour more" in told(run)
 
 
+def test_the_metro_keeps_its_figure_where_only_the_other_plan_has_none(run):
+    compared = through_comparison(run, "peak")
+    mean = compared.rows("line_delays")[0].filter(line="metro")["mean_delay_min"].item()
+    run = growing(run, compared.other, "metro")
+    assert f"trains on metro arrive {mean:.2f} minutes late on average. Of the" in told(run)
+    assert "Today's plan has 0.00 there. " in told(run)
+
+
+def test_one_line_that_grows_leaves_the_others_their_mean(run):
+    today = run.today("peak")
+    mean = run.rows("line_delays", today).filter(line="suburb")["mean_delay_min"].item()
+    sentences = told(growing(run, key_of(today), "metro"))
+    assert f"spare time; on other lines they average {mean:.2f} minutes." in sentences
+
+
 def test_a_run_whose_delays_all_grow_stores_and_shows_no_figure(y):
     run = stored(y, PAYS | {"delays.per_1000_km": 1000, "delays.draws": 20})
     assert set(run.tables["delay_status"]["status", "delay_cost"].rows()) == {("grows", None)}
