@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from crossline.network.design import Designer
@@ -118,7 +118,7 @@ def meeting_places(draft: Draft) -> list[MeetingPlace]:
     own = {name: draft.stations_of(name) for name in dict.fromkeys(draft.operators.values())}
     walks = sorted(draft.walks, key=lambda walk: walk.minutes)
     places = [(station, station) for station in sorted(draft.railway.junctions)]
-    places += [ends for walk in walks for ends in permutations((walk.start, walk.end))]
+    places += [ends for w in walks for ends in ((w.start, w.end), (w.end, w.start))]
     found = []
     for one, other in combinations(own, 2):
         theirs = [(a, b) for a, b in places if a in own[one] and b in own[other]]

@@ -100,4 +100,5 @@ def _overtakes(draft: Draft) -> Iterator[bool]:
 
 
 def _minutes_between(trains: int) -> float:
-    return math.floor(600 / trains) / 10
+    """With a fifth of the hour to spare, without which no delay would ever die out."""
+    return math.floor(480 / trains) / 10

@@ -1,6 +1,6 @@
 """What the feed's trains do: the times to fit, and the figures to check the scenario against."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from statistics import fmean, median
 
@@ -56,7 +56,7 @@ class Observed:
                 for (start, end), both in own.items():
                     where = line_of[pair(start, end)], station[start], station[end]
                     yield Figure(period, measure, *where, *both, one_figure(both, direction))
-            by_line: Counter[str] = Counter()
+            by_line: dict[str, float] = defaultdict(float)
             for section, km in counts.train_km.items():
                 by_line[line_of[section]] += km
             hours = self._today.periods[period].minutes / 60
