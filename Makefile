@@ -8,11 +8,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 DEMO := crossline/examples/demo
 
 demo: $(VENV)/installed
-	$(BIN)/crossline synth-taps --scenario $(DEMO)/../ring/scenario.yaml --force $(DEMO)/taps.csv.gz
+	$(BIN)/crossline synth-taps --scenario $(DEMO)/../tunnel/scenario.yaml --by-operator --force $(DEMO)/taps.csv.gz
 	$(BIN)/crossline plan $(DEMO)/scenario.yaml
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --dist worksteal
 
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -m slow

@@ -5,18 +5,21 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.common import BENGALURU, table
+from benchmarks.common import LONDON, problems_of, table
 from benchmarks.peers import Aequilibrae
-from crossline.calibration.calibrate import fit_counts, hold_out
-from crossline.calibration.wording import estimates_grid
+from crossline import load
+from crossline.calibration.calibrate import hold_out
+from crossline.calibration.result import Fitted
+from crossline.calibration.wording import grids
 from crossline.demand.hourly import hourly_demand
 from crossline.demand.ridership import read_ridership
 from crossline.evidence.counted_loads import CountedLoads, count_error
 from crossline.planning.pipeline import build_problem
 from crossline.scenario.study import load_study
 
-LONDON = BENGALURU.parents[1] / "london" / "scenario.yaml"
-_UNTUNED = {"counts": ["counts.csv"], "choice.transfer_extra_min": 0}
+_COUNTS = ("counts-2017.csv", "counts.csv")
+"""The loads of the demand's own year, and those of two years before."""
+_TFL_CHANGES = 557_716 / 1_258_025
 _EXTRA_MIN, _PENALTIES = (0, 3, 6, 9, 12), (1.5, 1, 2, 2.5, 3)
 """AequilibraE's grid. The first of each is the untuned setting."""
 
@@ -24,21 +27,27 @@ _EXTRA_MIN, _PENALTIES = (0, 3, 6, 9, 12), (1.5, 1, 2, 2.5, 3)
 def run() -> str:
     if not LONDON.exists():
         return "The London case is absent."
-    study = load_study(LONDON, _UNTUNED)
+    problem = problems_of(LONDON)["am_peak"]
+    grid = list(product(_EXTRA_MIN, _PENALTIES))
+    loads, seconds = zip(*(_peer(problem, *settings) for settings in grid), strict=True)
+    return "\n\n".join(_against(name, grid, np.array(loads), min(seconds)) for name in _COUNTS)
+
+
+def _against(file, grid, peer_loads, peer_seconds):
+    untuned = {"counts": [file], "choice.transfer_extra_min": 0}
+    study = load_study(LONDON, untuned)
     demand = hourly_demand(read_ridership(study), study.scenario)
     problem = build_problem(study, demand, "am_peak")
     counts = CountedLoads(problem, study.counts)
     counts.modelled(study.scenario.choice)  # Loads the kernels.
 
     started = time.process_time()
-    again = load_study(LONDON, _UNTUNED)
-    found = fit_counts(again, hourly_demand(read_ridership(again), again.scenario), ["am_peak"])
+    found = load(LONDON, untuned, warn=lambda text: None).calibrate().loads
     seconds = time.process_time() - started
+    settings = {"the scenario's settings": {}, "the fitted ones": found.settings}
+    changes = {name: _changes_a_trip(overrides) for name, overrides in settings.items()}
 
-    grid = list(product(_EXTRA_MIN, _PENALTIES))
-    hours = study.scenario.periods["am_peak"].minutes / 60
-    loads, peer_seconds = zip(*(_peer(problem, *settings) for settings in grid), strict=True)
-    loads = np.array(loads)[:, counts.arcs] * hours
+    loads = peer_loads[:, counts.arcs] * study.scenario.periods["am_peak"].minutes / 60
     _, folds = hold_out(problem.network.railway, counts.arcs // 2, counts.counted)
     gaps = np.abs(loads - counts.counted)
     best = gaps.sum(axis=1).argmin()
@@ -53,16 +62,24 @@ def run() -> str:
     rows = [[name, *(f"{100 * error:.2f} %" for error in row)] for name, row in errors.items()]
     return "\n\n".join(
         [
-            table(["model", "before", "tuned", "tuned, held out"], rows),
-            table(*estimates_grid(found)),
+            table(
+                [f"{file}, {len(counts.arcs)} loads", "before", "tuned", "tuned, held out"], rows
+            ),
+            table(*grids(Fitted(found, None))[0]),
             "AequilibraE's best has transfer_extra_min {} and transfer_penalty {}.".format(
                 *grid[best]
             ),
             f"Calibrating took {seconds:.1f} s of processor time: as long as "
-            f"{seconds / min(peer_seconds):.0f} AequilibraE assignments of "
-            f"{min(peer_seconds):.2f} s.",
+            f"{seconds / peer_seconds:.0f} AequilibraE assignments of {peer_seconds:.2f} s.",
+            f"Changes a trip: {_TFL_CHANGES:.3f} in TfL's survey; "
+            + "; ".join(f"{each:.3f} under {name}" for name, each in changes.items()),
         ]
     )
+
+
+def _changes_a_trip(overrides):
+    study = load(LONDON, overrides, warn=lambda text: None)
+    return study.evaluate(study.today()).transfers / study.demand["trips_per_hour"].sum()
 
 
 def _peer(problem, extra_min, penalty):

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from jupyter_client.manager import run_kernel
 
 from benchmarks import paper
 from flows.cli.app import app
@@ -36,6 +37,31 @@ def test_the_demo_gives_the_answer_that_the_readme_shows(tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     shown = re.search(r"```text\n(.+?)```", readme, re.DOTALL)[1].splitlines()
     assert [line for line in shown if line not in printed.splitlines()] == []
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.+?)```", text, re.DOTALL)
+
+
+@pytest.mark.slow
+def test_the_guide_s_commands_print_what_it_shows(tmp_path):
+    command = f'crossline() {{ {shlex.quote(sys.executable)} -P -m flows.cli "$@"; }}\n'
+    script = "".join(["set -e\n", command, *blocks("guide.md", "sh")])
+    printed = subprocess.check_output(["bash", "-c", script], cwd=tmp_path, text=True)
+    shown = [line for block in blocks("guide.md", "text") for line in block.splitlines()]
+    assert [line for line in shown if line not in printed] == []
+
+
+@pytest.mark.slow
+def test_the_python_example_runs_in_a_jupyter_kernel(ring):
+    (code,), shown = blocks("python.md", "python"), []
+    with run_kernel(cwd=str(ring.parent)) as kernel:
+        reply = kernel.execute_interactive(code, timeout=600, output_hook=shown.append)
+    assert reply["content"]["status"] == "ok", reply["content"]
+    (cell,) = (each["content"]["data"] for each in shown if each["msg_type"] == "execute_result")
+    assert "<svg" in cell["text/html"]
+    assert ring.with_name("report.html").exists()
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, product
+from itertools import combinations, islice, pairwise, product
 
 import networkx as nx
 
@@ -221,7 +221,11 @@ def either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
 def service_name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> str:
     """Such as 'Harbour-Meadow via Mill'. It has no sign that `--plan` gives a meaning."""
     plain = f"{arcs[0].start}-{arcs[-1].end}" + (f" via {via}" if via else "")
+    forks = [a.end for a, b in pairwise(arcs) if a.line != b.line]
+    at = forks.index(via) if via in forks else 0
+    nearest = sorted(forks, key=lambda fork: abs(forks.index(fork) - at))
+    by_fork = [f"{plain} {'and' if via else 'via'} {fork}" for fork in nearest if fork != via][:1]
     with_lines = f"{plain} ({'/'.join(dict.fromkeys(arc.line for arc in arcs))})"
-    names = [plain, with_lines, *(f"{with_lines} {n}" for n in range(2, len(taken) + 2))]
+    names = [plain, *by_fork, with_lines, *(f"{with_lines} {n}" for n in range(2, len(taken) + 2))]
     usable = (" ".join(name.replace(",", " ").replace("=", " ").split()) for name in names)
     return next(name for name in usable if name not in taken)

@@ -6,7 +6,7 @@ from crossline.results import markdown
 from crossline.results.stored import Row
 from crossline.results.words import Grid, counted, large, named_works, signed
 
-SHOWN = 20
+SHOWN, _NAMED_SKIPS = 20, 6
 CAVEAT = "But for works, crossline knows nothing of whether track can be joined, or at what cost."
 
 
@@ -91,7 +91,8 @@ def ranking_note(options: pl.DataFrame, currency: str) -> str:
 
 def _first(row: Row) -> list[str]:
     def plan(ending: str) -> str:
-        passing = ", ".join(row[f"skips_{ending}"])
+        skips = row[f"skips_{ending}"]
+        passing = ", ".join(skips) if len(skips) <= _NAMED_SKIPS else f"{len(skips)} stops in all"
         return (row[f"plan_{ending}"] or "no trains") + (f", passing {passing}" if passing else "")
 
     changes = zip(row["operators"], row["revenue_changes"], strict=True)

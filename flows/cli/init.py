@@ -1,6 +1,7 @@
 """`crossline init`."""
 
 import shlex
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,15 +14,29 @@ if TYPE_CHECKING:
     from crossline.starter.writing import Starter
 
 
+class Example(StrEnum):
+    TWO_OPERATORS = "two-operators"
+    TUNNEL = "tunnel"
+    RING = "ring"
+    PAPER = "paper"
+
+
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write to.")] = Path(),
     force: Force = False,
+    example: Annotated[
+        Example | None, typer.Option(help="Copy the files of a bundled example instead.")
+    ] = None,
 ) -> None:
     """Write a small commented scenario to start your own from."""
+    from crossline.starter.bundled import copy_example
     from crossline.starter.example import example_draft
     from crossline.starter.writing import write_starter
 
     folder = folder.expanduser()
+    if example:
+        say(f"Wrote {', '.join(copy_example(example, folder, force))} in {folder}.")
+        return
     draft = example_draft(folder.resolve().name.strip() or "starter")
     announce(write_starter(draft, folder, force=force))
 
