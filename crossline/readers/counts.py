@@ -102,8 +102,8 @@ def _open(path: Path, source: CountSource, scenario: Scenario, names: StationNam
         if known.keys() >= {"origin", "destination"} and (
             read := long_columns(table, entry, names)
         ):
-            own = {name: known[name] for name in ("line", "train") if name in known}
-            own |= {"station": known["station"]} if by_call else {}
+            kept = ["line", "train", *["station"] * by_call]
+            own = {name: known[name] for name in kept if name in known}
             found.append(replace(table, columns=read | own))
     if not found:
         raise lacks_columns(path, tables[0], list(_AS_TRIPS))
