@@ -152,9 +152,10 @@ def _typed_values(scenario: Scenario, key: str, source: str) -> list[Any]:
     """A sensitivity key's values, checked and typed by the key that they are for, once each."""
     block = key.split(".")[0]
     if block not in VARIABLE_BLOCKS and not is_amount(key):
-        raise InputError(
-            f"{source}: sensitivity cannot vary {key!r}. {suggest(block, VARIABLE_BLOCKS)}"
-        )
+        fix = suggest(block, VARIABLE_BLOCKS)
+        if block == "joins":
+            fix = "Of joins, it can vary only how many change, as in joins.changes.0.share."
+        raise InputError(f"{source}: sensitivity cannot vary {key!r}. {fix}")
     typed = []
     for value in scenario.sensitivity[key]:
         varied = vary(scenario, {key: value}, f"{source}, under sensitivity")
