@@ -101,7 +101,7 @@ def london() -> str:
         "connections": len(ranking.options),
         "candidates": f"{sum(len(option.candidates) for option in ranking.options):,}",
         "searched in full": sum(option.searched_in_full for option in ranking.options),
-        "seconds, two threads": f"{seconds:.0f}",
+        "processor seconds": f"{seconds:.0f}",
         "AequilibraE, seconds an assignment": f"{one:.3f}",
         "as AequilibraE assignments": f"{seconds / one:,.0f}",
         "peak memory, GB": f"{peak_kb * 1024 / 1e9:.2f}",
@@ -110,10 +110,10 @@ def london() -> str:
 
 
 def _explore_london() -> tuple[float, int, Ranking]:
-    started = time.perf_counter()
+    started = time.process_time()
     ranking = _rank(*_read(LONDON))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.perf_counter() - started, peak, ranking
+    return time.process_time() - started, peak, ranking
 
 
 def _rank(study: Study, demand: pl.DataFrame) -> Ranking:

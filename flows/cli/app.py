@@ -1,5 +1,6 @@
 """The `crossline` command."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -62,9 +63,12 @@ def crossline(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Importing the libraries makes a million objects, and no garbage.
     try:
         with watched_if_capped():
             app(prog_name="crossline")
     except (CrosslineError, OSError) as error:
         err.print(f"Error: {error}", style="red", soft_wrap=True)
         sys.exit(1)
+    finally:
+        gc.freeze()  # Or Python spends seconds on the libraries' objects as it ends.
