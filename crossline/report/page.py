@@ -114,7 +114,7 @@ def _appraisal(run: StoredRun) -> dict[str, Any] | None:
 
 def _section(period: Period, mapped: bool) -> dict[str, Any]:
     warned = cautions(period.run, period.name)
-    parts = {
+    parts: dict[str, Sequence[Chart | None]] = {
         "The choice": [front_chart(period), comparison_chart(period), stops_chart(period)],
         "On the railway": [
             None if mapped else network_map(period),

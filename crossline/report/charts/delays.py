@@ -29,25 +29,28 @@ _LOOKS = FIRST.curve(markersize=4), SECOND.curve(markersize=4), BACKGROUND.line(
 def delay_charts(period: Period) -> list[Chart]:
     """None, unless the run simulated delays."""
     run, (label, plan) = period.run, period.chosen
-    simulated = run.tables["delay_status"].select(PlanKey._fields).rows()
     today = key_of(period.plans[TODAY]) if TODAY in period.plans else None
-    subject, key = phrase(label), key_of(plan)
-    staged = {key: subject}
+    charts, staged = [], {key_of(plan): phrase(label)}
     if sides := through_comparison(run, period.name):
         charts = [_compared(period, sides, _TITLE, MOST_LINES, today), *_options(period, sides)]
-        staged = staged if run.runs_through(plan) else {}
-        staged.setdefault(sides.plan, "the cheapest plan with through trains")
-    elif key not in simulated:
-        return []
-    elif today and today != key:
-        both = DelayComparison(run, key, today, f"in {subject}", "today")
-        charts = [_compared(period, both, _TITLE, MOST_LINES)]
-    else:
-        lines = run.rows("line_delays", plan).sort("arrivals", descending=True)["line"]
-        sheets = _sheets(period, {label: key}, lines.to_list()[:MOST_LINES])
-        caption = " ".join(plan_sentences(run, key, subject))
-        charts = [Chart(_TITLE, caption, sheets, _how_to_read(period) if sheets else "")]
+        if sides.rows("incidents")[0].height:
+            staged = staged if run.runs_through(plan) else {}
+            staged.setdefault(sides.plan, "the cheapest plan with through trains")
+    if run.rows("delay_status", plan).height and not any(chart.sheets for chart in charts):
+        charts.append(_chosen(period, f"{_TITLE}, in {phrase(label)}" if sides else _TITLE, today))
     return [*charts, *incident_charts(period, staged)]
+
+
+def _chosen(period: Period, title: str, today: PlanKey | None) -> Chart:
+    run, (label, plan) = period.run, period.chosen
+    subject, key = phrase(label), key_of(plan)
+    if today and today != key:
+        both = DelayComparison(run, key, today, f"in {subject}", "today")
+        return _compared(period, both, title, MOST_LINES)
+    lines = run.rows("line_delays", plan).sort("arrivals", descending=True)["line"]
+    sheets = _sheets(period, {label: key}, lines.to_list()[:MOST_LINES])
+    caption = " ".join(plan_sentences(run, key, subject))
+    return Chart(title, caption, sheets, _how_to_read(period) if sheets else "")
 
 
 def _options(period: Period, sides: DelayComparison) -> Iterator[Chart]:

@@ -149,7 +149,10 @@ def test_a_plan_with_no_timetable_is_reported_as_that(y, monkeypatch):
     key = through_comparison(run, "peak").plan._asdict()
     assert run.rows("delay_status", key)["status"].to_list() == ["no_timetable"]
     assert run.rows("line_delays", key).is_empty()
-    assert "there is no timetable with through trains" in Page(render_report(run)).text
+    page = Page(render_report(run))
+    assert "there is no timetable with through trains" in page.text
+    assert "Delay along the line" not in page.drawn
+    assert "Delay along the line, in the recommended plan" in page.drawn
 
 
 def test_delays_stay_outside_an_options_worth_and_may_turn_the_decision(y):
