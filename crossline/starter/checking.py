@@ -62,7 +62,9 @@ def check_plans(study: Study, counted: Iterable[Figure]) -> tuple[pl.DataFrame, 
         *_rides(of["ride_min"], study.periods()[0]),
     ]
     schema = dict(zip(Figure._fields, [*[pl.String] * 5, *[pl.Float64] * 4], strict=True))
-    return pl.DataFrame(figures, schema, orient="row"), warnings
+    # A leading apostrophe keeps a spreadsheet from running a name as a formula.
+    as_text = pl.col(pl.String).str.replace(r"^([=+@-])", "'$1")
+    return pl.DataFrame(figures, schema, orient="row").with_columns(as_text), warnings
 
 
 def _key(figure: Figure) -> Key:

@@ -119,6 +119,13 @@ def test_names_with_quotes_commas_yaml_or_sql_stay_text(tmp_path):
     assert routes["ab c 'd' express"].skips == ("two lines: [a]", names["D"])
 
 
+def test_no_name_in_the_check_is_a_formula(tmp_path):
+    feed = y_feed()
+    feed.stop("A")["stop_name"] = "=1+1"
+    check = pl.read_csv(starter_for(feed, tmp_path).scenario.parent / "feed_check.csv")
+    assert {name for name in check["station"].drop_nulls() if "1+1" in name} == {"'=1+1"}
+
+
 def test_real_ridership_replaces_the_placeholder_and_sizes_the_train(tmp_path):
     od = tmp_path / "od.csv"
     od.write_text("origin,destination,trips\nS,E,6400\n")
