@@ -28,6 +28,16 @@ def list_options(scenario: Scenario, network: Network) -> list[Works]:
     return [works for size in sizes for works in combinations(scenario.works, size)]
 
 
+def unused_works(scenario: Scenario, network: Network) -> list[str]:
+    """A warning for each work that no service needs."""
+    return [
+        f"No service uses {work}, so it gains nothing. List one under services, or add a design "
+        "block to have some designed."
+        for work in scenario.works
+        if not any(work in route.works for route in network.routes.values())
+    ]
+
+
 def option_name(works: Works) -> str:
     return " + ".join(works) or "no works"
 

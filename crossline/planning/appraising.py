@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from crossline.appraisal.gains import Assumptions, Hour
 from crossline.appraisal.operators import revenue, train_km
-from crossline.appraisal.options import Works, list_options, works_of
+from crossline.appraisal.options import Works, list_options, unused_works, works_of
 from crossline.appraisal.switching import SwitchingValues, switching_values
 from crossline.appraisal.worth import Worth, best_option, hours_a_year
 from crossline.assignment.problem import Problem
@@ -164,12 +164,7 @@ def _warnings(
     hours: Mapping[str, Hour], works: Works, plans: Mapping[str, Pairing]
 ) -> Iterator[str]:
     problem = next(iter(hours.values())).problem
-    for work in works:
-        if not any(work in route.works for route in problem.network.routes.values()):
-            yield (
-                f"No service uses {work}, so it gains nothing. List one under services, or add a "
-                "design block to have some designed."
-            )
+    yield from unused_works(problem.scenario, problem.network)
     for period in problem.scenario.periods:
         if period not in hours:
             yield f"{period} was not planned, so its gains are left out."

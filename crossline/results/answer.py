@@ -35,7 +35,10 @@ def headline(run: StoredRun) -> str:
     if rows.is_empty():
         return f"What to run, with no test of whether through running pays.{rest}"
     answers = dict(rows["period", "answer"].rows())
-    return (_to_build(run, answers) or _by_period(run, answers)) + rest
+    if not (decision := _to_build(run, answers)):
+        return _by_period(run, answers) + rest
+    partly = len(run.periods) < len(run.scenario.periods)
+    return decision + f" That counts {listed(run.periods)} alone." * partly + rest
 
 
 def _to_build(run: StoredRun, answers: dict[str, str]) -> str:

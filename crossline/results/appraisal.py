@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from crossline.appraisal.options import settings_of
+from crossline.appraisal.options import settings_of, unused_works
 from crossline.appraisal.switching import CAPITAL
 from crossline.demand.provenance import rests_on_estimate
 from crossline.results.delays import delay_cautions, option_sentences
@@ -40,19 +40,13 @@ def decision_sentences(run: StoredRun) -> list[str]:
 
 def decision_cautions(run: StoredRun) -> list[str]:
     option = shown_option(run)
-    unused = [
-        text
-        for texts in run.tables["appraisals"]["warnings"]
-        for text in texts
-        if text.startswith("No service")
-    ]
     estimate = rests_on_estimate(run.scenario, run.tables["od_demand"])
     reasons = run.tables["through_verdicts"]["reason"].drop_nulls().head(1)
     said = [
         estimate,
         *reasons,
         *(option["warnings"] if option else ()),
-        *unused,
+        *unused_works(run.scenario, run.network),
         *delay_cautions(run),
     ]
     return list(dict.fromkeys(filter(None, said)))

@@ -22,7 +22,7 @@ from schemas.suites.validation import validate
 from tests.crossline.appraisal.test_worth import EXPECTED, TUNNEL
 from tests.crossline.exploring.test_ranking import table
 from tests.crossline.report.runs import Page, stored
-from tests.support import replace_in
+from tests.support import replace_in, study_of
 
 QUICK = {"search.solver": "cpso", "search.iterations": 4, "search.particles": 20}
 GAINS = "passenger_benefit", "crowding_benefit", "revenue_change", "operating_saving"
@@ -162,3 +162,11 @@ def test_a_scenario_with_no_works_learns_what_a_connection_is_worth(small_y):
     years = sum(1.035**-year for year in range(1, 31))
     assert row["worth_up_to"] == approx(250 * years * run.through_verdict("peak")["net_saving"])
     assert row["best"]
+
+
+def test_a_decision_on_some_periods_says_so_and_names_an_unused_work(tunnel):
+    replace_in(tunnel, "  lake_metro:", "  # lake_metro:")
+    run = study_of(tunnel, QUICK).plan("midday")
+    assert run.answer.endswith("That counts midday alone.")
+    assert "am_peak was not planned" in str(run)
+    assert "No service uses chord" in str(run)
