@@ -86,6 +86,7 @@ def join_tables(
         return float(mean_day(rows.select("day", "trips"), selected)["trips"].sum())
 
     rows, warnings, made = before, [], []
+    idle = {flow.key: flow for flow in flows}
     for flow in flows:
         base = before.filter(flow.departs if flow.back else flow.arrives)
         share = flow.change.share
@@ -97,6 +98,13 @@ def join_tables(
         made.append((flow, journeys))
         if (found := mean(journeys)) < 0.999 * wanted:
             warnings.append(_capped(flow, wanted, found, *sides))
+        if wanted or share == 0 or flow.change.passengers == 0:
+            idle.pop(flow.key, None)
+    warnings += [
+        f"{key} joins nobody, since no trip of {flow.change.leaving} ends or starts at "
+        f"{flow.change.station}. Check its station, and each demand entry's operator."
+        for key, flow in idle.items()
+    ]
     rest = [replace(ledger, counts=ledger.counts.filter(~touches)) for ledger in ledgers]
     return JoinedTables([*rest, *_ledgers(rows)], _kept(before, rows, made, selected), warnings)
 

@@ -14,7 +14,7 @@ from crossline.demand.days import day_totals, days_of, list_days, select_days, t
 from crossline.demand.files import file_warnings
 from crossline.demand.ledger import Ledger, align_days, total
 from crossline.demand.listing import ListedFile
-from crossline.demand.operators import not_served, only_operator
+from crossline.demand.operators import not_served, only_operator, stations_of
 from crossline.demand.overlap import check_overlap
 from crossline.demand.rough_ways import WaysByOperator
 from crossline.demand.station_totals import StationTotals
@@ -60,11 +60,12 @@ def combine(
     """`taps` are those of the files that count, and `with_skipped` those of all."""
     scenario = ways.study.scenario
     used = [file.parsed for file in listed if file.counts and file.parsed]
-    tables, totals = _tables(listed, ways.study)
+    tables, totals, doubts = _tables(listed, ways.study)
     ends = [scan(parsed.by_station).collect() for parsed in used if parsed.by_station]
     trips = Combined(
         tables + (taps.ledgers if taps else []),
         add_up_stations([*ends, taps.stations] if taps else ends),
+        warnings=doubts,
     )
     if night := night_before(trips.counts, trips.stations, scenario):
         trips.drop_days({night})
@@ -107,9 +108,9 @@ def combine(
 
 def _tables(
     listed: Sequence[ListedFile], study: Study
-) -> tuple[list[Ledger], dict[int, StationTotals]]:
-    """A ledger for each OD table and each entry's station totals; and the totals, by its place."""
-    ledgers, totals = [], {}
+) -> tuple[list[Ledger], dict[int, StationTotals], list[str]]:
+    """A ledger for each OD table and each entry's totals; the totals by its place; and warnings."""
+    ledgers, totals, warnings = [], {}, []
     by_entry: dict[str, list[tuple[ListedFile, pl.DataFrame]]] = {}
     for file in listed:
         if file.counts and file.parsed and not file.parsed.facts["taps"]:
@@ -122,10 +123,33 @@ def _tables(
     for parts in by_entry.values():
         files, rows = [file for file, _ in parts], pl.concat(rows for _, rows in parts)
         operator = _operator(files[0], rows, study, infer=True)
+        if operator is None:
+            stations = {frozenset(part["origin"].unique()) for _, part in parts}
+            warnings += _one_system(str(files[0].source.path), stations, study)
         by_hour = any(file.parsed and file.parsed.facts["minutes"] for file in files)
         totals[len(ledgers)] = own = StationTotals(rows, files[0].source, operator, by_hour)
         ledgers.append(Ledger(own.stand_ins(), operator, operator, "estimated", files[0].name))
-    return ledgers, totals
+    return ledgers, totals, warnings
+
+
+def _one_system(name: str, by_file: set[frozenset[str]], study: Study) -> list[str]:
+    """A warning if one entry's totals look like those of operators with gates between them."""
+    stated = {line.operator for line in study.scenario.lines.values() if line.operator}
+    named = frozenset().union(*by_file)
+    operators = [
+        operator
+        for operator in sorted(stated)
+        if named
+        & stations_of(study, operator).difference(
+            *(stations_of(study, other) for other in stated - {operator})
+        )
+    ]
+    apart = any(2 * len(own) < len(named) + 2 for own in by_file if own != named)
+    return [
+        f"The totals of {name} were estimated as one railway with no gates inside it, so how many "
+        "cross between its lines is a guess. If operators count their own passengers, give each a "
+        "demand entry with its operator, and say who changes in joins.changes."
+    ] * (len(operators) > 1 or apart)
 
 
 def _operator(file: ListedFile, rows: pl.DataFrame, study: Study, infer: bool) -> str | None:

@@ -12,6 +12,7 @@ from crossline.kernels.arrays import Floats
 from crossline.network.railway import Railway
 from crossline.results.words import listed
 from schemas.scenario import Scenario
+from schemas.scenario.joins import OperatorChange
 
 NEXT_TO_NONE = 0.02
 """Of the trips that could be expected to cross."""
@@ -30,10 +31,11 @@ def cannot_tell(
     if len(sides) < 2:
         sides = {line: [line] for line in built}
     first, *others = scenario.demand
-    several = bool(others or first.operator) or glob.has_magic(str(first.path))
+    several = bool(others or first.operator or scenario.joins.within_min)
+    several |= glob.has_magic(str(first.path)) or bool(scenario.joins.changes)
     for pair in pairwise(sides):
         border = _Border.between({name: sides[name] for name in pair}, scenario, railway, demand)
-        if border and not _stated(scenario, pair, period) and border.uncrossed:
+        if border and border.uncrossed and not border.stated(scenario, period):
             if len(operators) > 1 and (empty := [n for n in pair if not border.trips[n]]):
                 return (
                     f"The ridership has no trips on {empty[0]}, so it cannot tell whether through "
@@ -56,7 +58,7 @@ def uncrossed_borders(scenario: Scenario, railway: Railway, hourly: pl.DataFrame
     np.add.at(demand, places, hourly["trips_per_hour"].to_numpy())
     for sides in map(dict, combinations(scenario.operators.items(), 2)):
         border = _Border.between(sides, scenario, railway, demand)
-        if border and border.uncrossed and min(border.ending) and not _stated(scenario, sides):
+        if border and border.uncrossed and min(border.ending) and not border.stated(scenario):
             found.append(f"{border.describe()}. {border.advise(scenario)}")
     return found
 
@@ -134,25 +136,32 @@ class _Border:
             f"{listed(list(self.trips))} at {listed(places[:4])}"
         )
 
+    def stated(self, scenario: Scenario, period: str | None = None) -> bool:
+        """Whether so few cross because the scenario says so, and not for want of trips to join."""
+        amounts = [
+            change.share or change.passengers
+            for change in self._changes(scenario)
+            if not period or change.period in (None, period)
+        ]
+        return bool(amounts) and (self.crossing > 0 or not all(amounts))
+
     def advise(self, scenario: Scenario) -> str:
         (leaving, boarding), (station, onward) = self.trips, self.meetings[0]
         example = f"station: {station}, from: {leaving}, to: {boarding}"
         example += f", to_station: {onward}" * (onward != station)
-        taps = (
-            "joins.within_min found no such cards, so"
-            if scenario.joins.within_min
-            else "For taps of the same cards set joins.within_min. Otherwise"
-        )
+        if self._changes(scenario):
+            return "Check the stations and periods in joins.changes, which joined nobody here."
+        if not self.trips.keys() <= scenario.operators.keys():
+            first = "Give each of the two lines an operator of its own, and"
+        elif scenario.joins.within_min:
+            first = "joins.within_min found no such cards, so"
+        else:
+            first = "For taps of the same cards set joins.within_min. Otherwise"
         return (
-            f"Where each operator counts its own part, those who change are two trips. {taps} "
+            f"Where each operator counts its own part, those who change are two trips. {first} "
             f"say how many change in joins.changes, as in [{{{example}, share: 0.4}}]."
         )
 
-
-def _stated(scenario: Scenario, operators: Iterable[str], period: str | None = None) -> bool:
-    """Whether the scenario says how many change between them, even if that is nobody."""
-    return any(
-        {change.leaving, change.boarding} == set(operators)
-        and (not period or change.period in (None, period))
-        for change in scenario.joins.changes
-    )
+    def _changes(self, scenario: Scenario) -> list[OperatorChange]:
+        changes = scenario.joins.changes
+        return [each for each in changes if {each.leaving, each.boarding} == self.trips.keys()]

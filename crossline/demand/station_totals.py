@@ -28,22 +28,6 @@ By the hour they may differ more, since a period's last riders leave after it.""
 WHOLE_DAY_MIN = 16 * 60
 
 
-class _EntryError(InputError):
-    """`path` is the demand entry's, as written."""
-
-    def __init__(self, message: str, path: object = None) -> None:
-        super().__init__(message)
-        self.path = path
-
-
-class LengthNeeded(_EntryError):  # noqa: N818
-    """Station totals whose demand entry has no `mean_km`, in a scenario with no `counts`."""
-
-
-class SharesNeeded(_EntryError):  # noqa: N818
-    """Entries alone that are not said to be those of whole days."""
-
-
 @dataclass(eq=False)
 class Estimate:
     counts: pl.DataFrame
@@ -125,12 +109,11 @@ class _Estimator:
         periods = self._study.scenario.periods
         short = any(periods[p].minutes < WHOLE_DAY_MIN for p in set(totals["period"].drop_nulls()))
         if short and not self._source.shares:
-            raise SharesNeeded(
+            raise InputError(
                 f"{self._name} has entries and no exits, which tell where trips end only over a "
                 f"whole day. Add a column of exits, or {'add up its hours and ' * by_hour}give "
                 "each period's share of the day in its demand entry, as in shares: "
-                f"{{{next(iter(periods))}: 0.25}}.",
-                self._source.path,
+                f"{{{next(iter(periods))}: 0.25}}."
             )
         self._warnings.append(
             f"{self._name} has no exits, so each station's were taken to equal its entries."
@@ -154,6 +137,8 @@ class _Estimator:
                 f"{told}, which cannot balance: every trip has one of each. Check that no station "
                 "is missing and that both count the same hours. Fold stations outside the study "
                 "onto the last one inside with aliases."
+                + " Or leave that day out with days."
+                * (not judged)
             )
         if judged and gap > UNEVEN:
             self._warnings.append(f"{told}. The exits were scaled to the entries.")
@@ -203,12 +188,11 @@ class _Estimator:
             return decay
         counted, error = self._load_error()
         if not counted:
-            raise LengthNeeded(
+            raise InputError(
                 f"{self._name} holds station totals, which do not say how far people ride. To "
                 "estimate trips between stations, give the mean length of a trip in its demand "
                 "entry, as in mean_km: 12.5 (passenger-km divided by trips, from the operator's "
-                "annual report), or give counts of passengers on some of its sections.",
-                self._source.path,
+                "annual report), or give counts of passengers on some of its sections."
             )
         decay = gravity.decay_for_loads(self._ways, lambda decay: float((error(decay) ** 2).sum()))
         self._warnings.append(

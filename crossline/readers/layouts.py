@@ -13,7 +13,7 @@ from crossline.readers.names import StationNames, word
 from crossline.readers.opening import on_sheet
 from crossline.readers.positions import by_position
 from crossline.readers.row_filter import with_filter_columns
-from crossline.readers.station_totals import find_totals
+from crossline.readers.station_totals import find_totals, likely_totals
 from crossline.readers.table import Table, Vocabulary, candidates, missing_column, require_distinct
 from crossline.readers.unpivoting import as_long
 from crossline.readers.unread import with_unread_notes
@@ -82,6 +82,8 @@ def find_layouts(
 def _refusal(
     grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
 ) -> InputError:
+    if not source.columns and (totals := likely_totals(grid, vocabulary)):
+        return InputError(totals)
     error = unrecognised(grid, vocabulary, source, names)
     said = source.model_copy(update={"columns": {"direction": ""}})
     if any(_entries_alone(table, said) for table in candidates(grid, vocabulary)):

@@ -1,8 +1,10 @@
 """Tables of each station's entries and exits, read as long tables with one end."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from crossline.readers.advice import as_yaml
 from crossline.readers.directions import Directions, Tap
 from crossline.readers.grid import Grid
 from crossline.readers.long_columns import long_columns
@@ -46,6 +48,29 @@ def find_totals(
         if measures and (columns := long_columns(replace(table, columns=as_long), source, names)):
             columns |= measures | {"station": has["station"]}
             return require_distinct(replace(table, columns=columns))
+    return None
+
+
+def likely_totals(grid: Grid, vocabulary: Vocabulary) -> str | None:
+    """What to say of a table that was not recognised, if it has figures for single stations."""
+    for table in candidates(grid, vocabulary):
+        has = table.columns
+        if "station" not in has or has.keys() & {"card_id", "direction", "time"}:
+            continue
+        likely = {
+            name: cell
+            for name in MEASURES
+            for cell in reversed(table.header)
+            if {*vocabulary[name], *_SHORT[name]} & set(map(word, re.split(r"[\W_]+", cell)))
+        }
+        if "trips" in has:
+            likely.setdefault("entries", table.header[has["trips"]])
+        if "entries" in likely and table.showable:
+            return (
+                f"{table.source} seems to hold station totals, and no trips between stations. To "
+                "estimate those, name its columns in its demand entry, as in columns: "
+                f"{as_yaml(likely)}. If each period has its own, give each an entry with period."
+            )
     return None
 
 

@@ -142,6 +142,15 @@ def test_split_ridership_cannot_tell_until_it_says_who_changes(split, keys, reas
     assert reason in told if reason else told is None
 
 
+def test_a_change_that_joins_nobody_is_no_answer(split):
+    (split.parent / "metro.csv").write_text(HEADER + "A,D,100\n")
+    change = {"from": "metro", "to": "suburb", "share": 0.5}
+    assert "joins.changes.0 joins nobody" in joined(split, change).warnings[0]
+    problem = problem_of(split, {"demand": DEMAND, "joins.changes": [CHANGE | change]})
+    given = problem.scenario, problem.network.railway, problem.demand, "peak"
+    assert "joined nobody here" in cannot_tell(*given, ["suburb", "metro"])
+
+
 def test_the_only_source_of_a_line_is_never_skipped(split):
     (split.parent / "suburb.csv").write_text(HEADER + "S,Nowhere,400\n")
     with pytest.raises(InputError, match=r"Without suburb\.csv, no file has trips at .* suburb"):

@@ -40,6 +40,7 @@ def mean_km(found):
         totals("date,hour,station,entries,exits", "2025-03-03,8,{},{},{}"),
         totals("station,direction,count", "{0},in,{1}\n{0},out,{2}"),
         totals() + "\nTotal,1000,1000",
+        totals("station,direction,07:00,08:00", "{0},in,0,{1}\n{0},out,0,{2}"),
     ],
 )
 def test_the_estimate_keeps_the_totals_and_has_the_mean_length(small_y, text):
@@ -92,12 +93,32 @@ def test_exits_that_are_a_little_off_are_scaled_with_a_warning(small_y):
         (totals(), {"operator": "metro"}, "'S', which metro does not serve"),
         (totals(), {"shares": {"night": 0.1}}, "'night', which is no period"),
         (totals("hour,station,on,off", "8,{},{},{}"), {"shares": {"peak": 0.1}}, "its own times"),
+        (totals("station,AM entries,AM exits"), {}, "{entries: AM entries, exits: AM exits}"),
+        (totals("station,ridership", "{},{}"), {}, "station totals.*{entries: ridership}"),
         ("origin,destination,trips\nA,D,5", {}, "Remove its mean_km"),
     ],
 )
 def test_totals_that_cannot_be_used_are_refused(small_y, text, entry, message):
     with pytest.raises(InputError, match=message):
         estimate(small_y, text, entry)
+
+
+def test_columns_may_be_named_as_the_refusal_says(small_y):
+    entry = {"columns": {"entries": "ridership"}, "shares": {"peak": 1}}
+    found = trips(estimate(small_y, totals("station,ridership", "{},{}"), entry))
+    assert sum(found.values()) == pytest.approx(1000)
+
+
+def test_operators_totals_in_one_entry_get_a_warning(small_y):
+    def doubted(ridership):
+        return "as one railway with no gates" in " ".join(ridership.warnings)
+
+    operators = {"lines.metro.operator": "city", "lines.suburb.operator": "state"}
+    assert doubted(estimate(small_y, totals(), **operators))
+    assert not doubted(estimate(small_y, totals()))
+    for name, own in (("t1.csv", "SB"), ("t2.csv", "ABCD")):
+        (small_y.parent / name).write_text(totals(rows=dict.fromkeys(own, (100, 100))))
+    assert doubted(read(small_y, {"t?.csv": None}, entry={"mean_km": 4}))
 
 
 def test_shares_spread_whole_days_over_the_periods(small_y):
