@@ -53,8 +53,8 @@ class Chaining:
                 own = np.array(sorted(index[name] for name in stations_of(study, operator)))
                 leave[number] = own[ways[None].rough_min[own].argmin(axis=0)]
                 on_own = ways[operator].minutes
-                minutes = np.where(np.isfinite(on_own), on_own, ways[None].minutes)
-                ride[number] = np.nan_to_num(minutes, posinf=0) + TO_TRAIN_MIN
+                riding = np.where(np.isfinite(on_own), on_own, ways[None].minutes)
+                ride[number] = np.nan_to_num(riding, posinf=0) + TO_TRAIN_MIN
         return cls(bool(within), gap * _MINUTE_MS, leave, ride * _MINUTE_MS)
 
     @property

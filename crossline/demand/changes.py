@@ -155,17 +155,14 @@ def _join(
     """All the rows after joining, and the journeys that are new among them."""
     rows = rows.with_row_index("place")
     arrivals, departures = rows.filter(flow.arrives), rows.filter(flow.departs)
-    starts, ends = (
-        side[end].to_physical().to_numpy().astype(int)
-        for side, end in ((arrivals, "origin"), (departures, "destination"))
-    )
+    starts, ends = _places(arrivals["origin"]), _places(departures["destination"])
     sensible = _sensible(flow, np.unique(starts), np.unique(ends), ways)
     left, journeys = rows["trips"].to_numpy().copy(), [rows.clear()]
     by_day = departures.partition_by("day", as_dict=True)
     for (day,), here in arrivals.partition_by("day", as_dict=True).items():
         if (there := by_day.get((day,))) is None or not wanted.get(day):
             continue
-        pairs = np.ix_(here["origin"].to_physical(), there["destination"].to_physical())
+        pairs = np.ix_(_places(here["origin"]), _places(there["destination"]))
         trips = pair_up(
             here["trips"].to_numpy(), there["trips"].to_numpy(), sensible[pairs], wanted[day]
         )
@@ -185,6 +182,10 @@ def _join(
     new = pl.concat(journeys).drop("place")
     stay = rows.with_columns(trips=left).filter(left > 1e-9 * rows["trips"].to_numpy())
     return pl.concat([stay.drop("place"), new]), new
+
+
+def _places(stations: pl.Series) -> Indices:
+    return stations.to_physical().to_numpy().astype(np.int32)
 
 
 def pair_up(arrivals: Floats, departures: Floats, sensible: Floats, wanted: float) -> Floats:

@@ -23,8 +23,13 @@ def with_provenance(rows: pl.DataFrame, total: str) -> pl.DataFrame:
         for way in UNCOUNTED
     )
     counted = 1 - joined - estimated
-    most = pl.when(estimated >= pl.max_horizontal(joined, counted)).then(pl.lit("estimated"))
-    most = most.when(joined >= counted).then(pl.lit("joined")).otherwise(pl.lit("counted"))
+    most = (
+        pl.when(estimated >= pl.max_horizontal(joined, counted))
+        .then(pl.lit("estimated"))
+        .when(joined >= counted)
+        .then(pl.lit("joined"))
+        .otherwise(pl.lit("counted"))
+    )
     rows = rows.with_columns(obtained=most, joined_share=joined, estimated_share=estimated)
     return rows.drop(UNCOUNTED, strict=False)
 

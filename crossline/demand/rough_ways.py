@@ -80,7 +80,7 @@ class RoughWays:
         flow[:, self._origins] = np.where(np.isfinite(self.rough_min), trips, 0)
         for nodes in self._outward[:0:-1]:
             flow[self._origins, self._before[self._origins, nodes]] += flow[self._origins, nodes]
-        return np.bincount(self._arc_to + 1, flow.sum(axis=0), self._arcs + 1)[1:]
+        return np.bincount(self._arc_to + 1, flow.sum(axis=0), self._arcs + 1)[1:].astype(float)
 
     def passed(self, origin: int, destination: int) -> set[int]:
         """The stations of a way, with both its ends."""

@@ -174,10 +174,12 @@ def _legs(
     """From gate to gate: `card`, `operator`, `origin`, `destination`, `entry` and `exit`."""
     pairs = trips.select("origin", "destination").unique(maintain_order=True)
     rows = [
-        (*pair, *leg) for pair in pairs.rows() for leg in _between_gates(study, ways, *pair, gates)
+        (origin, destination, *leg)
+        for origin, destination in pairs.rows()
+        for leg in _between_gates(study, ways, origin, destination, gates)
     ]
-    texts = dict.fromkeys(("operator", "start", "end"), pl.String)
-    schema = {**pairs.schema, **texts, "walk_s": pl.Float64, "ride_s": pl.Float64}
+    texts = dict.fromkeys(("operator", "start", "end"), pl.String())
+    schema = pl.Schema({**pairs.schema, **texts, "walk_s": pl.Float64(), "ride_s": pl.Float64()})
     parts = pl.DataFrame(rows, schema, orient="row")
     legs = trips.with_row_index("trip").join(parts, on=pairs.columns, maintain_order="left_right")
     inside = legs["ride_s"].to_numpy() + 60 + random.gamma(3, 70, legs.height)
