@@ -165,11 +165,10 @@ def _warnings(
 ) -> Iterator[str]:
     problem = next(iter(hours.values())).problem
     yield from unused_works(problem.scenario, problem.network)
-    for period in problem.scenario.periods:
-        if period not in hours:
-            yield f"{period} was not planned, so its gains are left out."
-        elif period not in plans:
-            yield f"{period} counts nothing: it has no plan to compare with, not even today's."
+    if unplanned := [period for period in problem.scenario.periods if period not in hours]:
+        yield f"Periods that were not planned count nothing: {', '.join(unplanned)}."
+    for period in (period for period in hours if period not in plans):
+        yield f"{period} counts nothing: it has no plan to compare with, not even today's."
     for period, (plan, reference) in plans.items():
         if not reference.outcome.feasible:
             without = "works" if works else "through trains"

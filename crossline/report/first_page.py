@@ -1,6 +1,8 @@
 """The first page: the decision. Every figure on it is against one baseline, which it states."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import polars as pl
 
@@ -39,11 +41,15 @@ class FirstPage:
     parts: Chart | None
     against_today: bool
 
-    @property
-    def map_height(self) -> float:
-        """What is left of a printed page."""
-        rows = len(self.day[1]) + len(self.options[1]) + 1.5 * bool(self.options[1])
-        return max(300, 650 - 27 * rows - 20 * len(self.notes) - 130 * bool(self.parts))
+    def map_height(self, texts: Sequence[str]) -> float:
+        """About what is left of a printed page that also has these paragraphs."""
+        rows = sum(0.4 + 0.6 * ceil(len(row[1]) / 75) for row in self.day[1])
+        rows += len(self.options[1]) + 1.5 * bool(self.options[1])
+        lines = sum(0.5 + ceil(len(text) / 120) for text in (*self.notes, *texts))
+        notes = max(
+            (sum(ceil(len(n) / 20) for n in each.notes) for each in self.figures), default=0
+        )
+        return max(260, 690 - 27 * rows - 17 * lines - 13 * notes - 130 * bool(self.parts))
 
 
 def first_page(periods: list[Period], busiest: Period) -> FirstPage:

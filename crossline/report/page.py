@@ -91,7 +91,14 @@ def map_png(run: StoredRun, connections: Sequence[Connection] = ()) -> bytes:
 
 
 def _first_map(first: FirstPage, busiest: Period, connections: Sequence[Connection]) -> Chart:
-    return network_map(busiest, connections, first.against_today, first.map_height)
+    run = busiest.run
+    grave = [text for name in run.periods for text in _grave_cautions(Period(run, name))]
+    high = first.map_height([*appraisal.decision_cautions(run), *grave])
+    return network_map(busiest, connections, first.against_today, high)
+
+
+def _grave_cautions(period: Period) -> list[str]:
+    return [each for each in cautions(period.run, period.name) if f"'{period.chosen[0]}'" in each]
 
 
 def _appraisal(run: StoredRun) -> dict[str, Any] | None:
@@ -113,7 +120,6 @@ def _appraisal(run: StoredRun) -> dict[str, Any] | None:
 
 
 def _section(period: Period, mapped: bool) -> dict[str, Any]:
-    warned = cautions(period.run, period.name)
     parts: dict[str, Sequence[Chart | None]] = {
         "The choice": [front_chart(period), comparison_chart(period), stops_chart(period)],
         "On the railway": [
@@ -137,8 +143,8 @@ def _section(period: Period, mapped: bool) -> dict[str, Any]:
         "hours": period.hours,
         "verdict": verdict(period.run, period.name),
         "limits": limit_sentences(period),
-        "grave_cautions": [each for each in warned if f"'{period.chosen[0]}'" in each],
-        "cautions": warned,
+        "grave_cautions": _grave_cautions(period),
+        "cautions": cautions(period.run, period.name),
         "plans": plans_grid(period.run, period.name, timetables=True),
         "parts": {part: list(filter(None, charts)) for part, charts in parts.items()},
     }

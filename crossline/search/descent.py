@@ -29,8 +29,8 @@ _AT_ONCE = 96
 _RANDOM_CHANGES = 160
 _SETS_TUNED = 3
 """Of the other sets of services that are tried, so many have their frequencies improved."""
-_LEAST_PLANS = 2_500
-"""For one scope, which may otherwise assign a quarter of the plans that a swarm may."""
+_LEAST_PLANS, _PLANS_A_GENE = 2_500, 50
+"""What one scope may assign, unless a quarter of the plans that a swarm may is more."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ class Descent:
         self._genes, self._figures = np.empty((0, space.dimensions), np.int64), np.empty((0, 4))
         self._done: set[object] = set()
         self._spent = Counter[Scope]()
-        self._budget = max(_LEAST_PLANS, settings.particles * settings.iterations // 4)
+        swarm = settings.particles * settings.iterations
+        self._budget = max(_LEAST_PLANS, _PLANS_A_GENE * space.dimensions, swarm // 4)
 
     @property
     def evaluations(self) -> int:
@@ -148,7 +149,7 @@ class Descent:
             self._unlock(best)
             self.tune(best, scope, widely)
             stays = self._merits(best[None], scope, 0)[0] == self.score(scope)[1]
-            if stays and self._spent[scope] < self._budget:
+            if stays and self._spare(scope) > 0:
                 for plan in _first(self._other_sets(best, scope)):
                     self.tune(plan, scope)
 
@@ -167,7 +168,7 @@ class Descent:
 
     def _descend(self, plan: Ints, scope: Scope, weight: float, widely: bool) -> Ints:
         merit, before = self._merits(plan[None], scope, weight)[0], len(self._rows)
-        spare = self._budget - self._spent[scope]
+        spare = self._spare(scope)
         while len(self._rows) - before < spare:
             for changes in self._changes(plan, widely):
                 moved = self._moved(plan, changes, scope)
@@ -183,6 +184,10 @@ class Descent:
                 break
         self._spent[scope] += len(self._rows) - before
         return plan
+
+    def _spare(self, scope: Scope) -> int:
+        """A side that needs no service gets double, so that a saving never comes of more effort."""
+        return self._budget * (1 if scope.needed else 2) - self._spent[scope]
 
     def _changes(self, plan: Ints, widely: bool) -> Iterator[Ints]:
         """The likeliest to save money come first."""

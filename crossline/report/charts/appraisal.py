@@ -17,7 +17,7 @@ def parts_chart(parts: Mapping[str, float], unit: str) -> Chart:
     sheet = Sheet()
     top = sheet.take(high * len(rows) + 26) + 22
     sheet.text(0, top - 12, "Where the saving comes from", weight="bold")
-    sheet.text(_LEFT, top - 12, f"{unit}. Below 0 is a loss.", color=MUTED)
+    sheet.text(_LEFT, top - 12, f"{unit[0].upper()}{unit[1:]}. Below 0 is a loss.", color=MUTED)
     low, most = min(0, *rows.values()), max(0, *rows.values())
     scale = reach / ((most - low) or 1)
     zero = _LEFT - low * scale

@@ -168,5 +168,5 @@ def test_a_decision_on_some_periods_says_so_and_names_an_unused_work(tunnel):
     replace_in(tunnel, "  lake_metro:", "  # lake_metro:")
     run = study_of(tunnel, QUICK).plan("midday")
     assert run.answer.endswith("That counts midday alone.")
-    assert "am_peak was not planned" in str(run)
+    assert "not planned count nothing: am_peak" in str(run)
     assert "No service uses chord" in str(run)
