@@ -6,7 +6,7 @@ from pathlib import Path
 from schemas.errors import StorageError
 from warehouse.commits import sync
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MARKER = "format.json"
 
 

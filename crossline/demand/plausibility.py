@@ -5,7 +5,7 @@ import polars as pl
 
 from crossline.kernels.arrays import Floats
 from crossline.network.railway import Railway
-from crossline.results.words import listed
+from crossline.results.words import first_few, listed
 from crossline.scenario.study import Study
 
 OVERLOADED = 3.0
@@ -43,8 +43,8 @@ def _silent_stations(study: Study, counts: pl.DataFrame) -> list[str]:
         ("ends at", [s for s in built if s in send and s not in receive]),
     ):
         if stations:
-            more = [f"{len(stations) - _NAMED:,} more"] * (len(stations) > _NAMED)
-            found.append(f"No trip in any period {does} {listed(stations[:_NAMED] + more, 'or')}.")
+            named = listed(first_few(stations, _NAMED), "or")
+            found.append(f"No trip in any period {does} {named}.")
     advice = "Check that no file is missing or cut short, and that no alias leads elsewhere."
     return [" ".join([*found, advice])] if found else []
 

@@ -16,6 +16,7 @@ from crossline.gtfs.feed.calendar import WEEKDAYS
 from crossline.network.railway import Railway
 from crossline.network.routes import Route
 from crossline.results.stored import StoredRun
+from crossline.results.words import first_few, listed
 from schemas.errors import InputError
 from schemas.scenario import Scenario
 
@@ -90,10 +91,9 @@ def _stops(railway: Railway, scenario: Scenario) -> pl.DataFrame:
         "station", maintain_order=True, keep="first"
     )
     if lacking := [name for name in railway.stations if name not in placed["station"]]:
-        more = f" and {len(lacking) - _MOST_NAMED} more" if len(lacking) > _MOST_NAMED else ""
         raise InputError(
             f"GTFS needs coordinates, and {scenario.stations} has none for "
-            f"{', '.join(map(repr, lacking[:_MOST_NAMED]))}{more}. "
+            f"{listed(first_few(list(map(repr, lacking)), _MOST_NAMED))}. "
             "Fill in its lat and lon columns, in degrees, and run 'crossline plan' again."
         )
     return placed.select(

@@ -3,18 +3,14 @@
 from collections.abc import Container, Iterable
 from itertools import count
 
+from crossline.results.words import first_few
+
 _MOST_LISTED = 8
 
 
 def some(names: Iterable[str]) -> str:
     """The first few, and how many more. Names may hold commas."""
-    listed = list(dict.fromkeys(names))
-    more = len(listed) - _MOST_LISTED
-    return "; ".join(listed[:_MOST_LISTED]) + (f"; and {more:,} more" if more > 0 else "")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return "; ".join(first_few(list(dict.fromkeys(names)), _MOST_LISTED))
 
 
 def unused_name(name: str, taken: Container[str], joint: str = "_") -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from contextvars import copy_context
+from functools import partial
 from typing import Any, Self
 
 from crossline.assignment.stopping import stopping_searches
@@ -41,7 +42,7 @@ class Threads(Workers):
         self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
     ) -> Iterator[tuple[Name, Result]]:
         futures = {
-            self._pool.submit(copy_context().run, step, **arguments): name
+            self._pool.submit(copy_context().run, partial(step, **arguments)): name
             for name, arguments in jobs.items()
         }
         return ((futures[future], future.result()) for future in as_completed(futures))

@@ -12,6 +12,7 @@ from crossline.readers.names import StationNames, bare, fold, word, words
 from crossline.readers.orientation import orient
 from crossline.readers.table import Table
 from crossline.readers.totals import is_sum
+from crossline.results.words import first_few, listed
 from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
@@ -150,9 +151,8 @@ def _gaps(
     found = []
     for these, those, has in ((top, side, "column but no row"), (side, top, "row but no column")):
         if lone := [name for name in dict.fromkeys(these) if name not in set(those)]:
-            more = f" and {len(lone) - 8} more" if len(lone) > 8 else ""
             found.append(
-                f"{table.source}: {', '.join(lone[:8])}{more} {'have' if lone[1:] else 'has'} a "
+                f"{table.source}: {listed(first_few(lone, 8))} {'have' if lone[1:] else 'has'} a "
                 f"{has}, and so no trips one way. Check that the file is not cut short."
             )
     # An empty cell is zero, but hardly in the one row of the matrix that has any.

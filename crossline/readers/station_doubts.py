@@ -4,7 +4,7 @@ import polars as pl
 
 from crossline.readers.names import word
 from crossline.readers.numbers import measures
-from crossline.results.words import listed
+from crossline.results.words import first_few, listed
 
 _FASTEST_KMH = 400
 _SHORTEST_DWELL_S = 5
@@ -171,14 +171,12 @@ def _odd_sections(steps: pl.DataFrame) -> list[str]:
         f"{station!r} to {after!r} is {km:g} km, and {straight:,.1f} in a straight line"
         for station, after, km, straight in odd.select("station", "next", _KM, _STRAIGHT).rows()
     ]
-    more = [f"{len(shown) - _NAMED:,} more"] * (len(shown) > _NAMED)
     return [
-        f"km_to_next does not fit the coordinates: {'; '.join(shown[:_NAMED] + more)}. Check "
+        f"km_to_next does not fit the coordinates: {'; '.join(first_few(shown, _NAMED))}. Check "
         "both, and the order of the rows."
     ] * bool(shown)
 
 
 def _lines(rows: pl.DataFrame) -> str:
     names = [repr(line) for line in rows["line"]]
-    more = [f"{len(names) - _NAMED:,} more"] * (len(names) > _NAMED)
-    return f"{'lines' if names[1:] else 'line'} {listed(names[:_NAMED] + more)}"
+    return f"{'lines' if names[1:] else 'line'} {listed(first_few(names, _NAMED))}"

@@ -57,6 +57,8 @@ def worth_sentence(run: StoredRun, option: Row) -> str:
     worth = f"{large(option['worth_up_to'], currency)} over {settings.years} years"
     if not option["works"]:
         assumed = " That is with the default appraisal settings." * (not run.scenario.appraisal)
+        if any((today := run.today(name)) and run.runs_through(today) for name in run.periods):
+            return f"Keeping through trains is worth {worth}.{assumed}"
         return f"The connection is worth up to {worth}, if it has yet to be built.{assumed}"
     name, several = named_works(option["works"]), len(option["works"]) > 1
     nearest = "" if option["best"] or len(run.scenario.works) == 1 else ", which comes nearest,"
@@ -81,7 +83,8 @@ def switching_sentences(run: StoredRun) -> list[str]:
     ]
     if turns:
         return [f"The decision changes with {listed(turns, 'or')}."]
-    return ["No one assumption changes the decision, over the ranges tried."] * bool(rows)
+    tried = listed([ASSUMPTIONS[row["parameter"]].lower() for row in rows], "or")
+    return [f"The decision does not change with {tried}, over the ranges tried."] * bool(rows)
 
 
 def assumption(row: Row, value: float) -> str:

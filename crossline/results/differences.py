@@ -10,7 +10,7 @@ import polars as pl
 from crossline.results.afterwards import with_findings
 from crossline.results.answer import headline
 from crossline.results.stored import StoredRun
-from crossline.results.words import Grid, change, large, listed
+from crossline.results.words import Grid, change, first_few, large, listed
 
 Baselines = list[tuple[StoredRun, list[str]]]
 """Runs to measure against, each with the periods that it stands for."""
@@ -81,7 +81,11 @@ def _files(was: StoredRun, now: StoredRun) -> str:
         "Changed": [name for name in new if old.get(name, new[name]) != new[name]],
         "No longer read": [name for name in old if name not in new],
     }
-    sentences = [f"{what}: {_some(names)}." for what, names in groups.items() if names]
+    sentences = [
+        f"{what}: {listed(first_few(names, _NAMED_FILES))}."
+        for what, names in groups.items()
+        if names
+    ]
     return " ".join(sentences) or "The input files are the same."
 
 
@@ -135,11 +139,6 @@ def _recommended(
     fleet = float(run.rows("plan_services", row)["fleet"].sum())
     scores = {"SDCMI": row["sdcmi"], "Total cost an hour": row["total_cost"], "Fleet": fleet}
     return trains | stops, scores
-
-
-def _some(names: Sequence[str]) -> str:
-    rest = len(names) - _NAMED_FILES
-    return listed([*names[:_NAMED_FILES], *([f"{rest:,} more"] if rest > 0 else [])])
 
 
 def _shown(value: Any) -> str:

@@ -35,24 +35,11 @@ def ranking_grid(options: pl.DataFrame, currency: str) -> Grid:
 
 def ranking_notes(options: pl.DataFrame) -> list[str]:
     shown, paying = _shown(options), options.filter(answer="pays")
-    counts = dict(options["answer"].value_counts().rows())
-    others = [
-        f"{said} at {counts[word]}"
-        for word, said in (
-            ("too_close", "It is too close to call"),
-            ("cannot_tell", "The ridership cannot tell"),
-        )
-        if word in counts
-    ]
-    notes = [
-        ". ".join(
-            [
-                f"Through running pays at {len(paying)} of {counted(len(options), 'connection')}",
-                *others,
-            ]
-        )
-        + "."
-    ]
+    close, unknown = (len(options.filter(answer=word)) for word in ("too_close", "cannot_tell"))
+    judged = counted(len(options) - unknown, "connection")
+    notes = [f"Through running pays at {len(paying)} of {judged}."] * (unknown < len(options))
+    notes += [f"It is too close to call at {close}."] * bool(close)
+    notes += [f"The ridership cannot tell at {counted(unknown, 'connection')}."] * bool(unknown)
     if len(paying):
         notes += _first(paying.row(0, named=True))
     notes += map(_work, options.drop_nulls(["capital_cost", "worth_up_to"]).to_dicts())

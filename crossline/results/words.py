@@ -24,6 +24,11 @@ def listed(items: Sequence[str], joint: str = "and") -> str:
     return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def first_few(items: Sequence[str], most: int) -> list[str]:
+    """So many of them, and then an item such as '3 more'."""
+    return [*items[:most], *[f"{len(items) - most:,} more"] * (len(items) > most)]
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from crossline.assignment.problem import Problem
+from crossline.results.words import first_few, listed
 from crossline.scenario.study import Study
 from crossline.starter.draft import Draft
 
@@ -53,5 +54,4 @@ def stations_without_trains(draft: Draft) -> list[str]:
 
 
 def _few(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    return listed(first_few(names, _MOST_NAMED))

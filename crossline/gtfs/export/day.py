@@ -6,6 +6,7 @@ import polars as pl
 
 from crossline.network.plan import Plan
 from crossline.results.stored import Row, StoredRun
+from crossline.results.words import first_few, listed
 from crossline.timetable.result import ROW_SCHEMA
 from crossline.timetable.rows import even_rows
 from schemas.errors import InputError
@@ -78,10 +79,9 @@ def _hour(run: StoredRun, row: Row) -> pl.DataFrame:
 
 def _unchecked(run: StoredRun, hours: pl.DataFrame, plans: dict[str, Row]) -> Iterator[str]:
     if names := hours.filter(~pl.col("checked"))["service"].unique(maintain_order=True).to_list():
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         yield (
             "Fixed services that never meet the others were not timetabled: "
-            f"{', '.join(names[:_MOST_NAMED])}{more}. The feed has each at even intervals, "
+            f"{listed(first_few(names, _MOST_NAMED))}. The feed has each at even intervals, "
             "not checked against each other."
         )
     notes = (run.rows("timetable_status", plan)["note"].drop_nulls() for plan in plans.values())

@@ -6,7 +6,8 @@ from crossline.gtfs.feed.archive import Feed
 from crossline.gtfs.feed.routes import RAIL_TYPES, FeedRoute
 from crossline.gtfs.feed.stops import Stops
 from crossline.gtfs.feed.trips import TRIP_TEXTS, TRIP_TYPES, number
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
+from crossline.results.words import counted
 
 _REPLACES = (
     r"replacement|ersatzverkehr|ersatzbus|substitution|remplacement|sostitutiv|sustitutiv|"

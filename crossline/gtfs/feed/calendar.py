@@ -10,8 +10,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crossline.gtfs.feed.archive import Feed
-from crossline.gtfs.wording import counted
 from crossline.readers.cells import refuse_rows
+from crossline.results.words import counted
 from schemas.errors import InputError
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

@@ -10,7 +10,8 @@ from crossline.gtfs.geometry import Point, straight_km
 from crossline.gtfs.layout.distances import STRAIGHT, Distance, plausible
 from crossline.gtfs.layout.patterns import Pair, Pattern, pair
 from crossline.gtfs.layout.rare import OUTNUMBERED
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
+from crossline.results.words import counted
 
 _TOO_FAST = 2.0
 """Times the usual speed on the route, for a station that also takes the line out of its way."""

@@ -9,7 +9,8 @@ import polars as pl
 
 from crossline.gtfs.feed.calendar import Calendar
 from crossline.gtfs.layout.patterns import Pattern
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
+from crossline.results.words import counted
 
 _RARE_SHARE = 0.1
 """Of a route's days. Every Sunday is more than this."""

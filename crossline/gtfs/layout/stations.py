@@ -14,8 +14,9 @@ from crossline.gtfs.geometry import Point, centre
 from crossline.gtfs.layout.patterns import Pair
 from crossline.gtfs.layout.places import Places
 from crossline.gtfs.layout.runs import Run
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
 from crossline.readers.names import fold
+from crossline.results.words import counted
 
 
 @dataclass(frozen=True)

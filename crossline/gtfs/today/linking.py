@@ -12,7 +12,8 @@ from crossline.gtfs.layout.patterns import pair
 from crossline.gtfs.layout.runs import Run
 from crossline.gtfs.layout.survey import Layout
 from crossline.gtfs.today.trains import Train
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
+from crossline.results.words import counted
 
 _TURNS_BACK = -0.85
 """The alignment of two headings 150 degrees apart: a train that leaves so has reversed."""

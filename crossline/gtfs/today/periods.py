@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from crossline.gtfs.options import Moment
 from crossline.gtfs.today.trains import Seconds, Train
-from crossline.gtfs.wording import counted, some, unused_name
+from crossline.gtfs.wording import some, unused_name
+from crossline.results.words import counted
 from schemas.scenario import MINUTES_A_DAY, Period
 
 _HOUR_S = 3600

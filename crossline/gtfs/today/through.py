@@ -11,7 +11,8 @@ from crossline.gtfs.options import ImportOptions
 from crossline.gtfs.today.counting import Variant
 from crossline.gtfs.today.plans import Today
 from crossline.gtfs.today.services import is_fixed
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
+from crossline.results.words import counted
 from schemas.errors import InputError
 
 NOWHERE = "none"

@@ -11,7 +11,8 @@ import numpy as np
 
 from crossline.gtfs.feed.calendar import Calendar
 from crossline.gtfs.feed.routes import FeedRoute
-from crossline.gtfs.wording import counted, some
+from crossline.gtfs.wording import some
+from crossline.results.words import counted
 
 Hop = tuple[str, str, float, float]
 """From a place to the next, with the times of leaving and arriving."""
