@@ -7,20 +7,20 @@ import numpy as np
 
 from benchmarks.common import LONDON, problems_of, table
 from benchmarks.networks import works_problem
-from crossline.appraisal.gains import Hour
-from crossline.appraisal.options import Works, list_options, option_name
-from crossline.appraisal.worth import Worth, best_option
-from crossline.assignment.constraints import CONSTRAINTS
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.operation import Operation
-from crossline.assignment.problem import Problem
+from crossline.decisions.appraisal.gains import Hour
+from crossline.decisions.appraisal.options import Works, list_options, option_name
+from crossline.decisions.appraisal.worth import Worth, best_option
+from crossline.decisions.planning.appraising import appraise
+from crossline.decisions.planning.assessment import AssessedCase, assess_case, contenders
+from crossline.decisions.planning.cases import DECIDING, list_cases
+from crossline.decisions.planning.solving import cheapest_cases, improve_cases, solve_cases
+from crossline.decisions.planning.through_verdict import answer_through
+from crossline.decisions.planning.workers import Workers
+from crossline.model.assignment.constraints import CONSTRAINTS
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.operation import Operation
+from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
-from crossline.planning.appraising import appraise
-from crossline.planning.assessment import AssessedCase, assess_case, contenders
-from crossline.planning.cases import DECIDING, list_cases
-from crossline.planning.solving import cheapest_cases, improve_cases, solve_cases
-from crossline.planning.through_verdict import answer_through
-from crossline.planning.workers import Workers
 from crossline.search.space import PlanSpace
 
 UNSEEN = range(1000, 1005)

@@ -8,14 +8,14 @@ import numpy as np
 from benchmarks.common import LONDON, problems_of, table
 from benchmarks.peers import Aequilibrae
 from crossline import load
-from crossline.calibration.calibrate import hold_out
-from crossline.calibration.result import Fitted
-from crossline.calibration.wording import grids
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.evidence.counted_loads import CountedLoads, count_error
-from crossline.planning.pipeline import build_problem
-from crossline.scenario.study import load_study
+from crossline.decisions.calibration.calibrate import hold_out
+from crossline.decisions.calibration.result import Fitted
+from crossline.decisions.evidence.counted_loads import CountedLoads, count_error
+from crossline.decisions.planning.pipeline import build_problem
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.scenario.study import load_study
+from crossline.outputs.wording.calibration import grids
 
 _COUNTS = ("counts-2017.csv", "counts.csv")
 """The loads of the demand's own year, and those of two years before."""

@@ -13,11 +13,11 @@ from typing import Any
 
 from benchmarks.common import alone, table
 from benchmarks.journeys import TUNNEL
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.demand.synthetic import synthetic_taps
-from crossline.demand.tap_writer import operator_files, write_taps
-from crossline.scenario.study import load_study
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.synthetic import synthetic_taps
+from crossline.inputs.demand.tap_writer import operator_files, write_taps
+from crossline.inputs.scenario.study import load_study
 
 _DAYS = [dt.date(2025, 3, 3) + dt.timedelta(day) for day in range(5)]
 
@@ -61,7 +61,7 @@ def _write(kind: str, folder: Path, taps: float) -> tuple[int, dict[str, Any]]:
 
 def _read(keys: dict[str, Any], folder: Path) -> tuple[float, int]:
     """Processor seconds from the files to the demand, and peak bytes. Imports are not timed."""
-    import crossline.demand.taps  # noqa: F401
+    import crossline.inputs.demand.taps  # noqa: F401
 
     study, start = load_study(TUNNEL, keys), time.process_time()
     hourly_demand(read_ridership(study, folder / "sources"), study.scenario)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from crossline import load
-from crossline.assignment.problem import Problem
-from crossline.scenario.study import EXAMPLES, PAPER_CASE
+from crossline.inputs.scenario.study import EXAMPLES, PAPER_CASE
+from crossline.model.assignment.problem import Problem
 
 BENGALURU = Path(__file__).parents[2] / "shared" / "cases" / "bengaluru" / "scenario.yaml"
 """Real ridership that belongs to others. Its rows are left out where it is absent."""

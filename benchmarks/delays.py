@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from benchmarks.common import LONDON, RING, best_time, problems_of, table
 from benchmarks.peers import Aequilibrae
-from crossline.assignment.outcome import Assessment
-from crossline.assignment.problem import Problem
-from crossline.delays.simulation import Conditions, simulate
-from crossline.delays.traffic import lay_traffic
-from crossline.planning.punctuality import timetable_fixed
-from crossline.timetable.solve import left_out, todays_timetable
-from crossline.timetable.timed_runs import HOUR
+from crossline.decisions.planning.punctuality import timetable_fixed
+from crossline.model.assignment.outcome import Assessment
+from crossline.model.assignment.problem import Problem
+from crossline.operations.delays.simulation import Conditions, simulate
+from crossline.operations.delays.traffic import lay_traffic
+from crossline.operations.timetable.solve import left_out, todays_timetable
+from crossline.operations.timetable.timed_runs import HOUR
 
 PER_1000_KM = 2
 SIZES = ((3, 1000), (3, 2000), (3, 4000), (6, 1000), (12, 1000))

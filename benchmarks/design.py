@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.common import paper_problem, table
 from benchmarks.networks import design_problem
 from benchmarks.search import FIRST_UNSEEN_SEED, SEEDS, exact_front, found_front
-from crossline.assignment.problem import Problem
+from crossline.model.assignment.problem import Problem
 from crossline.search.front import hypervolume
 
 METHODS = {"CPSO": SEEDS, "NSGA-II": SEEDS[:3]}

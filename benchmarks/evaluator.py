@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.common import BENGALURU, LONDON, best_time, paper_problem, problems_of, table
 from benchmarks.peers import Aequilibrae
 from crossline import Study, load
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.problem import Problem
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan, make_plan
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace

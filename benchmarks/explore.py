@@ -13,19 +13,19 @@ import polars as pl
 
 from benchmarks.common import LONDON, RING, best_time, problems_of, table
 from benchmarks.networks import grid_problem
-from crossline.assignment.constraints import CONSTRAINTS
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.operation import Operation
-from crossline.assignment.problem import Problem
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.exploring.baseline import find_baseline
-from crossline.exploring.links import links_to_explore
-from crossline.exploring.narrowing import ease_limits, laid, link_problem
-from crossline.exploring.option import Option
-from crossline.exploring.ranking import Ranking, rank_connections
-from crossline.planning.threads import Threads
-from crossline.scenario.study import Study, load_study
+from crossline.decisions.exploring.baseline import find_baseline
+from crossline.decisions.exploring.links import links_to_explore
+from crossline.decisions.exploring.narrowing import ease_limits, laid, link_problem
+from crossline.decisions.exploring.option import Option
+from crossline.decisions.exploring.ranking import Ranking, rank_connections
+from crossline.decisions.planning.threads import Threads
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.scenario.study import StudySetup, load_study
+from crossline.model.assignment.constraints import CONSTRAINTS
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.operation import Operation
+from crossline.model.assignment.problem import Problem
 from crossline.search.space import PlanSpace
 
 _AT_ONCE = 4096
@@ -116,18 +116,18 @@ def _explore_london() -> tuple[float, int, Ranking]:
     return time.process_time() - started, peak, ranking
 
 
-def _rank(study: Study, demand: pl.DataFrame) -> Ranking:
+def _rank(study: StudySetup, demand: pl.DataFrame) -> Ranking:
     connections = links_to_explore(study, study.scenario.name)
     with Threads() as workers:
         return rank_connections(study, demand, study.periods()[:1], connections, workers)[0]
 
 
-def _read(scenario: Path) -> tuple[Study, pl.DataFrame]:
+def _read(scenario: Path) -> tuple[StudySetup, pl.DataFrame]:
     study = load_study(scenario, designed=False)
     return study, hourly_demand(read_ridership(study), study.scenario)
 
 
-def _grid(seed: int) -> tuple[Study, pl.DataFrame]:
+def _grid(seed: int) -> tuple[StudySetup, pl.DataFrame]:
     """Three lines each way, with uneven demand."""
     problem, rng = grid_problem(3), np.random.default_rng(seed)
     problem = problem.varied({"limits.line_capacity": 16, "choice.transfer_extra_min": 5})
@@ -137,4 +137,4 @@ def _grid(seed: int) -> tuple[Study, pl.DataFrame]:
     trips = rng.lognormal(0, 0.8, len(pairs)) * problem.scenario.train.capacity / 2
     demand = pl.DataFrame(pairs, ["origin", "destination"], orient="row")
     demand = demand.with_columns(trips_per_hour=trips, period=pl.lit(problem.period))
-    return Study(problem.scenario, problem.network, Path()), demand
+    return StudySetup(problem.scenario, problem.network, Path()), demand

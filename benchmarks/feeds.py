@@ -5,9 +5,9 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.common import problems_of, table
 from benchmarks.feed_counts import FeedDay
-from crossline.assignment.outcome import assess
-from crossline.gtfs.importing import import_feed
-from crossline.starter.writing import write_starter
+from crossline.exchange.gtfs.importing import import_feed
+from crossline.exchange.starter.writing import write_starter
+from crossline.model.assignment.outcome import assess
 
 SHARED = Path(__file__).parents[2] / "shared"
 """Holds feeds that belong to others. The table is empty where they are absent."""

@@ -14,11 +14,11 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.common import alone
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.demand.synthetic import synthetic_taps
-from crossline.demand.tap_writer import write_taps
-from crossline.scenario.study import EXAMPLES, load_study
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.synthetic import synthetic_taps
+from crossline.inputs.demand.tap_writer import write_taps
+from crossline.inputs.scenario.study import EXAMPLES, load_study
 
 _TAPS_A_DAY = 1_540_000
 """In the demo's day."""
@@ -64,7 +64,7 @@ def _sort(file: Path) -> float:
 
 def _ingest(file: Path) -> tuple[float, int, float]:
     """Seconds, peak bytes, and seconds for a second ingest. Imports are not timed."""
-    from crossline.demand.quality import require_quality, validate_ridership
+    from crossline.inputs.demand.quality import require_quality, validate_ridership
 
     study = load_study(EXAMPLES / "paper" / "day.yaml", {"demand": str(file)})
 

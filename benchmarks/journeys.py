@@ -12,18 +12,18 @@ from typing import Any
 import polars as pl
 
 from benchmarks.common import BENGALURU, LONDON, RING, table
-from crossline.assignment.outcome import Assessment, assess
-from crossline.assignment.problem import Problem
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.demand.rough_ways import RoughWays
-from crossline.demand.synthetic import synthetic_taps
-from crossline.demand.tap_writer import operator_files, write_taps
-from crossline.gtfs.importing import import_feed
+from crossline.decisions.planning.pipeline import build_problem
+from crossline.exchange.gtfs.importing import import_feed
+from crossline.exchange.starter.writing import write_starter
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.rough_ways import RoughWays
+from crossline.inputs.demand.synthetic import synthetic_taps
+from crossline.inputs.demand.tap_writer import operator_files, write_taps
+from crossline.inputs.scenario.study import EXAMPLES, StudySetup, load_study
+from crossline.model.assignment.outcome import Assessment, assess
+from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
-from crossline.planning.pipeline import build_problem
-from crossline.scenario.study import EXAMPLES, Study, load_study
-from crossline.starter.writing import write_starter
 
 TUNNEL = EXAMPLES / "tunnel" / "scenario.yaml"
 BAY = BENGALURU.parents[1] / "bay"
@@ -114,7 +114,7 @@ def tunnel_taps(folder: Path) -> Iterator[list[str]]:
             yield ["tunnel", f"synthetic {label}", period, *savings]
 
 
-def _ridden(study: Study, demand: pl.DataFrame) -> pl.DataFrame:
+def _ridden(study: StudySetup, demand: pl.DataFrame) -> pl.DataFrame:
     """Each journey from its first train to its last."""
     ways, arcs = RoughWays(study, None), study.network.railway.arcs
     rows = [

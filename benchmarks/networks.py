@@ -7,12 +7,12 @@ import networkx as nx
 import numpy as np
 import polars as pl
 
-from crossline.assignment.flatten import flatten_track
-from crossline.assignment.problem import Problem
-from crossline.kernels.shortest_track import all_along_track
+from crossline.inputs.scenario.loading import vary
+from crossline.model.assignment.flatten import flatten_track
+from crossline.model.assignment.problem import Problem
+from crossline.model.kernels.shortest_track import all_along_track
 from crossline.network.network import build_network
 from crossline.network.railway import Railway, Walk
-from crossline.scenario.loading import vary
 from schemas.scenario import Scenario
 
 

@@ -6,11 +6,11 @@ from statistics import median
 import numpy as np
 
 from benchmarks.common import paper_problem, table
-from crossline.assignment.outcome import Outcome, assess
+from crossline.model.assignment.outcome import Outcome, assess
 from crossline.network.plan import make_plan
+from crossline.operations.timetable.solve import make_timetable
 from crossline.search.front import balanced, non_dominated
 from crossline.search.solve import solve
-from crossline.timetable.solve import make_timetable
 
 WALKS_MIN = (0.5, 1, 2, 3, 4, 5, 6, 8, 10)
 MODELS = ("mixed_logit", "optimal_strategies")
@@ -157,8 +157,8 @@ def _walk_sweep() -> str:
             front, without = _front(overrides), _front(overrides, through=False)
             both = front + without
             chosen = _balanced([both[n] for n in non_dominated(_points(both))])
-            dearer = front[-1].total_cost / without[-1].total_cost - 1
-            row += [f"{dearer:+.2%}", "yes" if "through" in chosen.services else "no"]
+            costlier = front[-1].total_cost / without[-1].total_cost - 1
+            row += [f"{costlier:+.2%}", "yes" if "through" in chosen.services else "no"]
         rows.append(row)
     columns = (f"{model}: {what}" for model in MODELS for what in ("cost", "recommended"))
     return table(("walk, minutes", *columns), rows)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from aequilibrae.paths.public_transport import HyperpathGenerating
 
-from crossline.assignment.problem import Problem
-from crossline.network.events import Dwell, Run
+from crossline.model.assignment.problem import Problem
+from crossline.network.events import Dwell, ServiceRun
 from crossline.network.plan import Plan
 
 _AT_ONCE = np.inf
@@ -67,7 +67,7 @@ class Aequilibrae:
             loads[arcs] += volume
         return loads
 
-    def _edges(self, run: Run) -> Iterator[tuple]:
+    def _edges(self, run: ServiceRun) -> Iterator[tuple]:
         """(tail, head, cost, rate, service boarded). AequilibraE's wait is 1 / rate.
 
         It has one node for changing at a station, so every walk is `transfer_walk_min`.

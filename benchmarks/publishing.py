@@ -7,8 +7,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import table
-from crossline.results.run_tables import with_keys
-from crossline.scenario.study import PAPER_CASE
+from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.outputs.results.run_tables import with_keys
 from tests.support import plan_without_prefect
 from warehouse import Warehouse
 from warehouse.commits import new_id, write_commit

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import BENGALURU, LONDON, table
-from crossline.scenario.study import PAPER_CASE
+from crossline.inputs.scenario.study import PAPER_CASE
 
 RELEASE = "5bc9560"
 ROOT = Path(__file__).parents[1]

@@ -9,8 +9,8 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.kernels.arrays import Floats, Ints
+from crossline.arrays import Floats, Ints
+from crossline.model.assignment.evaluator import Evaluator
 from crossline.search.archive import best_of
 from crossline.search.memory import Memory, repaired
 from crossline.search.space import PlanSpace

@@ -9,8 +9,8 @@ from typing import get_args
 
 from benchmarks.common import BENGALURU, paper_problem, problems_of, table
 from benchmarks.networks import grid_problem
-from crossline.assignment.outcome import assess
-from crossline.assignment.problem import Problem
+from crossline.model.assignment.outcome import assess
+from crossline.model.assignment.problem import Problem
 from crossline.network.plan import make_plan
 from crossline.search.solve import solve
 from schemas.scenario import ChoiceModel

@@ -11,10 +11,10 @@ import numpy as np
 from benchmarks.common import BENGALURU, paper_problem, problems_of, table
 from benchmarks.networks import synthetic_problem
 from benchmarks.rivals import rival_front
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.outcome import assess
-from crossline.assignment.problem import Problem
-from crossline.kernels.arrays import Floats
+from crossline.arrays import Floats
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.outcome import assess
+from crossline.model.assignment.problem import Problem
 from crossline.search.cpso import run_cpso
 from crossline.search.front import hypervolume, non_dominated
 from crossline.search.solve import solve

@@ -10,9 +10,9 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import BENGALURU, LONDON, RING, problems_of, table
-from crossline.planning.cases import Case, Variant, solve_case
-from crossline.scenario.study import PAPER_CASE
-from crossline.timetable.solve import make_timetable
+from crossline.decisions.planning.cases import Case, Variant, solve_case
+from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.operations.timetable.solve import make_timetable
 
 SCENARIOS = (PAPER_CASE, BENGALURU, RING, LONDON)
 CROWDED_LOOP = Path(__file__).parents[1] / "tests/data/faults/studies/slow-timetable/scenario.yaml"

@@ -10,12 +10,12 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.common import BENGALURU, LONDON, RING, table
-from crossline.planning.recommendation import recommend
-from crossline.planning.timetabling import seek_timetables
-from crossline.report.page import render_report
-from crossline.results.afterwards import stored_problem
-from crossline.results.stored import StoredRun
-from crossline.scenario.study import PAPER_CASE
+from crossline.decisions.planning.recommendation import recommend
+from crossline.decisions.planning.timetabling import seek_timetables
+from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.outputs.report.page import render_report
+from crossline.outputs.results.afterwards import stored_problem
+from crossline.outputs.results.stored import StoredRun
 from warehouse import Warehouse
 from warehouse.reading import read_run
 

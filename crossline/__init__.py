@@ -13,6 +13,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from crossline.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from crossline.interface import (
         Fitted,
@@ -26,7 +28,6 @@ if TYPE_CHECKING:
         open_run,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "Fitted",
     "InputError",

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from crossline.results.differences import Baselines
-from crossline.results.stored import StoredRun
+from crossline.outputs.results.stored import StoredRun
+from crossline.outputs.wording.differences import Baselines
 from warehouse import Warehouse
 from warehouse.official import official_runs
 from warehouse.reading import read_run

@@ -5,11 +5,11 @@ from typing import Any
 
 from prefect import flow
 
-from crossline.calibration.calibrate import counted_periods
-from crossline.calibration.delay_rates import observed_periods
-from crossline.calibration.result import Fitted
-from crossline.calibration.wording import findings, scenario_lines
-from crossline.demand.gate import require_usable
+from crossline.decisions.calibration.calibrate import counted_periods
+from crossline.decisions.calibration.delay_rates import observed_periods
+from crossline.decisions.calibration.result import Fitted
+from crossline.inputs.demand.gate import require_usable
+from crossline.outputs.wording.calibration import findings, scenario_lines
 from flows import parameters as p
 from flows.progress import tell
 from tasks.calibrate import fit_to_counts, fit_to_delays, show_calibration

@@ -5,12 +5,12 @@ import logging
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
-from crossline.exploring.links import links_to_explore
-from crossline.exploring.ranking import rank_connections
-from crossline.exploring.table import options_table
-from crossline.results.run_tables import now, with_keys
-from crossline.results.through_options import ranking_note
-from crossline.scenario.study import PAPER_CASE
+from crossline.decisions.exploring.links import links_to_explore
+from crossline.decisions.exploring.ranking import rank_connections
+from crossline.decisions.exploring.table import options_table
+from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.outputs.results.run_tables import now, with_keys
+from crossline.outputs.wording.through_options import ranking_note
 from flows import parameters as p
 from flows.ingest import ingest_study
 from flows.progress import tell

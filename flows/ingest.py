@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import polars as pl
 from prefect import flow
 
-from crossline.demand.gate import summarise
-from crossline.demand.quality import require_quality
-from crossline.demand.ridership import Ridership
-from crossline.results.ingest_tables import content_digest, ingest_tables
-from crossline.results.run_tables import now, with_keys
-from crossline.scenario.study import Study
+from crossline.inputs.demand.gate import summarise
+from crossline.inputs.demand.quality import require_quality
+from crossline.inputs.demand.ridership import Ridership
+from crossline.inputs.scenario.study import StudySetup
+from crossline.outputs.results.ingest_tables import content_digest, ingest_tables
+from crossline.outputs.results.run_tables import now, with_keys
 from flows import parameters as p
 from flows.progress import tell
 from tasks.artifacts import show_quality
@@ -40,7 +40,7 @@ def ingest(
     return ingest_study(study, warehouse).id
 
 
-def ingest_study(study: Study, warehouse: Warehouse, what_if: bool = False) -> Ingested:
+def ingest_study(study: StudySetup, warehouse: Warehouse, what_if: bool = False) -> Ingested:
     """Files that cannot be read store nothing. A failed suite is stored, then stops the flow."""
     started_at, name = now(), study.scenario.name
     ridership = read_files(study, warehouse)

@@ -7,9 +7,9 @@ from filelock import FileLock
 from prefect import flow
 from prefect.runtime import flow_run
 
-from crossline.planning.cases import list_cases
-from crossline.scenario.loading import load_scenario
-from crossline.scenario.study import PAPER_CASE
+from crossline.decisions.planning.cases import list_cases
+from crossline.inputs.scenario.loading import load_scenario
+from crossline.inputs.scenario.study import PAPER_CASE
 from flows import parameters as p
 from flows.run import make_run
 from schemas.errors import CrosslineError, StorageError

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from crossline.scenario.overrides import parse_overrides
+from crossline.inputs.scenario.overrides import parse_overrides
 from schemas.errors import InputError
 from schemas.scenario import Scenario
 from warehouse import Warehouse

@@ -2,7 +2,7 @@
 
 from prefect import flow
 
-from crossline.planning.cases import list_cases
+from crossline.decisions.planning.cases import list_cases
 from flows import parameters as p
 from flows.run import make_run
 from tasks.ingest import read_scenario

@@ -8,13 +8,12 @@ import polars as pl
 from prefect import get_run_logger
 from prefect.utilities.annotations import quote
 
-from crossline.planning.cases import Case, check_cases
-from crossline.planning.pipeline import plan_periods
-from crossline.results import Tables
-from crossline.results.evidence import count_cautions
-from crossline.results.run_tables import now, run_tables, with_keys
-from crossline.results.stored import StoredRun
-from crossline.scenario.study import Study
+from crossline.decisions.planning.cases import Case, check_cases
+from crossline.decisions.planning.pipeline import plan_periods
+from crossline.inputs.scenario.study import StudySetup
+from crossline.outputs.results.run_tables import now, run_tables, with_keys
+from crossline.outputs.results.stored import StoredRun
+from crossline.outputs.wording.evidence import count_cautions
 from flows.baselines import official_baselines
 from flows.ingest import ingest_study
 from flows.parameters import doubts
@@ -24,11 +23,10 @@ from flows.solving import task_workers
 from schemas.errors import StorageError
 from schemas.scenario import Scenario
 from schemas.suites.validation import require_success
+from schemas.tables import Tables
 from tasks.artifacts import show_run
-from tasks.evidence import check_evidence, validate_counts
-from tasks.publish import publish
-from tasks.report import write_report
-from tasks.validate import validate_results
+from tasks.publish import publish, write_report
+from tasks.validate import check_evidence, validate_counts, validate_results
 from warehouse import Warehouse
 from warehouse.commits import new_id
 from warehouse.reading import read_run
@@ -37,7 +35,7 @@ RunKind = Literal["nightly", "what_if", "manual"]
 
 
 def make_run(
-    study: Study,
+    study: StudySetup,
     cases: Sequence[Case],
     warehouse: Warehouse,
     kind: RunKind,

@@ -9,8 +9,8 @@ from prefect.futures import as_completed
 from prefect.task_runners import TaskRunner
 from prefect.utilities.annotations import quote
 
-from crossline.assignment.stopping import stopping_searches
-from crossline.planning.workers import Name, Result, Workers
+from crossline.decisions.planning.workers import Name, Result, Workers
+from crossline.model.assignment.stopping import stopping_searches
 from flows.progress import tell
 from flows.runners import case_runner
 from tasks.steps import TASKS

@@ -5,9 +5,9 @@ import logging
 from prefect import flow
 from prefect.runtime import flow_run
 
+from crossline.decisions.planning.what_ifs import what_if_cases
 from crossline.network.plan import Plan
 from crossline.network.plan_text import parse_frequencies, parse_skips
-from crossline.planning.what_ifs import what_if_cases
 from flows import parameters as p
 from flows.baselines import official_baselines
 from flows.progress import tell

@@ -4,11 +4,16 @@ from collections.abc import Mapping
 
 from prefect.artifacts import create_markdown_artifact
 
-from crossline.report.page import front_png
-from crossline.results import Tables
-from crossline.results.differences import Baselines
-from crossline.results.notes import changes_note, fronts_note, quality_note, recommendation_note
-from crossline.results.stored import StoredRun
+from crossline.outputs.report.page import front_png
+from crossline.outputs.results.stored import StoredRun
+from crossline.outputs.wording.differences import Baselines
+from crossline.outputs.wording.notes import (
+    changes_note,
+    fronts_note,
+    quality_note,
+    recommendation_note,
+)
+from schemas.tables import Tables
 
 
 def show_quality(tables: Tables) -> None:

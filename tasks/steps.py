@@ -5,16 +5,16 @@ from typing import Any
 
 from prefect import Task
 
-from crossline.exploring.baseline import find_baseline
-from crossline.exploring.option import screen_connection, search_connection
-from crossline.planning.appraising import appraise
-from crossline.planning.assessment import assess_case
-from crossline.planning.cases import solve_case
-from crossline.planning.cheapest import find_cheapest
-from crossline.planning.decision import decide
-from crossline.planning.pipeline import build_problem
-from crossline.planning.punctuality import simulate_plan, timetable_fixed
-from crossline.planning.timetabling import timetable_plan
+from crossline.decisions.exploring.baseline import find_baseline
+from crossline.decisions.exploring.option import screen_connection, search_connection
+from crossline.decisions.planning.appraising import appraise
+from crossline.decisions.planning.assessment import assess_case
+from crossline.decisions.planning.cases import solve_case
+from crossline.decisions.planning.cheapest import find_cheapest
+from crossline.decisions.planning.decision import decide
+from crossline.decisions.planning.pipeline import build_problem
+from crossline.decisions.planning.punctuality import simulate_plan, timetable_fixed
+from crossline.decisions.planning.timetabling import timetable_plan
 from tasks.options import computing
 
 _RUN_NAMES: dict[Callable[..., Any], str] = {

@@ -3,12 +3,20 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from crossline.scenario.study import EXAMPLES, load_study
+from crossline.inputs.scenario.study import EXAMPLES, load_study
 from tests.support import SHARED, plan_without_prefect, write_small_y
 from warehouse import Warehouse
 
 settings.register_profile("project", deadline=None, derandomize=True, database=None)
 settings.load_profile("project")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that needs Prefect's server is a slow one."""
+    for item in items:
+        if "prefect_url" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture

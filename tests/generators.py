@@ -5,12 +5,12 @@ from contextlib import suppress
 import polars as pl
 from hypothesis import strategies as st
 
-from crossline.assignment.problem import Problem
+from crossline.inputs.readers.railway.interchanges import SCHEMA
+from crossline.inputs.scenario.loading import vary
+from crossline.model.assignment.problem import Problem
 from crossline.network.network import build_network
 from crossline.network.plan import make_plan
 from crossline.network.railway import Railway, Walk
-from crossline.readers.interchanges import SCHEMA
-from crossline.scenario.loading import vary
 from schemas.errors import InputError
 from schemas.scenario import Scenario
 

@@ -13,7 +13,7 @@ import duckdb
 from typer.testing import CliRunner
 
 from crossline import load
-from crossline.results.run_tables import with_keys
+from crossline.outputs.results.run_tables import with_keys
 from flows.cli.app import app
 from schemas.tables import ingest
 from warehouse.commits import new_id

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
-from crossline.results.afterwards import with_findings
-from crossline.results.answer import headline
-from crossline.results.appraisal import decision_cautions, decision_sentences
-from crossline.results.stored import StoredRun
-from crossline.results.verdict import verdict
+from crossline.outputs.results.afterwards import with_findings
+from crossline.outputs.results.stored import StoredRun
+from crossline.outputs.wording.answer import headline
+from crossline.outputs.wording.appraisal import decision_cautions, decision_sentences
+from crossline.outputs.wording.verdict import verdict
 from schemas.errors import InputError, suggest
 from warehouse import Warehouse
 from warehouse.reading import read_exploration, read_run
@@ -49,7 +49,7 @@ class Run:
 
     def write_report(self, path: str | os.PathLike[str]) -> Path:
         """By its ending: the report as .html, the workbook as .xlsx, or the map as .png."""
-        from crossline.report.saving import save_report
+        from crossline.outputs.report.saving import save_report
 
         file = Path(path).expanduser()
         if (ending := file.suffix.lower()) not in _ENDINGS:
@@ -72,7 +72,7 @@ class Run:
         return "\n".join([self.answer, *decision_sentences(run), *decision_cautions(run)])
 
     def _repr_html_(self) -> str:
-        from crossline.report.notebook import run_cell
+        from crossline.outputs.report.notebook import run_cell
 
         return run_cell(self._stored)
 

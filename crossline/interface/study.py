@@ -10,30 +10,30 @@ from typing import Any
 
 import polars as pl
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.outcome import Assessment, Outcome
-from crossline.assignment.problem import Problem
-from crossline.calibration.calibrate import counted_periods, fit_counts
-from crossline.calibration.delay_rates import fit_delay_rates, observed_periods
-from crossline.calibration.result import Fitted
-from crossline.demand.gate import require_usable
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import Ridership, read_ridership
-from crossline.exploring.links import links_to_explore
-from crossline.exploring.ranking import rank_connections
-from crossline.exploring.table import options_table
+from crossline.decisions.calibration.calibrate import counted_periods, fit_counts
+from crossline.decisions.calibration.delay_rates import fit_delay_rates, observed_periods
+from crossline.decisions.calibration.result import Fitted
+from crossline.decisions.exploring.links import links_to_explore
+from crossline.decisions.exploring.ranking import rank_connections
+from crossline.decisions.exploring.table import options_table
+from crossline.decisions.planning.cases import Case, check_cases, list_cases
+from crossline.decisions.planning.pipeline import build_problem, plan_periods
+from crossline.decisions.planning.threads import Threads
+from crossline.inputs.demand.gate import require_usable
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import Ridership, read_ridership
+from crossline.inputs.scenario.study import load_study
 from crossline.interface.run import Run
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.outcome import Assessment, Outcome
+from crossline.model.assignment.problem import Problem
 from crossline.network.comparisons import with_comparisons
 from crossline.network.plan import changed_fixed, make_plan, todays_plan
 from crossline.network.plan_text import checked_frequencies
-from crossline.planning.cases import Case, check_cases, list_cases
-from crossline.planning.pipeline import build_problem, plan_periods
-from crossline.planning.threads import Threads
-from crossline.results.evidence_tables import evidence_tables
-from crossline.results.ingest_tables import ingest_tables
-from crossline.results.run_tables import combine, now, run_tables, with_keys
-from crossline.results.stored import StoredRun
-from crossline.scenario.study import load_study
+from crossline.outputs.results.evidence_tables import evidence_tables
+from crossline.outputs.results.ingest_tables import ingest_tables
+from crossline.outputs.results.run_tables import combine, now, run_tables, with_keys
+from crossline.outputs.results.stored import StoredRun
 from schemas.tables import TABLES
 from warehouse.commits import new_id
 
@@ -161,7 +161,7 @@ class Study:
         return f"<Study {self.name}: {stations} stations, {len(self.services)} services; {periods}>"
 
     def _repr_html_(self) -> str:
-        from crossline.report.notebook import study_cell
+        from crossline.outputs.report.notebook import study_cell
 
         return study_cell(self._setup.scenario, self._setup.network)
 

@@ -81,7 +81,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Run:
+class ServiceRun:
     """A service in one direction."""
 
     service: str
@@ -97,7 +97,7 @@ class Run:
 
 @dataclass(frozen=True)
 class EventNetwork:
-    runs: dict[tuple[str, int], Run]
+    runs: dict[tuple[str, int], ServiceRun]
     """By service and direction, in the order of the routes."""
     changes: tuple[Change, ...]
 
@@ -111,7 +111,7 @@ def build_events(railway: Railway, routes: Mapping[str, Route], scenario: Scenar
     return EventNetwork(runs, tuple(_changes(railway, scenario)))
 
 
-def _run(railway: Railway, route: Route, direction: int, scenario: Scenario) -> Run:
+def _run(railway: Railway, route: Route, direction: int, scenario: Scenario) -> ServiceRun:
     arcs = [arc.reversed() for arc in reversed(route.arcs)] if direction else route.arcs
     places = range(len(arcs) + 1)[:: -1 if direction else 1]
     drives = [
@@ -133,7 +133,7 @@ def _run(railway: Railway, route: Route, direction: int, scenario: Scenario) -> 
             lines = drive.arc.line, onward.arc.line
             longer = max(railway.dwell_s[line, drive.end.station] for line in lines)
             stands.append(Dwell(drive.end, onward.start, longer / 60))
-    return Run(route.name, direction, tuple(drives), tuple(stands))
+    return ServiceRun(route.name, direction, tuple(drives), tuple(stands))
 
 
 def _changes(railway: Railway, scenario: Scenario) -> Iterator[Change]:

@@ -12,11 +12,13 @@ import polars as pl
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from crossline.kernels.arrays import Indices
-from crossline.readers.interchanges import SCHEMA
-from crossline.readers.names import StationNames
+from crossline.arrays import Indices
+from crossline.network.names import StationNames
 from schemas.errors import InputError, suggest
 
+INTERCHANGES = pl.Schema(
+    {"station": pl.String, "from_line": pl.String, "to_line": pl.String, "walk_min": pl.Float64}
+)
 MAX_STATIONS = 1000
 
 _WALK_KM_A_MINUTE = 0.08
@@ -81,7 +83,7 @@ class Railway:
         unbuilt: Collection[str] = (),
     ) -> None:
         self.table = table
-        self.interchanges = SCHEMA.to_frame() if interchanges is None else interchanges
+        self.interchanges = INTERCHANGES.to_frame() if interchanges is None else interchanges
         self.walks = tuple(walks)
         self.unbuilt = frozenset(unbuilt)
         """The lines that works would build."""

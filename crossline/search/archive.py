@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.kernels.arrays import Flags, Floats, Ints
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.evaluator import Evaluator
 from crossline.search.front import non_dominated
 from crossline.search.space import PlanSpace
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.kernels.arrays import Ints
+from crossline.arrays import Ints
+from crossline.model.assignment.evaluator import Evaluator
 from crossline.search.archive import Scored, best_of, score
 from crossline.search.front import positions_along
 from crossline.search.memory import Memory, repaired

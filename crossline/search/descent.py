@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.problem import Problem
-from crossline.kernels.arrays import Flags, Floats, Ints
-from crossline.kernels.repair import repair
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.problem import Problem
+from crossline.model.kernels.repair import repair
 from crossline.network.plan import Plan
 from crossline.search.archive import Scored
 from crossline.search.neighbours import LocalSearch
 from crossline.search.space import PlanSpace
-from crossline.search.steps import Steps
+from crossline.search.steps import SmallChanges
 from schemas.scenario import TOLERANCE
 
 _VIOLATION, _SDCMI, _TOTAL_COST, _NET_COST = range(4)
@@ -56,7 +56,7 @@ class Descent:
         self.space = space = PlanSpace(problem, comparing=True)
         self._rng = np.random.default_rng(settings.seed)
         self._steps, self._local = (
-            Steps(space),
+            SmallChanges(space),
             LocalSearch(space, self._evaluator.rules, 0, self._rng),
         )
         self._names = np.array(network.varied, object)

@@ -17,13 +17,13 @@ from itertools import accumulate, combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from crossline.assignment import constraints
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.operation import Operation
-from crossline.assignment.problem import Problem
-from crossline.kernels.arrays import Flags, Floats, Ints
-from crossline.kernels.headways import pass_headway
-from crossline.kernels.types import Batch
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment import constraints
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.operation import Operation
+from crossline.model.assignment.problem import Problem
+from crossline.model.kernels.headways import pass_headway
+from crossline.model.kernels.types import Batch
 from crossline.search.archive import Scored, best_of
 from crossline.search.front import cost_to_beat
 from crossline.search.space import PlanSpace
@@ -38,7 +38,7 @@ _CELLS_AT_ONCE = 600_000
 _PATTERN_WORK = 10
 """Building a pattern's choice sets is counted as this many assignments."""
 _LISTING_WORK = 200
-"""Going through sets of designed services is given up if listing alone would be this dear."""
+"""Going through sets of designed services is given up if listing alone would be this costly."""
 _BOUND_MARGIN = 1 + 1e-9
 
 _Small = NDArray[np.int16]

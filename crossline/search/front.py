@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crossline.kernels.arrays import Floats, Ints
+from crossline.arrays import Floats, Ints
 from schemas.scenario import TOLERANCE
 
 REFERENCE_POINT = 1.1

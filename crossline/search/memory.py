@@ -4,9 +4,9 @@ from itertools import filterfalse, repeat
 
 import numpy as np
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.kernels.arrays import Flags, Floats, Ints
-from crossline.kernels.repair import repair
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.kernels.repair import repair
 from crossline.search.archive import Scored, score
 from crossline.search.space import PlanSpace
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from crossline.assignment.rules import Rules
-from crossline.kernels.arrays import Floats, Ints
+from crossline.arrays import Floats, Ints
+from crossline.model.assignment.rules import Rules
 from crossline.search.archive import Scored
 from crossline.search.ranking import BEYOND_THE_END, distances, most_promising
 from crossline.search.service_moves import ServiceMoves

@@ -6,7 +6,7 @@ with some penalties. docs/performance.md says which networks the constants were 
 
 import numpy as np
 
-from crossline.kernels.arrays import Floats, Ints
+from crossline.arrays import Floats, Ints
 from crossline.search.archive import Scored
 from crossline.search.front import cost_to_beat
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crossline.assignment.rules import Rules
-from crossline.kernels.arrays import Flags, Floats, Ints
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.rules import Rules
 from crossline.search.space import PlanSpace, pick_each
 
 _LIKENESS = 4

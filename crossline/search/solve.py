@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.problem import Problem
-from crossline.kernels.arrays import Floats
+from crossline.arrays import Floats
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
 from crossline.search import exact
 from crossline.search.archive import Scored

@@ -9,11 +9,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from crossline.assignment.flatten import flatten_plans, number_places
-from crossline.assignment.problem import Problem
-from crossline.kernels.arrays import Flags, Floats, Ints
-from crossline.kernels.repair import Bounds
-from crossline.kernels.types import Batch
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.flatten import flatten_plans, number_places
+from crossline.model.assignment.problem import Problem
+from crossline.model.kernels.repair import Bounds
+from crossline.model.kernels.types import Batch
 from crossline.network.plan import Plan, make_plan
 from crossline.network.routes import Route
 from schemas.scenario import TOLERANCE

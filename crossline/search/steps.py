@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from crossline.kernels.arrays import Flags, Floats, Ints
+from crossline.arrays import Flags, Floats, Ints
 from crossline.search.space import PlanSpace
 
 _PARTNERS = 4
@@ -12,7 +12,7 @@ _PARTNERS = 4
 _MOST_TRADED = 3
 
 
-class Steps:
+class SmallChanges:
     def __init__(self, space: PlanSpace) -> None:
         self._space, network = space, space.network
         km = np.array([section.km for section in network.railway.sections])

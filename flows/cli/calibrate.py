@@ -21,8 +21,13 @@ def calibrate(
 ) -> None:
     """Fit choice settings to counted loads, and delay rates to mean delays. No file changes."""
     from crossline import load
-    from crossline.calibration.wording import SCENARIO_HEADING, findings, grids, scenario_lines
-    from crossline.scenario.overrides import parse_overrides
+    from crossline.inputs.scenario.overrides import parse_overrides
+    from crossline.outputs.wording.calibration import (
+        SCENARIO_HEADING,
+        findings,
+        grids,
+        scenario_lines,
+    )
 
     study = load(scenario, parse_overrides(settings or []), warn)
     with working("Fitting"):

@@ -23,8 +23,8 @@ def compare(
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
 ) -> None:
     """Say what differs between two runs: settings, demand, the decision and the plans."""
-    from crossline.results.differences import differences, run_title
-    from crossline.results.stored import StoredRun
+    from crossline.outputs.results.stored import StoredRun
+    from crossline.outputs.wording.differences import differences, run_title
     from flows.baselines import official_baselines
     from warehouse import Warehouse
     from warehouse.reading import read_run

@@ -7,7 +7,7 @@ from rich.status import Status
 from flows.cli.console import err
 
 if TYPE_CHECKING:
-    from crossline.scenario.study import Study
+    from crossline.inputs.scenario.study import StudySetup
 
 
 def working(doing: str) -> Status:
@@ -16,15 +16,15 @@ def working(doing: str) -> Status:
     return err.status(doing)
 
 
-def compile_for(study: "Study") -> None:
+def compile_for(study: "StudySetup") -> None:
     """By a search of a few plans, for one trip."""
     if not _say_if_compiling("repair"):
         return
     import numpy as np
 
-    from crossline.assignment.problem import Problem
-    from crossline.planning.assessment import assess_case
-    from crossline.planning.cases import Case, solve_case
+    from crossline.decisions.planning.assessment import assess_case
+    from crossline.decisions.planning.cases import Case, solve_case
+    from crossline.model.assignment.problem import Problem
 
     railway, case = study.network.railway, Case(study.periods()[0], "base")
     trips, first = np.zeros((len(railway.stations),) * 2), railway.sections[0]
@@ -35,12 +35,11 @@ def compile_for(study: "Study") -> None:
 
 
 def _say_if_compiling(kernel: str) -> bool:
-    from pathlib import Path
+    from crossline.model.kernels.compiler import CACHE_FOLDER, is_cached
 
-    from crossline.kernels.compiler import _CACHE_FOLDER
-
-    if any(Path(_CACHE_FOLDER).glob(f"*/*.{kernel}-*.nbi")):
+    if is_cached(kernel):
         return False
-    text = "Compiling crossline's kernels. That takes a minute or two, once after an install."
+    when = "once after an install" if CACHE_FOLDER else "until NUMBA_CACHE_DIR can be written"
+    text = f"Compiling crossline's kernels. That takes a minute or two, {when}."
     err.print(text, style="dim", soft_wrap=True)
     return True

@@ -11,7 +11,7 @@ from flows.cli.compiling import working
 from flows.cli.console import say, show_table, warn
 
 if TYPE_CHECKING:
-    from crossline.assignment.outcome import Outcome
+    from crossline.model.assignment.outcome import Outcome
     from schemas.scenario import Scenario
 
 _FIXED_SHOWN = 5
@@ -36,8 +36,8 @@ def evaluate(
 ) -> None:
     """Judge one plan. Nothing is stored."""
     from crossline import load
+    from crossline.inputs.scenario.overrides import parse_overrides
     from crossline.network.plan_text import parse_frequencies, parse_skips
-    from crossline.scenario.overrides import parse_overrides
 
     study = load(scenario, parse_overrides(settings or []), warn)
     period = period or study.periods[0]
@@ -54,7 +54,7 @@ def evaluate(
 
 
 def _show(outcome: "Outcome", period: str, scenario: "Scenario") -> None:
-    from crossline.assignment.constraints import CONSTRAINTS
+    from crossline.model.assignment.constraints import CONSTRAINTS
 
     currency, transfer = scenario.currency, scenario.fares_are_transfer
     fixed = [service for service in outcome.services.values() if service.fixed]

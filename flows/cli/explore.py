@@ -19,10 +19,10 @@ def explore(
     verbose: o.Verbose = False,
 ) -> None:
     """Rank the works, and the places where two lines meet, by what through running would save."""
-    from crossline.exploring.links import links_to_explore
-    from crossline.results.through_options import CAVEAT, ranking_grid, ranking_notes
-    from crossline.scenario.overrides import parse_overrides
-    from crossline.scenario.study import load_study
+    from crossline.decisions.exploring.links import links_to_explore
+    from crossline.inputs.scenario.overrides import parse_overrides
+    from crossline.inputs.scenario.study import load_study
+    from crossline.outputs.wording.through_options import CAVEAT, ranking_grid, ranking_notes
     from flows.cli.launch import run_flow
     from flows.runners import require_dask
     from warehouse import Warehouse

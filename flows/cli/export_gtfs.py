@@ -32,7 +32,7 @@ def export_gtfs(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Write a run's recommended day as a GTFS feed."""
-    from crossline.gtfs.exporting import export_feed, write_feed
+    from crossline.exchange.gtfs.exporting import export_feed, write_feed
     from warehouse.reading import read_run
     from warehouse.store import Warehouse
 

@@ -13,8 +13,8 @@ from flows.cli.options import Force
 from schemas.errors import InputError
 
 if TYPE_CHECKING:
-    from crossline.gtfs.options import NamedLink
-    from crossline.starter.draft import Draft
+    from crossline.exchange.gtfs.options import NamedLink
+    from crossline.exchange.starter.draft import Draft
     from schemas.scenario import Period
 
 _PAIR = "STOP=STOP"
@@ -130,10 +130,10 @@ def import_gtfs(
     ] = "busier",
 ) -> None:
     """Write a stations file and a starter scenario with today's frequencies from GTFS feeds."""
-    from crossline.gtfs.importing import import_feed
-    from crossline.gtfs.options import ImportOptions
-    from crossline.starter.sources import DemandFiles, with_aliases
-    from crossline.starter.writing import write_starter
+    from crossline.exchange.gtfs.importing import import_feed
+    from crossline.exchange.gtfs.options import ImportOptions
+    from crossline.exchange.starter.sources import DemandFiles, with_aliases
+    from crossline.exchange.starter.writing import write_starter
 
     paths, more_routes = _feeds(feeds, routes_follow=bool(routes) and not study)
     if sheet and not demand:
@@ -200,7 +200,7 @@ def _feeds(words: list[str], *, routes_follow: bool) -> tuple[list[Path], list[s
 
 def _link(text: str, option: str) -> "NamedLink":
     """Two stops and perhaps a number. A work may have one stop, and then a number is its cost."""
-    from crossline.gtfs.options import NamedLink
+    from crossline.exchange.gtfs.options import NamedLink
 
     parts = [part.strip() for part in text.split("=")]
     number = r"\d[\d_]*(\.\d+)?(e\d\d?)?"
@@ -221,8 +221,8 @@ def _link(text: str, option: str) -> "NamedLink":
 
 
 def _periods(texts: list[str]) -> dict[str, "Period"]:
-    from crossline.gtfs.today.periods import period_name
-    from crossline.gtfs.wording import unused_name
+    from crossline.exchange.gtfs.today.periods import period_name
+    from crossline.exchange.gtfs.wording import unused_name
     from schemas.scenario import Period
 
     periods: dict[str, Period] = {}

@@ -11,9 +11,9 @@ def ingest(
     verbose: o.Verbose = False,
 ) -> None:
     """Load and validate a scenario's ridership files, without planning."""
-    from crossline.results.summary import files_grid, rejections_grid
-    from crossline.scenario.overrides import parse_overrides
-    from crossline.scenario.study import load_study
+    from crossline.inputs.scenario.overrides import parse_overrides
+    from crossline.inputs.scenario.study import load_study
+    from crossline.outputs.wording.summary import files_grid, rejections_grid
     from flows.cli.launch import run_flow
     from warehouse import Warehouse
     from warehouse.reading import read_ingest

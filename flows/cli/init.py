@@ -11,7 +11,7 @@ from flows.cli.console import say, warn
 from flows.cli.options import Force
 
 if TYPE_CHECKING:
-    from crossline.starter.writing import Starter
+    from crossline.exchange.starter.writing import Starter
 
 
 class Example(StrEnum):
@@ -29,9 +29,8 @@ def init(
     ] = None,
 ) -> None:
     """Write a small commented scenario to start your own from."""
-    from crossline.starter.bundled import copy_example
-    from crossline.starter.example import example_draft
-    from crossline.starter.writing import write_starter
+    from crossline.exchange.starter.example import copy_example, example_draft
+    from crossline.exchange.starter.writing import write_starter
 
     folder = folder.expanduser()
     if example:

@@ -13,7 +13,7 @@ from flows.cli.console import err, warn
 from flows.progress import terminal
 
 if TYPE_CHECKING:
-    from crossline.scenario.study import Study
+    from crossline.inputs.scenario.study import StudySetup
 
 _QUICK_READ_BYTES = 20_000_000
 
@@ -26,7 +26,9 @@ class _ProgressLines(logging.Handler):
             err.print(record.getMessage(), style="dim", soft_wrap=True)
 
 
-def run_flow(name: str, study: "Study", data_dir: Path, verbose: bool, **parameters: Any) -> str:
+def run_flow(
+    name: str, study: "StudySetup", data_dir: Path, verbose: bool, **parameters: Any
+) -> str:
     """Run `flows.NAME.NAME`, with progress on standard error, and return the id that it stored."""
     from flows.service.one_off import prefect_server
     from schemas.suites.validation import prepare_validation
@@ -64,9 +66,9 @@ def _run(flow: Callable[..., str], **parameters: Any) -> str:
             _flush_prefect()
 
 
-def _try_small_files(study: "Study") -> None:
+def _try_small_files(study: "StudySetup") -> None:
     """Report a fault in the files now, rather than after Prefect has started."""
-    from crossline.demand.ridership import demand_files, read_ridership
+    from crossline.inputs.demand.ridership import demand_files, read_ridership
 
     if sum(path.stat().st_size for path, _ in demand_files(study)) <= _QUICK_READ_BYTES:
         read_ridership(study)

@@ -10,7 +10,7 @@ from flows.cli import options as o
 from flows.cli.console import out, say, show_table, warn
 
 if TYPE_CHECKING:
-    from crossline.results.stored import StoredRun
+    from crossline.outputs.results.stored import StoredRun
 
 
 class Solver(StrEnum):
@@ -35,10 +35,10 @@ def plan(
     verbose: o.Verbose = False,
 ) -> None:
     """Find the best plans for each period, and store them in the warehouse."""
-    from crossline.planning.cases import check_cases, list_cases
-    from crossline.results.stored import StoredRun
-    from crossline.scenario.overrides import parse_overrides
-    from crossline.scenario.study import load_study
+    from crossline.decisions.planning.cases import check_cases, list_cases
+    from crossline.inputs.scenario.overrides import parse_overrides
+    from crossline.inputs.scenario.study import load_study
+    from crossline.outputs.results.stored import StoredRun
     from flows.cli.launch import run_flow
     from flows.runners import require_dask
     from warehouse import Warehouse
@@ -67,11 +67,15 @@ def plan(
 
 
 def show_run(run: "StoredRun", data_dir: Path) -> None:
-    from crossline.results.answer import headline
-    from crossline.results.appraisal import decision_cautions, decision_sentences, options_grid
-    from crossline.results.cautions import cautions
-    from crossline.results.summary import plans_grid
-    from crossline.results.verdict import verdict
+    from crossline.outputs.wording.answer import headline
+    from crossline.outputs.wording.appraisal import (
+        decision_cautions,
+        decision_sentences,
+        options_grid,
+    )
+    from crossline.outputs.wording.cautions import cautions
+    from crossline.outputs.wording.summary import plans_grid
+    from crossline.outputs.wording.verdict import verdict
 
     for name in run.periods:
         period = run.scenario.periods[name]

@@ -22,7 +22,7 @@ def prune(
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
 ) -> None:
     """Drop old runs and raw taps for good. Official plans always stay."""
-    from crossline.demand.workspace import prune_workspace
+    from crossline.inputs.demand.workspace import prune_workspace
     from warehouse import Warehouse
     from warehouse.pruning import prune_warehouse
 

@@ -35,7 +35,7 @@ def serve(
     """Run the nightly schedule and the Prefect UI on this machine, until stopped."""
     from tzlocal import get_localzone_name
 
-    from crossline.scenario.study import load_study
+    from crossline.inputs.scenario.study import load_study
     from flows.service.alerts import Alerts
     from flows.service.deployments import deployment_file
     from flows.service.notifier import Notifier

@@ -56,13 +56,13 @@ def synth_taps(
     force: Force = False,
 ) -> None:
     """Write synthetic gate taps, faults included, that give back a scenario's demand."""
-    from crossline.demand.days import select_days
-    from crossline.demand.gate import require_usable
-    from crossline.demand.hourly import hourly_demand
-    from crossline.demand.ridership import read_ridership
-    from crossline.demand.synthetic import synthetic_taps
-    from crossline.demand.tap_writer import operator_files, write_taps
-    from crossline.scenario.study import load_study
+    from crossline.inputs.demand.gate import require_usable
+    from crossline.inputs.demand.hourly import hourly_demand
+    from crossline.inputs.demand.ridership import read_ridership
+    from crossline.inputs.demand.synthetic import synthetic_taps
+    from crossline.inputs.demand.tap_writer import operator_files, write_taps
+    from crossline.inputs.readers.tables.days import select_days
+    from crossline.inputs.scenario.study import load_study
 
     if not_home is not None and not entries_only:
         raise InputError("--not-home is for entries alone. Add --entries-only.")

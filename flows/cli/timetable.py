@@ -15,12 +15,12 @@ def timetable(
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
 ) -> None:
     """Solve, check and store the timetable of any stored plan."""
-    from crossline.results.afterwards import ATTEMPTED_IN_FULL, timetable_on_request
-    from crossline.results.cautions import without_timetable
-    from crossline.results.fleet import timetable_needs
-    from crossline.results.plan_words import describe
-    from crossline.results.stored import StoredRun, key_of
-    from crossline.results.summary import departures_grid
+    from crossline.outputs.results.afterwards import ATTEMPTED_IN_FULL, timetable_on_request
+    from crossline.outputs.results.stored import StoredRun, key_of
+    from crossline.outputs.wording.cautions import without_timetable
+    from crossline.outputs.wording.fleet import timetable_needs
+    from crossline.outputs.wording.plan_words import describe
+    from crossline.outputs.wording.summary import departures_grid
     from warehouse import Warehouse
     from warehouse.reading import read_run
 

@@ -1,5 +1,7 @@
 """Every table and view of the warehouse, declared once."""
 
+import polars as pl
+
 from schemas.tables import (
     appraisal,
     delays,
@@ -14,6 +16,9 @@ from schemas.tables import (
     views,
 )
 from schemas.tables.table import Table
+
+Tables = dict[str, pl.DataFrame]
+"""Frames by table name."""
 
 TABLES: dict[str, Table] = {
     table.name: table

@@ -8,9 +8,9 @@ import zipfile
 
 import polars as pl
 
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.scenario.study import load_study
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.scenario.study import load_study
 
 TAP_HEADER = "card_id,time,station,direction\n"
 

@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 import crossline
-from crossline.assignment.ways import WayFinder
+from crossline.model.assignment.ways import WayFinder
 from schemas.tables import TABLES
 from tests import support
-from tests.crossline.report.runs import HOSTILE, Page, rename
+from tests.crossline.outputs.report.runs import HOSTILE, Page, rename
 
 
 def python(code, folder):

@@ -5,8 +5,8 @@ import sys
 import pytest
 from pytest import approx
 
+from crossline.inputs.scenario.study import EXAMPLES, PAPER_CASE, load_study
 from crossline.network.plan_text import parse_skips
-from crossline.scenario.study import EXAMPLES, PAPER_CASE, load_study
 from schemas.errors import InputError
 from tests.support import ROOT, crossline
 

@@ -1,7 +1,7 @@
 import pytest
 
-from crossline.report.connections import best_connections
-from crossline.results.stored import StoredRun
+from crossline.outputs.report.saving import best_connections
+from crossline.outputs.results.stored import StoredRun
 from schemas.errors import InputError
 from schemas.tables import TABLES
 from tests.support import crossline, query, store_run

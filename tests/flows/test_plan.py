@@ -6,8 +6,8 @@ from prefect import get_client
 
 import flows.run
 import tasks.ingest
-from crossline.planning import cases
-from crossline.results.run_tables import run_tables
+from crossline.decisions.planning import cases
+from crossline.outputs.results.run_tables import run_tables
 from flows.cli.app import main
 from flows.nightly import nightly
 from flows.plan import plan

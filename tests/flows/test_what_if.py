@@ -3,7 +3,7 @@ import json
 import pytest
 from prefect import get_client
 
-from crossline.scenario.study import load_study
+from crossline.inputs.scenario.study import load_study
 from flows.nightly import nightly
 from flows.plan import plan
 from flows.what_if import what_if

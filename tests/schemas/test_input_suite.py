@@ -3,8 +3,8 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from crossline.demand.quality import require_quality, validate_ridership
-from crossline.scenario.study import load_study
+from crossline.inputs.demand.quality import require_quality, validate_ridership
+from crossline.inputs.scenario.study import load_study
 from schemas.errors import CrosslineError
 from schemas.scenario import Quality
 from schemas.suites.inputs import input_suite

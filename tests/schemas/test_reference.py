@@ -1,7 +1,7 @@
 import pytest
 
-from crossline.assignment.constraints import CONSTRAINTS
-from crossline.kernels import types
+from crossline.model.assignment.constraints import CONSTRAINTS
+from crossline.model.kernels import types
 from schemas import scenario
 from schemas.reference import pages
 from tests.support import ROOT

@@ -6,8 +6,8 @@
 import sys
 from pathlib import Path
 
-from crossline.demand.ridership import read_ridership
-from crossline.scenario.study import load_study
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.scenario.study import load_study
 from tests.support import store_run
 from warehouse import Warehouse
 from warehouse.commits import new_id

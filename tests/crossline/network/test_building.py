@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
+from crossline.inputs.scenario.study import load_study
 from crossline.network.events import Dwell, Turnback
-from crossline.scenario.study import load_study
 from schemas.errors import InputError
 from tests.support import replace_in
 

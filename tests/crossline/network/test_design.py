@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from crossline.assignment.outcome import assess
-from crossline.scenario.study import load_study
+from crossline.inputs.scenario.study import load_study
+from crossline.model.assignment.outcome import assess
 from crossline.search.solve import solve
 from schemas.errors import InputError
 from tests.support import crossline, problem_of, replace_in

@@ -1,6 +1,6 @@
 import pytest
 
-from crossline.scenario.study import load_study
+from crossline.inputs.scenario.study import load_study
 from schemas.errors import InputError
 from tests.support import replace_in
 

@@ -3,15 +3,15 @@
 import polars as pl
 import pytest
 
-from crossline.demand.hourly import hourly_demand
-from crossline.demand.ridership import read_ridership
-from crossline.exploring.links import links_to_explore
-from crossline.exploring.ranking import rank_connections
-from crossline.exploring.table import options_table
-from crossline.results.answer import headline
-from crossline.scenario.study import load_study
+from crossline.decisions.exploring.links import links_to_explore
+from crossline.decisions.exploring.ranking import rank_connections
+from crossline.decisions.exploring.table import options_table
+from crossline.inputs.demand.hourly import hourly_demand
+from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.scenario.study import load_study
+from crossline.outputs.wording.answer import headline
 from schemas.errors import InputError
-from tests.crossline.report.runs import stored
+from tests.crossline.outputs.report.runs import stored
 from tests.support import problem_of, replace_in
 
 QUICK = {"search.solver": "cpso", "search.iterations": 4, "search.particles": 20}

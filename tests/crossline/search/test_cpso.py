@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from crossline.assignment.constraints import CONSTRAINTS
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.operation import Operation
-from crossline.assignment.outcome import assess
-from crossline.scenario.study import PAPER_CASE
-from crossline.search.chaos import logistic
+from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.model.assignment.constraints import CONSTRAINTS
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.operation import Operation
+from crossline.model.assignment.outcome import assess
 from crossline.search.cpso import run_cpso
 from crossline.search.memory import repaired
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
+from crossline.search.swarm import logistic
 from tests.generators import problems
 from tests.support import problem_of
 

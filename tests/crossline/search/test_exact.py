@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from benchmarks.networks import synthetic_problem
-from crossline.assignment.evaluator import Evaluator
-from crossline.assignment.outcome import assess
+from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.outcome import assess
 from crossline.network.plan import make_plan
-from crossline.scenario.study import PAPER_CASE
 from crossline.search.exact import count_plans, list_frequencies
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace

@@ -1,0 +1,1 @@
+"""The questions that a planner asks, answered with the model and the search."""

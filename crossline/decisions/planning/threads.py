@@ -1,0 +1,52 @@
+"""Running a pipeline's steps on this machine's cores, as the kernels release Python's lock."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from contextvars import copy_context
+from functools import partial
+from typing import Any, Self
+
+from crossline.decisions.planning.workers import Name, Result, Workers
+from crossline.model.assignment.stopping import stopping_searches
+from schemas.errors import InputError
+
+
+def thread_count() -> int:
+    """CROSSLINE_THREADS, or the cores that this process may use."""
+    if given := os.environ.get("CROSSLINE_THREADS"):
+        if not (given.isdecimal() and int(given) > 0):
+            raise InputError(f"CROSSLINE_THREADS is {given!r}. Use a whole number, 1 or more.")
+        return int(given)
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return usable or 1
+
+
+class Threads(Workers):
+    """When its block ends, as after Ctrl+C, so do its searches."""
+
+    def __init__(self, progress: Callable[[str], object] | None = None) -> None:
+        self._progress, self._ending = progress, ExitStack()
+        self._pool = ThreadPoolExecutor(thread_count())
+
+    def __enter__(self) -> Self:
+        self._ending.callback(self._pool.shutdown, cancel_futures=True)
+        self._ending.enter_context(stopping_searches())
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ending.close()
+
+    def run(
+        self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
+    ) -> Iterator[tuple[Name, Result]]:
+        futures = {
+            self._pool.submit(copy_context().run, partial(step, **arguments)): name
+            for name, arguments in jobs.items()
+        }
+        return ((futures[future], future.result()) for future in as_completed(futures))
+
+    def tell(self, message: str) -> None:
+        if self._progress:
+            self._progress(message)

@@ -1,0 +1,204 @@
+"""Adding the tables and the taps together, with what is in doubt about their days."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from crossline.inputs.demand.bad_files import broken_days
+from crossline.inputs.demand.counting import add_up_stations
+from crossline.inputs.demand.coverage import empty_hours, night_before, partly_covered
+from crossline.inputs.demand.files import file_warnings
+from crossline.inputs.demand.ledger import Ledger, align_days, total
+from crossline.inputs.demand.listing import ListedFile
+from crossline.inputs.demand.operators import not_served, only_operator, stations_of
+from crossline.inputs.demand.overlap import check_overlap
+from crossline.inputs.demand.rough_ways import WaysByOperator
+from crossline.inputs.demand.station_totals import StationTotals
+from crossline.inputs.demand.workspace import scan
+from crossline.inputs.readers.tables.days import (
+    day_totals,
+    days_of,
+    list_days,
+    select_days,
+    thin_days,
+)
+from crossline.inputs.scenario.study import StudySetup
+from schemas.errors import InputError
+from schemas.scenario import Days, Scenario
+
+if TYPE_CHECKING:
+    from crossline.inputs.demand.taps import TapTrips
+
+
+@dataclass(eq=False)
+class Combined:
+    ledgers: list[Ledger]
+    stations: pl.DataFrame
+    kept: list[pl.DataFrame] = field(default_factory=list)
+    """As `KEPT_TOTALS`."""
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    counts: pl.DataFrame = field(init=False)
+    """The ledgers' sum. A trip from a station to itself only shows how full a day was."""
+
+    def __post_init__(self) -> None:
+        self.counts = total(self.ledgers)
+
+    def replace_ledgers(self, ledgers: list[Ledger]) -> None:
+        if ledgers != self.ledgers:
+            self.ledgers, self.counts = ledgers, total(ledgers)
+
+    def drop_days(self, days: set[dt.date]) -> None:
+        kept = pl.col("day").is_null() | ~pl.col("day").is_in(list(days))
+        self.ledgers = [replace(each, counts=each.counts.filter(kept)) for each in self.ledgers]
+        self.counts = self.counts.filter(kept)
+
+
+def combine(
+    listed: Sequence[ListedFile],
+    taps: "TapTrips | None",
+    with_skipped: "TapTrips | None",
+    ways: WaysByOperator,
+) -> Combined:
+    """`taps` are those of the files that count, and `with_skipped` those of all."""
+    scenario = ways.study.scenario
+    used = [file.parsed for file in listed if file.counts and file.parsed]
+    tables, totals, doubts = _tables(listed, ways.study)
+    ends = [scan(parsed.by_station).collect() for parsed in used if parsed.by_station]
+    trips = Combined(
+        tables + (taps.ledgers if taps else []),
+        add_up_stations([*ends, taps.stations] if taps else ends),
+        warnings=doubts,
+    )
+    if night := night_before(trips.counts, trips.stations, scenario):
+        trips.drop_days({night})
+        trips.warnings.append(
+            f"The files hold only the hours after midnight of the service day {night}, so it "
+            "was left out of the mean."
+        )
+    if any(file.status in ("skipped", "unreadable") for file in listed):
+        whole = tables + (with_skipped.ledgers if with_skipped else [])
+        every = pl.concat(ledger.counts for ledger in whole)
+        _leave_out(broken_days(trips.counts, every), trips, scenario.days)
+
+    selected = select_days(days_of(trips.counts), scenario.days)
+    dated, ledgers = bool(selected), list(trips.ledgers)
+    for index, each in totals.items():
+        estimate = each.estimate(ways, selected)
+        left = pl.col("day").is_null() | pl.col("day").is_in(days_of(ledgers[index].counts))
+        ledgers[index] = replace(ledgers[index], counts=estimate.counts.filter(left))
+        trips.kept.append(estimate.kept)
+        trips.warnings += estimate.warnings
+    trips.warnings += dict.fromkeys(_overlaps(ledgers, selected))
+    ledgers, warnings = align_days(ledgers, selected, bool(taps and scenario.joins.within_min))
+    trips.replace_ledgers(ledgers)
+    trips.warnings += warnings + file_warnings(used)
+    selected = select_days(days_of(trips.counts), scenario.days)
+    _check_days(trips, selected, scenario)
+    if not dated and scenario.days != Days():
+        trips.warnings.append(
+            "days has no effect, since no file has dates. To filter a table's rows by type of "
+            "day, set where in its demand entry."
+        )
+    by_hour = taps.stations if taps else trips.stations.clear()
+    trips.warnings += partly_covered(used, by_hour, selected, scenario)
+    if taps:
+        trips.kept.append(taps.kept)
+        trips.warnings += taps.warnings
+        trips.notes += taps.notes
+    return trips
+
+
+def _tables(
+    listed: Sequence[ListedFile], study: StudySetup
+) -> tuple[list[Ledger], dict[int, StationTotals], list[str]]:
+    """A ledger for each OD table and each entry's totals; the totals by its place; and warnings."""
+    ledgers, totals, warnings = [], {}, []
+    by_entry: dict[str, list[tuple[ListedFile, pl.DataFrame]]] = {}
+    for file in listed:
+        if file.counts and file.parsed and not file.parsed.facts["taps"]:
+            rows = scan(file.parsed.entry).filter(pl.col("trips") > 0).collect()
+            if "measure" in rows:
+                by_entry.setdefault(file.source.model_dump_json(), []).append((file, rows))
+            else:
+                operator = _operator(file, rows, study, infer=bool(study.scenario.joins.changes))
+                ledgers.append(Ledger(rows, operator, operator, file=file.name))
+    for parts in by_entry.values():
+        files, rows = [file for file, _ in parts], pl.concat(rows for _, rows in parts)
+        operator = _operator(files[0], rows, study, infer=True)
+        if operator is None:
+            stations = {frozenset(part["origin"].unique()) for _, part in parts}
+            warnings += _one_system(str(files[0].source.path), stations, study)
+        by_hour = any(file.parsed and file.parsed.facts["minutes"] for file in files)
+        totals[len(ledgers)] = own = StationTotals(rows, files[0].source, operator, by_hour)
+        ledgers.append(Ledger(own.stand_ins(), operator, operator, "estimated", files[0].name))
+    return ledgers, totals, warnings
+
+
+def _one_system(name: str, by_file: set[frozenset[str]], study: StudySetup) -> list[str]:
+    """A warning if one entry's totals look like those of operators with gates between them."""
+    stated = {line.operator for line in study.scenario.lines.values() if line.operator}
+    named = frozenset().union(*by_file)
+    operators = [
+        operator
+        for operator in sorted(stated)
+        if named
+        & stations_of(study, operator).difference(
+            *(stations_of(study, other) for other in stated - {operator})
+        )
+    ]
+    apart = any(2 * len(own) < len(named) + 2 for own in by_file if own != named)
+    return [
+        f"The totals of {name} were estimated as one railway with no gates inside it, so how many "
+        "cross between its lines is a guess. If operators count their own passengers, give each a "
+        "demand entry with its operator, and say who changes in joins.changes."
+    ] * (len(operators) > 1 or apart)
+
+
+def _operator(file: ListedFile, rows: pl.DataFrame, study: StudySetup, infer: bool) -> str | None:
+    """The one that its entry names, who must serve its stations, or else the only one that does."""
+    if not ((operator := file.source.operator) or infer):
+        return None
+    stations = set(rows["origin"].unique()) | set(rows["destination"].unique())
+    if operator and (fault := not_served(study, operator, stations, file.name)):
+        raise InputError(fault)
+    return operator or only_operator(study, stations)
+
+
+def _overlaps(ledgers: Sequence[Ledger], selected: Sequence[dt.date]) -> Iterator[str]:
+    """Two operators may each carry passengers of their own between the same two stations."""
+    for operator in sorted({each.first or "" for each in ledgers} - {""}) or [""]:
+        own = [each for each in ledgers if each.first in (None, operator)]
+        tables = [(each.file, each.counts) for each in own if each.file]
+        taps = [each for each in own if not each.file]
+        yield from check_overlap(tables, total(taps) if taps else own[0].counts.clear(), selected)
+
+
+def _leave_out(broken: set[dt.date], trips: Combined, rule: Days) -> None:
+    """Drop the broken days, unless no other day could be planned for."""
+    if not broken:
+        return
+    try:
+        others = select_days([day for day in days_of(trips.counts) if day not in broken], rule)
+    except InputError:
+        others = []
+    told = f"Without the skipped files, the trips of {list_days(broken)} are incomplete"
+    if not others:
+        trips.warnings.append(f"{told}. There is no other day to use, so demand is too low.")
+        return
+    trips.warnings.append(f"{told}, and were left out of the mean.")
+    trips.drop_days(broken)
+    trips.stations = trips.stations.filter(
+        ~pl.col("day").is_in(list(broken)).fill_null(value=False)
+    )
+
+
+def _check_days(trips: Combined, selected: list[dt.date], scenario: Scenario) -> None:
+    totals = day_totals(trips.counts)
+    for found in thin_days(totals, selected) + empty_hours(trips.stations, selected, scenario):
+        trips.warnings.append(f"{found} That lowers the average; choose other days with days.")
+    for found in thin_days(totals, set(totals["day"]) - set(selected)):
+        trips.notes.append(f"{found} The scenario's days leave that out.")

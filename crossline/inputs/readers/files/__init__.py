@@ -1,0 +1,1 @@
+"""Any file format, as a `Grid` of text."""

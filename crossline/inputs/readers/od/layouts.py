@@ -1,0 +1,171 @@
+"""Recognising what a ridership file holds from its header."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from crossline.inputs.readers.files.formats import open_grids
+from crossline.inputs.readers.files.grid import Grid
+from crossline.inputs.readers.od.long_columns import long_columns, undated_trips
+from crossline.inputs.readers.od.matrix import find_matrix
+from crossline.inputs.readers.od.station_totals import find_totals, likely_totals
+from crossline.inputs.readers.od.unpivoting import as_long
+from crossline.inputs.readers.od.unread import with_unread_notes
+from crossline.inputs.readers.od.unrecognised import unrecognised
+from crossline.inputs.readers.tables.advice import as_yaml
+from crossline.inputs.readers.tables.opening import on_sheet
+from crossline.inputs.readers.tables.positions import by_position
+from crossline.inputs.readers.tables.row_filter import with_filter_columns
+from crossline.inputs.readers.tables.table import (
+    InputTable,
+    Vocabulary,
+    candidates,
+    missing_column,
+    require_distinct,
+)
+from crossline.inputs.readers.tables.vocabulary import TAPS, TRIPS, entry_vocabulary, named_headers
+from crossline.network.names import StationNames, word
+from schemas.errors import InputError
+from schemas.scenario import DemandSource
+
+Kind = Literal["taps", "trips", "long", "matrix", "totals"]
+
+_DATES = ("date", "service_date")
+_RIDERS = ("riders", "weight")
+_KEYS_FOR_TABLES = ("period", "divide_by", "band_min", "ignore_stations", "shares", "mean_km")
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: Kind
+    table: InputTable
+    period: str | None = None
+    """The period that its sheet is named after."""
+
+    @property
+    def has_taps(self) -> bool:
+        return self.kind in ("taps", "trips")
+
+
+def find_layouts(
+    path: Path, source: DemandSource, periods: list[str], names: StationNames
+) -> list[Layout]:
+    """The table to read, or one for each period where sheets are named after periods."""
+    headers = [h for synonyms in entry_vocabulary(path, source, periods).values() for h in synonyms]
+    grids = on_sheet(path, open_grids(path, names, headers, source), source.sheet)
+
+    named = {word(period): period for period in periods}
+    found, refusals = [], []
+    for grid, entry in (by_position(grid, source, names) for grid in grids):
+        vocabulary = entry_vocabulary(path, entry, periods)
+        totals = find_totals(grid, vocabulary, entry, names)
+        grid = grid if totals else as_long(grid, vocabulary, entry, names)
+        recognised: tuple[Kind, InputTable] | None
+        if (
+            recognised := ("totals", totals)
+            if totals
+            else _recognise(grid, vocabulary, entry, names)
+        ):
+            kind, table = recognised
+            _check_entry(kind, table, entry)
+            period = named.get(word(grid.sheet)) if grid.sheet else None
+            table = with_unread_notes(with_filter_columns(table, entry), entry)
+            found.append(Layout(kind, table, period))
+        else:
+            refusals.append(_refusal(grid, vocabulary, entry, names))
+    if not found:
+        raise refusals[0]
+    tables = all(not layout.has_taps and layout.period for layout in found)
+    if len(found) > 1 and (source.period or not tables):
+        listed = ", ".join(repr(layout.table.grid.sheet) for layout in found)
+        example = as_yaml({"path": path.name, "sheet": str(found[0].table.grid.sheet)})
+        raise InputError(
+            f"{path} has several tables: {listed}. Choose one in its demand entry, as in {example}."
+        )
+    return found
+
+
+def _refusal(
+    grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
+) -> InputError:
+    if not source.columns and (totals := likely_totals(grid, vocabulary)):
+        return InputError(totals)
+    error = unrecognised(grid, vocabulary, source, names)
+    said = source.model_copy(update={"columns": {"direction": ""}})
+    if any(_entries_alone(table, said) for table in candidates(grid, vocabulary)):
+        example = as_yaml({"direction": ""})
+        return InputError(f"{error} If every row is an entry, set columns: {example}.")
+    return error
+
+
+def _recognise(
+    grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
+) -> tuple[Kind, InputTable] | None:
+    for table in candidates(grid, vocabulary):
+        has = table.columns.keys()
+        timed = has & {"time", *_DATES}
+        taps = table if has >= {"card_id", "station", "direction"} and timed else None
+        if taps := taps or _entries_alone(table, source):
+            counted = (*_RIDERS, *source.columns.keys() & {"trips"})
+            return "taps", _keep(taps, (*TAPS, *_DATES, *counted, "mode", "vehicle"))
+        # Stations may be called O and D, so a header that names many is a matrix's.
+        stations = sum(names.find(cell) is not None for cell in table.header)
+        if not has >= {"origin", "destination"} or stations > max(2, len(table.header) / 2):
+            continue
+        if columns := undated_trips(table, source):
+            return "long", require_distinct(replace(table, columns=columns))
+        if "card_id" in has and (timed or "entry_time" in has):
+            kept = ("card_id", *TRIPS, "exit_time", "time", *_DATES, *_RIDERS, "trips", "mode")
+            return "trips", _keep(table, kept)
+        if columns := long_columns(table, source, names):
+            return "long", require_distinct(replace(table, columns=columns))
+        if "entry_time" in has:
+            return "trips", _keep(
+                table, (*TRIPS, "exit_time", *_DATES, *_RIDERS, "mode", "trip_id")
+            )
+    matrix = find_matrix(grid, names)
+    return ("matrix", matrix) if matrix else None
+
+
+def _entries_alone(table: InputTable, source: DemandSource) -> InputTable | None:
+    """Cards with a time and one station, unless a column that is not known could be a direction."""
+    has = table.columns
+    station = next((has[name] for name in ("station", "origin") if name in has), None)
+    time = next((has[name] for name in ("time", "entry_time", *_DATES) if name in has), None)
+    if station is None or time is None or "card_id" not in has or "destination" in has:
+        return None
+    if table.unread() and source.columns.get("direction") != "":
+        return None
+    clock = {"time": time} if has.keys() & {"time", "entry_time"} else {}
+    columns = {name: place for name, place in has.items() if name != "direction"}
+    return replace(table, columns=columns | clock | {"station": station})
+
+
+def _keep(table: InputTable, names: tuple[str, ...]) -> InputTable:
+    columns = {name: table.columns[name] for name in names if name in table.columns}
+    return require_distinct(replace(table, columns=columns))
+
+
+def _check_entry(kind: Kind, table: InputTable, source: DemandSource) -> None:
+    """A key that could have no effect on this file is a mistake."""
+    headers = [word(cell) for cell in table.header]
+    for name, header in named_headers(source).items():
+        if header and word(header) not in headers:
+            fix = f"No column is headed {header!r}; correct that in columns."
+            absent = replace(table, columns={k: i for k, i in table.columns.items() if k != name})
+            raise missing_column(absent, [name], fix)
+    if kind == "matrix" and source.where:
+        raise InputError(
+            f"{table.source} is a matrix, with no column for where to test. Remove it."
+        )
+    if source.mean_km and kind in ("long", "matrix"):
+        raise InputError(
+            f"{table.source} has trips between stations, whose length is known. Remove its "
+            "mean_km, which is for station totals."
+        )
+    for key in _KEYS_FOR_TABLES if kind in ("taps", "trips") else ():
+        if getattr(source, key):
+            raise InputError(
+                f"{table.source} holds taps, whose times give the day and the period. "
+                f"Remove its {key}, which is for tables of counts."
+            )

@@ -1,0 +1,1 @@
+"""The tables that describe a railway, and the loads counted on it."""

@@ -1,0 +1,60 @@
+"""The walks file: ways on foot between two different stations."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from crossline.inputs.readers.tables.numbers import measures
+from crossline.inputs.readers.tables.opening import open_table
+from crossline.network.names import StationNames, words
+from schemas.errors import InputError, suggest
+from schemas.scenario import TableSource
+
+_VOCABULARY = {
+    "from": words("from from_station station_from from_stop station_a station_1 origin 起点"),
+    "to": words("to to_station station_to to_stop station_b station_2 destination 终点"),
+    "walk_min": words("walk_min walk_minutes walk_time_min minutes"),
+}
+_LONGEST_MIN = 60
+
+
+def read_walks(
+    path: Path, stations: Sequence[str], source: TableSource | None = None
+) -> tuple[list[tuple[str, str, float]], list[str]]:
+    """Each walk's two ends, spelt as in `stations`, and its minutes; and any warnings."""
+    names = StationNames(stations)
+    table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, source)
+    if not any(True for _ in table.rows()):
+        return [], table.grid.warnings
+    frame = table.texts()
+    minutes = measures(frame["walk_min"].str.replace(r"(?i)\s*min$", ""))
+    for end in ("from", "to"):
+        table.refuse(frame, pl.col(end).is_null(), end, "Name the station.")
+    fix = f"Use minutes, from 0 to {_LONGEST_MIN}."
+    table.refuse(frame, ~minutes.is_between(0, _LONGEST_MIN), "walk_min", fix)
+
+    walks: dict[frozenset[str], tuple[str, str, float]] = {}
+    for row, *ends, walk in frame.select("row", "from", "to", minutes).rows():
+        where = f"{table.source}, row {row}"
+        start, end = (_station(name, names, where) for name in ends)
+        if start == end:
+            raise InputError(
+                f"{where} is a walk from {start!r} to itself. Put the walk between two lines "
+                "of one station in the interchanges file."
+            )
+        earlier = walks.setdefault(frozenset({start, end}), (start, end, walk))[-1]
+        if earlier != walk:
+            raise InputError(
+                f"{where} gives {walk:g} minutes between {start!r} and {end!r}, and an earlier "
+                f"row gives {earlier:g}. A row holds both ways, so keep one of them."
+            )
+    return list(walks.values()), [*table.grid.warnings, *table.unknown_columns()]
+
+
+def _station(name: str, names: StationNames, where: str) -> str:
+    if station := names.find(name):
+        return station
+    raise InputError(
+        f"{where}: {name!r} is not in the stations file. {suggest(name, names.stations)}"
+    )

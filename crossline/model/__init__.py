@@ -1,0 +1,1 @@
+"""Judging plans: where passengers go, what that costs, and which limits hold."""

@@ -1,0 +1,99 @@
+"""One period's planning problem."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from crossline.arrays import Floats
+from crossline.inputs.scenario.loading import vary
+from crossline.network.comparisons import with_comparisons
+from crossline.network.network import Network, build_network
+from crossline.network.plan import Plan, todays_plan
+from crossline.network.railway import Railway
+from schemas.errors import InputError
+from schemas.scenario import Scenario
+from schemas.scenario.joins import VARIED
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that is needed to judge a plan. It refers to no file, so it can travel to a worker."""
+
+    scenario: Scenario
+    network: Network
+    period: str
+    demand: Floats
+    """Trips an hour, by origin and destination, in the order of the railway's stations."""
+    rejoined: Mapping[str, Floats] = field(default_factory=dict)
+    """The demand under each sensitivity value for how many change operators, by KEY=VALUE."""
+
+    @classmethod
+    def build(
+        cls, scenario: Scenario, network: Network, demand: pl.DataFrame, period: str
+    ) -> "Problem":
+        """`demand` holds the period's `origin`, `destination` and `trips_per_hour`."""
+        stations = pl.Enum(network.railway.stations)
+        ends = demand.select(pl.col("origin", "destination").cast(stations).to_physical())
+
+        def matrix(column: str) -> Floats:
+            trips = np.zeros((len(network.railway.stations),) * 2)
+            np.add.at(trips, tuple(ends.to_numpy().T), demand[column].to_numpy())
+            np.fill_diagonal(trips, 0)
+            return trips
+
+        require_built_stations(network.railway, demand)
+        rejoined = {name: matrix(name) for name in demand.columns if name.startswith(VARIED)}
+        return cls(scenario, network, period, matrix("trips_per_hour"), rejoined)
+
+    @cached_property
+    def today(self) -> Plan | None:
+        return todays_plan(self.network, self.scenario, self.period)
+
+    def varied(self, overrides: Mapping[str, Any]) -> "Problem":
+        """The same track and ridership, with some dotted scenario keys changed."""
+        if not overrides:
+            return self
+        scenario = vary(self.scenario, overrides)
+        growth = scenario.demand_factor / self.scenario.demand_factor
+        demand = self.demand
+        for key, value in overrides.items():
+            demand = self.rejoined.get(f"{key}={value}", demand)
+        varied = replace(
+            self,
+            scenario=scenario,
+            network=build_network(self.network.railway, scenario),
+            demand=demand if growth == 1 else demand * growth,
+        )
+        return varied if self.network.amounts_to is None else varied.with_comparisons()
+
+    def with_comparisons(self) -> "Problem":
+        return replace(self, network=with_comparisons(self.network, self.scenario))
+
+    def able_to_run(self, plans: Iterable[Plan]) -> "Problem":
+        """With the services that are there for comparison, if one of these plans has any."""
+        names = {name for plan in plans for name in plan.frequencies}
+        return self if names <= set(self.network.routes) else self.with_comparisons()
+
+
+def require_built_stations(railway: Railway, demand: pl.DataFrame) -> None:
+    for station in sorted(railway.unbuilt_stations):
+        there = (pl.col("origin") == station) | (pl.col("destination") == station)
+        if demand.filter(there, pl.col("trips_per_hour") > 0).height:
+            raise InputError(
+                f"The ridership has trips at {station!r}, which only a work reaches. crossline "
+                "does not forecast for new stations. Give its trips to the station that they use "
+                "today, with aliases, or join it to one in walks."
+            )
+
+
+def require_demand(demand: pl.DataFrame, periods: Sequence[str]) -> None:
+    """Refuse to plan a period that has no trips: the files or the period must be wrong."""
+    if empty := [period for period in periods if demand.filter(period=period).is_empty()]:
+        raise InputError(
+            f"The ridership has no trips in {' or '.join(map(repr, empty))} on the selected days. "
+            "Check the period's hours and the files, or choose others with --period."
+        )

@@ -1,0 +1,117 @@
+"""A problem's limits on trains, as flat arrays."""
+
+from itertools import pairwise
+from typing import get_args
+
+import numpy as np
+
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.flatten import number_places
+from crossline.model.assignment.problem import Problem
+from crossline.model.kernels.types import Drives, Supply
+from crossline.network.events import DIRECTIONS
+from crossline.network.network import Network
+from schemas.scenario import HeadwayPolicy
+
+
+def flatten_supply(problem: Problem, drives: Drives, least_demand: Floats, room: Floats) -> Supply:
+    """`least_demand` is by section, and `room` is what a train may carry on each drive."""
+    scenario, network, limits = problem.scenario, problem.network, problem.scenario.limits
+    routes = list(network.routes.values())
+    stretch = _number_stretches(network, drives)
+    if not any(route.designed for route in routes):
+        stretch = _exclusive_first(stretch, drives)
+    count, study = stretch.max() + 1, np.flatnonzero(stretch >= 0)
+    lines = {stretch[section]: network.railway.sections[section].line for section in study}
+    demand, most_room = np.zeros(count), np.zeros((count, len(routes)))
+    np.maximum.at(demand, stretch[study], least_demand[study])
+    studied = np.flatnonzero(stretch[drives.arc // 2] >= 0)
+    at = stretch[drives.arc[studied] // 2], drives.service[studied]
+    np.maximum.at(most_room, at, room[studied])
+    kinds = list(dict.fromkeys(route.train for route in routes))
+    cycle_min, saving_min = _cycles(network, drives)
+    turning, turns = _turns(network)
+    tracks = [network.railway.turnback_tracks.get(station, 1) for station in turning]
+    return Supply(
+        covers=most_room > 0,
+        arc_stretch=stretch.repeat(2),
+        line_capacity=np.array([scenario.line_capacity(lines[n]) for n in range(count)], np.int64),
+        min_headway=np.array([scenario.min_headway_min(lines[n]) for n in range(count)], float),
+        least_demand=demand,
+        room=most_room,
+        turns=turns,
+        turning_min=60.0 * np.array(tracks),
+        turnback_min=np.array([route.train.turnback_min for route in routes], float),
+        single_min=_single_track(problem, drives),
+        fixed=np.array([route.fixed for route in routes]),
+        place_from=np.cumsum([0, *(len(set(route.stations)) for route in routes)]),
+        kind=np.array([kinds.index(route.train) for route in routes]),
+        available=np.array([np.inf if k.available is None else k.available for k in kinds], float),
+        cycle_min=cycle_min,
+        saving_min=saving_min,
+        floor=limits.floor,
+        max_headway=float(limits.max_headway_min),
+        policy=get_args(HeadwayPolicy).index(limits.headway_policy),
+    )
+
+
+def _number_stretches(network: Network, drives: Drives) -> Ints:
+    """By section, or -1 for one that is not a study section."""
+    sections = network.railway.sections
+    forward = drives.over[:, : 2 * len(sections) : 2]
+    following = np.where(forward >= 0, drives.following[forward], -1)
+    # A section continues a stretch if the same drives leave the last one and come onto it.
+    continues = (following[:, :-1] == forward[:, 1:]).all(axis=0)
+    continues &= ((forward[:, :-1] >= 0) == (forward[:, 1:] >= 0)).all(axis=0)
+    continues &= np.array([a.line == b.line for a, b in pairwise(sections)], bool)
+    study = np.array([section.index in network.study_sections for section in sections])
+    return np.where(study, np.cumsum(study & np.append(True, ~continues)) - 1, -1)
+
+
+def _exclusive_first(stretch: Ints, drives: Drives) -> Ints:
+    """Renumbered so that a stretch comes before any that has its services and more.
+
+    Repair goes in this order, and so adds fewer needless trains to shared track. Among designed
+    services, most of which do not run, the order would say little.
+    """
+    numbers, sections = np.unique(stretch, return_index=True)
+    covers = drives.over[:, 2 * sections[numbers >= 0]] >= 0
+    return np.append(np.lexsort(covers[::-1]).argsort(), -1)[stretch]
+
+
+def _turns(network: Network) -> tuple[list[str], Flags]:
+    ends = {
+        name: () if route.circular else (route.stations[0], route.stations[-1])
+        for name, route in network.routes.items()
+    }
+    stations = dict.fromkeys(station for name in network.varied for station in ends[name])
+    turns = [[station in own for own in ends.values()] for station in stations]
+    return list(stations), np.array(turns, bool).reshape(len(stations), len(ends))
+
+
+def _single_track(problem: Problem, drives: Drives) -> Floats:
+    network, calling_min = (
+        problem.network,
+        drives.cruising_min + drives.starting_min + drives.braking_min,
+    )
+    single = [s for s in network.railway.sections if s.single and s.index in network.study_sections]
+    drive = drives.over[:, [2 * section.index for section in single]].T
+    headway = np.array([problem.scenario.min_headway_min(section.line) for section in single])
+    return np.ascontiguousarray(2 * (calling_min[drive] + headway[:, None]) * (drive >= 0))
+
+
+def _cycles(network: Network, drives: Drives) -> tuple[Floats, Floats]:
+    cycle_min = np.array(
+        [
+            [network.events.runs[name, way].minutes() for way in DIRECTIONS]
+            for name in network.routes
+        ]
+    )
+    circular = np.array([route.circular for route in network.routes.values()])
+    cycle_min[~circular] = np.outer(cycle_min[~circular].sum(axis=1), [1, 0])
+    runs = np.repeat(np.arange(len(drives.run_from) - 1), np.diff(drives.run_from))
+    cycle = runs % 2 * circular[drives.service]
+    saving_min = np.zeros((len(number_places(network)), 2))
+    np.add.at(saving_min, (drives.start_place, cycle), drives.starting_min)
+    np.add.at(saving_min, (drives.end_place, cycle), drives.braking_min + drives.dwell_min)
+    return cycle_min, saving_min

@@ -1,0 +1,1 @@
+"""Running a plan: its timetable, and how delays spread through it."""

@@ -1,0 +1,150 @@
+"""From a plan to its checked timetable."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from crossline.network.network import Network
+from crossline.network.plan import Plan
+from crossline.network.railway import Arc
+from crossline.operations.timetable.checker import check_timetable
+from crossline.operations.timetable.circulation import (
+    align_groups,
+    count_trains,
+    crowded_stations,
+    next_trips,
+)
+from crossline.operations.timetable.faults import plain_fault
+from crossline.operations.timetable.fitting import FittedTimes, fit_group
+from crossline.operations.timetable.groups import linked_services, split_groups, studied_services
+from crossline.operations.timetable.result import Timetable
+from crossline.operations.timetable.rows import as_rows, as_turns, even_starts
+from crossline.operations.timetable.spacing import space_evenly
+from crossline.operations.timetable.timed_runs import Starts, TimedRun, time_runs
+from crossline.operations.timetable.waivers import (
+    fixed_turnbacks,
+    overfull_outside,
+    unworkable_outside,
+    waiver_note,
+)
+from schemas.scenario import TOLERANCE, Scenario
+
+
+def make_timetable(
+    network: Network, scenario: Scenario, plan: Plan, brief: bool = False
+) -> Timetable:
+    """One repeating hour, both ways, or the reason that there is none.
+
+    It leaves out the fixed services that never meet the others. If `brief`, it gives up early.
+    """
+    services = studied_services(list(time_runs(network, scenario, plan)))
+    return time_services(network, scenario, plan, services, brief)
+
+
+def todays_timetable(
+    network: Network, scenario: Scenario, plan: Plan, brief: bool = False
+) -> Timetable:
+    """Today's trains do run, even if too few of them for `max_headway_min`."""
+    limits = scenario.limits
+    rare = [
+        name
+        for name, trains in plan.frequencies.items()
+        if trains * limits.max_headway_min < 60 - TOLERANCE and not network.routes[name].fixed
+    ]
+    if not rare:
+        return make_timetable(network, scenario, plan, brief)
+    hourly = {"limits": limits.model_copy(update={"max_headway_min": 60.0})}
+    timetable = make_timetable(network, scenario.model_copy(update=hourly), plan, brief)
+    note = f"limits.max_headway_min is not kept: today has too few trains of {', '.join(rare)}."
+    notes = " ".join(filter(None, (timetable.note, note)))
+    return replace(timetable, note=notes) if timetable.found else timetable
+
+
+def time_services(
+    network: Network, scenario: Scenario, plan: Plan, services: Collection[str], brief: bool = False
+) -> Timetable:
+    """The timetable of some of a plan's services, which must meet none of the others."""
+    policy, study = scenario.limits.headway_policy, network.study_sections
+    studied = Plan({s: count for s, count in plan.frequencies.items() if s in services}, plan.skips)
+
+    def solve(waived: set[Arc | str]) -> dict[TimedRun, Starts] | Timetable:
+        runs = list(time_runs(network, scenario, studied, waived))
+        return plain_fault(runs) or _GroupSolver(policy, brief).solve(runs)
+
+    waived = overfull_outside(list(time_runs(network, scenario, studied)), study)
+    runs = list(time_runs(network, scenario, studied, waived))
+    starts = solve(waived)
+    if isinstance(starts, Timetable) and not plain_fault(runs):
+        if unworkable := unworkable_outside(runs, study, policy == "overtaking"):
+            waived |= unworkable
+            starts = solve(waived)
+        if isinstance(starts, Timetable) and (stations := fixed_turnbacks(runs)):
+            waived |= stations
+            starts = solve(waived)
+    if isinstance(starts, Timetable):
+        return starts
+
+    rows, turns, trains = as_rows(starts), as_turns(starts), count_trains(starts)
+    fixed = all(network.routes[name].fixed for name in services)
+    facts = network.railway.table, network.routes, scenario, studied if services and fixed else plan
+    excused = {(w.line, w.start, w.end) if isinstance(w, Arc) else w for w in waived}
+    if conflicts := check_timetable(rows, trains, *facts, excused, turns):
+        raise RuntimeError(f"The checker refused the solver's timetable of {plan}: {conflicts[0]}")
+    held, note = _most_held(starts), waiver_note(waived)
+    return Timetable(
+        "checked", rows, trains, held, note=note, turns=turns, waived=frozenset(waived)
+    )
+
+
+def left_out(network: Network, scenario: Scenario, plan: Plan) -> list[Plan]:
+    """The fixed services that its timetable leaves out, in sets that never meet each other."""
+    return [
+        Plan(
+            {name: count for name, count in plan.frequencies.items() if name in services},
+            {name: skips for name, skips in plan.skips.items() if name in services},
+        )
+        for services in linked_services(list(time_runs(network, scenario, plan)))
+        if all(network.routes[name].fixed for name in services)
+    ]
+
+
+@dataclass
+class _GroupSolver:
+    """Times each group alone. Groups that then crowd a station are joined, and timed again."""
+
+    policy: str
+    brief: bool
+    fits: list[FittedTimes] = field(default_factory=list)
+    timed: dict[tuple[TimedRun, ...], dict[TimedRun, Starts]] = field(default_factory=dict)
+
+    def solve(self, runs: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
+        linking: set[str] = set()
+        while True:
+            groups = split_groups(runs, linking)
+            for group in groups:
+                if tuple(group) not in self.timed:
+                    if isinstance(starts := self._time(group), Timetable):
+                        return starts
+                    self.timed[tuple(group)] = starts
+            aligned = align_groups([self.timed[tuple(group)] for group in groups])
+            if not (crowded := crowded_stations(aligned) - linking):
+                return {run: aligned[run] for run in runs}
+            linking |= crowded
+
+    def _time(self, group: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
+        if len(group) == 1:
+            return {group[0]: even_starts(group[0])}
+        fit = next(filter(None, (earlier.mirrored(group) for earlier in self.fits)), None)
+        found = fit or fit_group(group, self.policy == "overtaking", self.brief)
+        if isinstance(found, Timetable):
+            return found
+        self.fits.append(found)
+        return space_evenly(found.starts, found.parts, self.policy == "balanced")
+
+
+def _most_held(starts: dict[TimedRun, Starts]) -> dict[str, int]:
+    most: dict[str, int] = {}
+    for run, times in starts.items():
+        closing = next_trips(run, times, times)[1] if run.circular else 0
+        held = times[:, -1] - times[:, 0] + closing
+        most[run.service] = max(most.get(run.service, 0), int(held.max()))
+    return most

@@ -1,0 +1,1 @@
+"""Answers as tables, as sentences and as a report."""

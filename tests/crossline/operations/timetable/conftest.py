@@ -1,0 +1,15 @@
+import pytest
+
+from crossline.inputs.scenario.study import load_study
+
+
+@pytest.fixture
+def study(small_y):
+    """The five-station Y, with a headway of 150 s and a turnback of 180 s unless overridden."""
+
+    def load(**limits):
+        allowance = limits.pop("max_extra_dwell_s", 30)
+        overrides = {f"limits.{key}": value for key, value in limits.items()}
+        return load_study(small_y, {**overrides, "timetable.max_extra_dwell_s": allowance})
+
+    return load
