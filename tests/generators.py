@@ -5,12 +5,11 @@ from contextlib import suppress
 import polars as pl
 from hypothesis import strategies as st
 
-from crossline.inputs.readers.railway.interchanges import SCHEMA
 from crossline.inputs.scenario.loading import vary
 from crossline.model.assignment.problem import Problem
 from crossline.network.network import build_network
 from crossline.network.plan import make_plan
-from crossline.network.railway import Railway, Walk
+from crossline.network.railway import INTERCHANGES, Railway, Walk
 from schemas.errors import InputError
 from schemas.scenario import Scenario
 
@@ -64,7 +63,7 @@ def random_railway(rng, most_lines, loops, apart=False):
         lines = rng.choice([(None, None), tuple(sorted(rng.choices(there, k=2)))])
         walks[station, *lines] = rng.choice([0.0, 1.5, 6.0])
     interchanges = [(*where, minutes) for where, minutes in walks.items()]
-    changes = pl.DataFrame(interchanges, SCHEMA, orient="row")
+    changes = pl.DataFrame(interchanges, INTERCHANGES, orient="row")
     between = [Walk(*ends, minutes) for ends, minutes in on_foot.items()]
     return Railway(table, "stations", changes, between, unbuilt)
 

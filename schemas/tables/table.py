@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -40,15 +41,19 @@ class Table:
     def schema(self) -> pl.Schema:
         return pl.Schema({column.name: SQL_TYPES[column.sql_type] for column in self.columns})
 
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
+        return self.schema.to_frame()
+
     def frame(self, records: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
         """Rows from records. Keys that are not columns are left out, and missing ones are null."""
         rows = [[record.get(column.name) for column in self.columns] for record in records]
-        return pl.DataFrame(rows, self.schema, orient="row")
+        return pl.DataFrame(rows, self.schema, orient="row") if rows else self._empty.clone()
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with exactly this table's columns, in their order and types."""
         if frame.is_empty():
-            return pl.DataFrame(schema=self.schema)
+            return self._empty.clone()
         return frame.select(pl.col(name).cast(dtype) for name, dtype in self.schema.items())
 
 

@@ -172,7 +172,7 @@ def test_stations_without_coordinates_are_named(run_of):
     run = run_of(peak=("08:00", "09:00", PEAK))
     known = (pl.col("line") == "metro") & (pl.col("station") != "C")
     run["stations"] = run["stations"].with_columns(lat=pl.when(known).then("lat"))
-    with pytest.raises(InputError, match=r"stations\.csv has none for 'C', 'S'\. Fill in its lat"):
+    with pytest.raises(InputError, match=r"stations\.csv has none for 'C' and 'S'\. Fill in"):
         export_feed(run, URL)
 
 

@@ -40,7 +40,7 @@ def test_a_day_and_a_period_can_be_asked_for(imported, tmp_path):
     feed["calendar"].append(calendar("sat", "0000010"))
     draft = imported(feed, day=dt.date(2025, 2, 1), periods=between("07:00", "09:00"))
     assert today(draft) == {"metro": ("A", "E", 3)}
-    assert "no trains at S, T in asked." in gaps(draft, tmp_path)
+    assert "no trains at S and T in asked." in gaps(draft, tmp_path)
 
 
 def test_a_day_or_period_without_trains_is_refused(imported):

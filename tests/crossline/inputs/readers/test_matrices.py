@@ -88,7 +88,7 @@ def test_an_unknown_last_station_is_not_a_note(small_y):
     [
         ("A,0,1,6\nB,1,0,1\nD,2", "row 4: the last row stops early"),
         ("A,,1,6\nB,1,,1\nD,2", "row 4: the last row stops early"),
-        ("A,0,1,6", "B, D have a column but no row"),
+        ("A,0,1,6", "B and D have a column but no row"),
         ("A,0,1,6\nB,1,0,1\nD,2,1,0\nS,1,1,1", "S has a row but no column"),
         ("A,,1,6\nB,1,,1\nD,2,1,", ""),
         ("A,,,6\nB,,,1\nD,2,,", ""),
