@@ -80,7 +80,7 @@ def test_repair_stays_in_the_space_and_tells_the_truth(problem):
     genes, sound = repaired(evaluator, space, wanted, rng.random(30))
     assert (space.decode(space.encode(genes)) == genes).all()
     plans = Operation(evaluator.rules, space.batch(genes))
-    tests = ("fleet", "headway", "line_capacity", "min_frequency", "required_stop", "turnback")
+    tests = CONSTRAINTS.keys() - {"max_load_factor", "min_load_factor", "unserved_demand"}
     broken = sum(CONSTRAINTS[code].measure(plans) for code in tests) + plans.short_of_room
     assert not broken[sound].any()
     again, passes = repaired(evaluator, space, genes[broken == 0], rng.random((broken == 0).sum()))
