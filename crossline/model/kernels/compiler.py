@@ -20,6 +20,7 @@ def _cache_folder() -> Path | None:
     None if it cannot be written. Numba would then use `__pycache__`, where that change is missed.
     """
     sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+    sources += os.fsencode(__file__)  # Numba shares nothing between two installs.
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("crossline"))
     folder = root / f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     try:
