@@ -15,6 +15,8 @@ _LEAST_PLACED = 0.8
 """The share of stations that need coordinates. The rest go between their neighbours."""
 _READABLE = 18
 """Pixels. The centre is enlarged until three sections in four are this long."""
+_WIDENED = 3
+"""A tall and narrow network is stretched so much, if the page has room to spare."""
 _ROUND_A_CORNER = 0.7
 """Stations of two lines are drawn apart by at least this share of the way between them."""
 _STARTS, _STEPS, _WORK = 4, 300, 20_000_000
@@ -45,6 +47,9 @@ def lay_out(railway: Railway, wide: float, most_high: float) -> Placing:
             break
         note = "North is up, and the centre is enlarged."
         layout = _fitted(_magnified(ground, strength), wide, most_high, note)
+    if 1 < np.ptp(layout.places[:, 0]) < wide / _WIDENED:
+        note = f"{layout.note} East to west is stretched."
+        layout = _fitted(layout.places * [_WIDENED, 1], wide, most_high, note)
     return layout
 
 
