@@ -15,7 +15,7 @@ test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-slow: $(VENV)/installed-dev
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow -n 2 --dist loadfile
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Commits: folders of Parquet files that appear whole or not at all, and never change."""
 
+import io
 import json
 import os
 import secrets
@@ -67,7 +68,9 @@ def write_commit(folder: Path, scenario: str, tables: Mapping[str, pl.DataFrame]
     for name, frame in tables.items():
         if not frame.is_empty():
             file = folder / f"{name}.parquet"
-            TABLES[name].conform(frame).write_parquet(file)
+            # By way of memory, as Polars may call a full disk a fault in the Parquet.
+            TABLES[name].conform(frame).write_parquet(parquet := io.BytesIO())
+            file.write_bytes(parquet.getbuffer())
             sync(file)
             sizes[name] = file.stat().st_size
     columns = {name: TABLES[name].schema.names() for name in sizes}

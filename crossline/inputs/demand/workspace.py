@@ -7,6 +7,7 @@ staging-*/       one read's work, which joins the rest only when the read succee
 
 import datetime as dt
 import hashlib
+import io
 import json
 import os
 import secrets
@@ -79,8 +80,9 @@ class Workspace:
 
 
 def store(entry: Path, rows: pl.DataFrame, facts: object) -> None:
-    with entry.open("wb") as file:
-        rows.write_parquet(file, metadata={FACTS: json.dumps(facts)})
+    """By way of memory, as Polars may call a full disk a fault in the Parquet."""
+    rows.write_parquet(parquet := io.BytesIO(), metadata={FACTS: json.dumps(facts)})
+    entry.write_bytes(parquet.getbuffer())
 
 
 def scan(entry: Path) -> pl.LazyFrame:
