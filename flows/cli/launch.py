@@ -31,7 +31,6 @@ def run_flow(
 ) -> str:
     """Run `flows.NAME.NAME`, with progress on standard error, and return the id that it stored."""
     from flows.service.one_off import prefect_server
-    from schemas.suites.validation import prepare_validation
     from warehouse import Warehouse
 
     root = Warehouse(data_dir).root
@@ -44,7 +43,6 @@ def run_flow(
     with err.status("Starting Prefect") as status, prefect_server(root) as wait_for_server:
         _try_small_files(study)
         flow: Callable[..., str] = getattr(import_module(f"flows.{name}"), name)
-        prepare_validation()
         if name != "ingest":
             compile_for(study)
         wait_for_server()

@@ -3,6 +3,7 @@
 With a data folder it has the UI, the scheduler and that folder's reports. Without, only the API.
 """
 
+import gc
 import sys
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from flows.service.server import HOST
 
 
 def main(port: int, data_dir: Path | None) -> None:
+    gc.set_threshold(50_000)  # Starting up makes many objects, and little garbage.
     from prefect.server.api.server import create_app
 
     server = settings.get_current_settings().server

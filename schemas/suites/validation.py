@@ -28,11 +28,6 @@ def validate(suite: Suite, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
         )
 
 
-def prepare_validation() -> None:
-    """Importing Great Expectations takes seconds, which a caller may have to spare."""
-    _batch_definition()
-
-
 def require_success(results: pl.DataFrame, advice: str) -> None:
     """Stop on a failed suite, listing what failed."""
     failed = results.filter(~pl.col("success"))

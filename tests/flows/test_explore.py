@@ -11,7 +11,7 @@ from warehouse.reading import read_exploration
 
 def test_a_ranking_is_printed_and_stored_and_marks_the_map(data, small_y, small_run):
     printed = crossline("explore", small_y, "--set", "choice.transfer_extra_min=10")
-    ((service, saving),) = query(data, "SELECT service, saving FROM through_options")
+    ((service, saving),) = query(data, "SELECT service, net_saving FROM through_options")
     assert service == "D-S via B"
     assert all(text in printed for text in (service, f"{saving:,.0f}", "track can be joined"))
     assert query(data, "SELECT count(*) FROM runs") == [(0,)]
