@@ -12,8 +12,7 @@ from crossline.decisions.calibration.calibrate import hold_out
 from crossline.decisions.calibration.result import Fitted
 from crossline.decisions.evidence.counted_loads import CountedLoads, count_error
 from crossline.decisions.planning.pipeline import build_problem
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 from crossline.outputs.wording.calibration import grids
 

@@ -13,8 +13,7 @@ from typing import Any
 
 from benchmarks.common import alone, table
 from benchmarks.journeys import TUNNEL
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.demand.synthetic import synthetic_taps
 from crossline.inputs.demand.tap_writer import operator_files, write_taps
 from crossline.inputs.scenario.study import load_study

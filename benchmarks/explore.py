@@ -19,8 +19,7 @@ from crossline.decisions.exploring.narrowing import ease_limits, laid, link_prob
 from crossline.decisions.exploring.option import Option
 from crossline.decisions.exploring.ranking import Ranking, rank_connections
 from crossline.decisions.planning.threads import Threads
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import StudySetup, load_study
 from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator

@@ -14,8 +14,7 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.common import alone
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.demand.synthetic import synthetic_taps
 from crossline.inputs.demand.tap_writer import write_taps
 from crossline.inputs.scenario.study import EXAMPLES, load_study

@@ -15,8 +15,7 @@ from benchmarks.common import BENGALURU, LONDON, RING, table
 from crossline.decisions.planning.pipeline import build_problem
 from crossline.exchange.gtfs.importing import import_feed
 from crossline.exchange.starter.writing import write_starter
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.demand.rough_ways import RoughWays
 from crossline.inputs.demand.synthetic import synthetic_taps
 from crossline.inputs.demand.tap_writer import operator_files, write_taps

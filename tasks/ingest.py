@@ -6,8 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import Ridership, read_ridership
+from crossline.inputs.demand.ridership import Ridership, hourly_demand, read_ridership
 from crossline.inputs.scenario.study import StudySetup, load_study
 from tasks.options import computing, touching_files
 from warehouse import Warehouse

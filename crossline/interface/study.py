@@ -20,8 +20,7 @@ from crossline.decisions.planning.cases import Case, check_cases, list_cases
 from crossline.decisions.planning.pipeline import build_problem, plan_periods
 from crossline.decisions.planning.threads import Threads
 from crossline.inputs.demand.gate import require_usable
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import Ridership, read_ridership
+from crossline.inputs.demand.ridership import Ridership, hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 from crossline.interface.run import Run
 from crossline.model.assignment.evaluator import Evaluator

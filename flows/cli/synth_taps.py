@@ -57,8 +57,7 @@ def synth_taps(
 ) -> None:
     """Write synthetic gate taps, faults included, that give back a scenario's demand."""
     from crossline.inputs.demand.gate import require_usable
-    from crossline.inputs.demand.hourly import hourly_demand
-    from crossline.inputs.demand.ridership import read_ridership
+    from crossline.inputs.demand.ridership import hourly_demand, read_ridership
     from crossline.inputs.demand.synthetic import synthetic_taps
     from crossline.inputs.demand.tap_writer import operator_files, write_taps
     from crossline.inputs.readers.tables.days import select_days

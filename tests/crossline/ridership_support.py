@@ -8,8 +8,7 @@ import zipfile
 
 import polars as pl
 
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 
 TAP_HEADER = "card_id,time,station,direction\n"

@@ -9,8 +9,7 @@ from crossline.exchange.starter.coverage import unserved_pairs
 from crossline.exchange.starter.draft import Draft
 from crossline.exchange.starter.fitting import CAPACITY, fit_capacity
 from crossline.exchange.starter.sources import DemandEntry
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import StudySetup
 from schemas.errors import InputError
 

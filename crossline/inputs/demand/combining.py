@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from crossline.inputs.demand.bad_files import broken_days
-from crossline.inputs.demand.counting import add_up_stations
+from crossline.inputs.demand.counting import KEYS, add_up_stations
 from crossline.inputs.demand.coverage import empty_hours, night_before, partly_covered
 from crossline.inputs.demand.files import file_warnings
 from crossline.inputs.demand.ledger import Ledger, align_days, total
 from crossline.inputs.demand.listing import ListedFile
 from crossline.inputs.demand.operators import not_served, only_operator, stations_of
-from crossline.inputs.demand.overlap import check_overlap
 from crossline.inputs.demand.rough_ways import WaysByOperator
 from crossline.inputs.demand.station_totals import StationTotals
 from crossline.inputs.demand.workspace import scan
@@ -31,6 +30,8 @@ from schemas.scenario import Days, Scenario
 
 if TYPE_CHECKING:
     from crossline.inputs.demand.taps import TapTrips
+
+_CELL = ["period", "origin", "destination"]
 
 
 @dataclass(eq=False)
@@ -202,3 +203,49 @@ def _check_days(trips: Combined, selected: list[dt.date], scenario: Scenario) ->
         trips.warnings.append(f"{found} That lowers the average; choose other days with days.")
     for found in thin_days(totals, set(totals["day"]) - set(selected)):
         trips.notes.append(f"{found} The scenario's days leave that out.")
+
+
+def check_overlap(
+    tables: Sequence[tuple[str, pl.DataFrame]], taps: pl.DataFrame, days: Sequence[dt.date]
+) -> list[str]:
+    """Warnings about OD tables that are added to taps or to each other on the selected days.
+
+    A table that gives the very day, period and stations that the taps do is refused.
+    """
+    if len(tables) + (taps.height > 0) < 2:
+        return []
+    used = (pl.col("day").is_null() | pl.col("day").is_in(days)) & pl.col("period").is_not_null()
+    tables = [(name, counts.filter(used)) for name, counts in tables]
+    taps, warnings = taps.filter(used), []
+    for name, counts in tables if taps.height else ():
+        if twice := set(counts.join(taps, on=KEYS, how="semi")["day"]):
+            raise InputError(
+                f"{name} and the taps both count trips between the same stations on "
+                f"{list_days(twice)}, which would be counted twice. Remove one of them from "
+                "demand, or leave those days out with days."
+            )
+        if shared := set(counts["day"].unique()) & set(taps["day"].unique()):
+            warnings.append(
+                f"{name} and the taps both cover {list_days(shared)}. They have no pair of "
+                "stations and period in common, and were added together."
+            )
+        if counts["day"].has_nulls() and set(counts["period"].unique()) & set(taps["period"]):
+            warnings.append(
+                f"{name} has no dates, so it stands for every day and was added to the taps. "
+                "If they count the same passengers, remove one of them from demand."
+            )
+    return warnings + _between_tables(tables)
+
+
+def _between_tables(tables: Sequence[tuple[str, pl.DataFrame]]) -> list[str]:
+    cells = pl.concat(counts.with_columns(table=index) for index, (_, counts) in enumerate(tables))
+    undated = pl.col("day").is_null().any().over(_CELL) & (pl.len().over(_CELL) > 1)
+    twice = cells.filter(undated | (pl.len().over(KEYS) > 1))["table"].unique().sort()
+    if len(twice) < 2:
+        return []
+    names = ", ".join(tables[index][0] for index in twice[:5])
+    return [
+        f"{names}{' and others' if len(twice) > 5 else ''} count trips between the same stations "
+        "at the same time, and were added together. If they are different days, give each a "
+        "date column; if one replaces another, remove the old one."
+    ]

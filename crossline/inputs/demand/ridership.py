@@ -1,4 +1,4 @@
-"""All of a scenario's ridership files, counted by day, period and pair of stations."""
+"""All of a scenario's ridership files, counted by day, period and pair, and their mean hour."""
 
 import datetime as dt
 import os
@@ -17,10 +17,9 @@ from crossline.inputs.demand.bad_files import (
 )
 from crossline.inputs.demand.changes import join_tables
 from crossline.inputs.demand.combining import combine
-from crossline.inputs.demand.counting import COUNTS, KEYS, STATION_KEYS
+from crossline.inputs.demand.counting import COUNTS, KEYS, STATION_KEYS, add_up
 from crossline.inputs.demand.crossing import uncrossed_borders, unseen_walks
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ledger import KEPT_TOTALS, REAL_TRIPS, total, uncounted
+from crossline.inputs.demand.ledger import KEPT_TOTALS, REAL_TRIPS, on_days, total, uncounted
 from crossline.inputs.demand.listing import ListedFile, demand_files, files_table, parse_all
 from crossline.inputs.demand.operators import check_demand_keys
 from crossline.inputs.demand.plausibility import demand_doubts
@@ -37,9 +36,10 @@ from schemas.scenario.joins import VARIED, OperatorChange
 if TYPE_CHECKING:
     from crossline.inputs.demand.taps import TapTrips
 
-__all__ = ["Ridership", "demand_files", "read_ridership"]
+__all__ = ["Ridership", "demand_files", "hourly_demand", "read_ridership"]
 
 _EXAMPLES = 3
+_PAIR = ["period", "origin", "destination"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,3 +173,30 @@ def _rejected(tap_files: Sequence[ListedFile], taps: "TapTrips | None") -> pl.Da
     return taps.rejected.select(
         names.gather(pl.col("file")).alias("file"), "row", pl.col("reason").cast(pl.String)
     )
+
+
+def hourly_demand(ridership: Ridership, scenario: Scenario) -> pl.DataFrame:
+    """Each `period`, `origin` and `destination` with its `trips_per_hour`.
+
+    If some are `joined` or `estimated`, those parts have columns too. So has each sensitivity value
+    for how many change, as KEY=VALUE.
+    """
+    days = select_days(ridership.days, scenario.days)
+    demand = _rates(ridership.counts.rename({"trips": "trips_per_hour"}), days, scenario)
+    others = [counts.rename({"trips": name}) for name, counts in ridership.rejoined.items()]
+    for counts in others if ridership.uncounted is None else [ridership.uncounted, *others]:
+        rates = _rates(counts, days, scenario)
+        demand = demand.join(rates, on=_PAIR, how="full", coalesce=True).fill_null(0)
+    return demand.sort(_PAIR)
+
+
+def _rates(counts: pl.DataFrame, days: list[dt.date], scenario: Scenario) -> pl.DataFrame:
+    """A table without dates stands for every day."""
+    columns = [name for name in counts.columns if name not in KEYS]
+    selected = on_days(counts, days).with_columns(dated=pl.col("day").is_not_null())
+    hours = {name: period.minutes / 60 for name, period in scenario.periods.items()}
+    span = pl.col("period").replace_strict(hours, return_dtype=pl.Float64)
+    span *= pl.when("dated").then(len(days)).otherwise(1)
+    totals = add_up(selected, [*_PAIR, "dated"], *columns)
+    rates = totals.with_columns(pl.col(columns) / span * scenario.demand_factor)
+    return add_up(rates, _PAIR, *columns)

@@ -6,8 +6,7 @@ import pytest
 from crossline.decisions.exploring.links import links_to_explore
 from crossline.decisions.exploring.ranking import rank_connections
 from crossline.decisions.exploring.table import options_table
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 from crossline.outputs.wording.answer import headline
 from schemas.errors import InputError

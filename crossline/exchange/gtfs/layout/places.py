@@ -9,14 +9,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
+import networkx as nx
 import polars as pl
 
 from crossline.exchange.gtfs.feed.contents import Contents
 from crossline.exchange.gtfs.feed.stops import Stops
 from crossline.exchange.gtfs.geometry import Point, alignment, centre, heading, near_pairs
 from crossline.exchange.gtfs.layout.grouping import Groups, Stated
-from crossline.exchange.gtfs.layout.patterns import Pair, find_hops, place_calls
-from crossline.exchange.gtfs.layout.railways import railway_of_stops
+from crossline.exchange.gtfs.layout.patterns import Pair, find_hops, pair, place_calls
 from crossline.exchange.gtfs.wording import some, unused_name
 from crossline.network.names import fold
 
@@ -58,7 +58,7 @@ def find_places(contents: Contents, stated: Stated, within_km: float) -> Places:
     opposite = _join_directions(groups, hops, points, within_km, stated)
 
     site = {stop: min(groups[key]) for stop, key in top.items()}
-    railway = railway_of_stops(contents, site)
+    railway = _railway_of_stops(contents, site)
     members = defaultdict(list)
     for stop in top:
         members[site[stop], railway[stop]].append(stop)
@@ -146,3 +146,33 @@ def _notes(stops: Stops, opposite: list[Pair]) -> Iterator[str]:
             f"Near stops that are served one way each are taken as one station: {pairs}. "
             "--apart STOP=STOP keeps two apart."
         )
+
+
+def _railway_of_stops(contents: Contents, site: dict[str, str]) -> dict[str, str]:
+    """A key for each stop's railway. `site` is the same for the platforms of one station.
+
+    Routes are of one railway if they share a stop or a train. So are routes of one type that make
+    two of the same hops, or of which one calls only where the other does.
+    """
+    trips = contents.trips
+    railways: nx.utils.UnionFind[str] = nx.utils.UnionFind()
+    routes = pl.col("route_id").unique()
+    at_stops = contents.calls.join(trips, on="trip_id").group_by("stop_id").agg(routes)
+    in_blocks = trips.drop_nulls("block_id").group_by("block_id").agg(routes)
+    for sharing in (*at_stops["route_id"].to_list(), *in_blocks["route_id"].to_list()):
+        railways.union(*sharing)
+    route_of = dict(trips.select("trip_id", "route_id").iter_rows())
+    for linked in contents.transfers.linked:
+        railways.union(*(route_of[trip] for trip in linked if trip in route_of))
+
+    hops: dict[str, set[Pair]] = defaultdict(set)
+    made = find_hops(place_calls(contents.calls, site), trips).select("route_id", "start", "end")
+    for route, start, end in made.unique().iter_rows():
+        hops[route].add(pair(start, end))
+    sites = {route: {end for hop in own for end in hop} for route, own in hops.items()}
+    for one, other in combinations(hops, 2):
+        within = sites[one] <= sites[other] or sites[other] <= sites[one]
+        alike = contents.routes[one].route_type == contents.routes[other].route_type
+        if alike and (within or len(hops[one] & hops[other]) > 1):
+            railways.union(one, other)
+    return {stop: railways[own[0]] for stop, own in at_stops.iter_rows()}

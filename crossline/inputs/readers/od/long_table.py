@@ -8,8 +8,7 @@ import polars as pl
 from crossline.inputs.readers.od.long_columns import BY_PERIOD, BY_TIME, DATE_PARTS
 from crossline.inputs.readers.tables.cells import by_distinct
 from crossline.inputs.readers.tables.row_filter import filter_column, none_wanted, wanted_rows
-from crossline.inputs.readers.tables.table import InputTable
-from crossline.inputs.readers.tables.totals import is_total
+from crossline.inputs.readers.tables.table import InputTable, is_total
 from crossline.network.names import StationNames, word
 from schemas.errors import InputError
 from schemas.scenario import FileSource

@@ -9,8 +9,7 @@ import polars as pl
 from crossline.inputs.readers.od.long_table import Reading, left_below
 from crossline.inputs.readers.od.orientation import orient
 from crossline.inputs.readers.tables.cells import by_distinct
-from crossline.inputs.readers.tables.table import InputTable
-from crossline.inputs.readers.tables.totals import is_sum
+from crossline.inputs.readers.tables.table import InputTable, is_sum
 from crossline.network.names import StationNames, bare, fold, word, words
 from crossline.words import first_few, listed
 from schemas.errors import InputError

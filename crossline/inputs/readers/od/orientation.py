@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from crossline.inputs.readers.tables.table import InputTable
-from crossline.inputs.readers.tables.totals import is_sum
+from crossline.inputs.readers.tables.table import InputTable, is_sum
 from crossline.network.names import StationNames, simplified
 
 _ORIGINS = r"\b(?:origins?|orig|entry|entries|from|boardings?|o)\b|起点|起站|进站|出发"

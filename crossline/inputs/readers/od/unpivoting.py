@@ -18,8 +18,7 @@ from crossline.inputs.readers.od.spans import span_columns
 from crossline.inputs.readers.tables.advice import as_yaml
 from crossline.inputs.readers.tables.bands import read_band, read_clock
 from crossline.inputs.readers.tables.cells import by_distinct
-from crossline.inputs.readers.tables.table import InputTable, Vocabulary, candidates
-from crossline.inputs.readers.tables.totals import is_sum
+from crossline.inputs.readers.tables.table import InputTable, Vocabulary, candidates, is_sum
 from crossline.network.names import StationNames, word
 from schemas.errors import InputError
 from schemas.scenario import DemandSource

@@ -8,7 +8,7 @@ import polars as pl
 
 from crossline.inputs.readers.files.grid import Grid
 from crossline.inputs.readers.tables.cells import refuse_rows
-from crossline.network.names import simplified, spaced, word, words
+from crossline.network.names import StationNames, simplified, spaced, word, words
 from schemas.errors import InputError, nearest
 
 Vocabulary = Mapping[str, Sequence[str]]
@@ -18,6 +18,14 @@ TOTALS = words(
     "total totals grand_total subtotal sum all 合计 总计 小计 合計 summe gesamt totaal totale итого"
 )
 _REMARKS = re.compile(r"\b(notes?|comments?|remarks?|source|bemerkung|id|code)$|备注|编号|代码")
+_EVERYTHING = words(
+    "stations station stops origins destinations zones lines entries exits day days hours times "
+    "periods trips"
+)
+_OTHERS = words(
+    "daily whole_day full_day overall system systemwide network 全部 全天 全网 所有车站"
+)
+_SUMS = words("exits entries total_exits total_entries boardings alightings")
 
 
 @dataclass(frozen=True)
@@ -161,3 +169,19 @@ def missing_column(table: InputTable, needed: Sequence[str], fix: str) -> InputE
         f"{table.source} has no column {missing!r}. It needs {', '.join(needed)}, and has "
         f"{headers}. {fix}"
     )
+
+
+def is_total(label: str) -> bool:
+    """Such as "Total", "Red line total" or "All stations", but not "All Saints"."""
+    plain = word(label)
+    return (
+        plain in TOTALS
+        or plain in _OTHERS
+        or (plain.startswith("all") and plain[3:] in _EVERYTHING)
+        or bool(re.search(r"(?i)^(grand |sub-?)?totals?\b|\stotals?$", label))
+    )
+
+
+def is_sum(label: str, names: StationNames) -> bool:
+    """Whether a row or column of a matrix sums the others."""
+    return (is_total(label) or word(label) in _SUMS) and names.find(label) is None

@@ -4,8 +4,7 @@ from benchmarks.explore import list_every_plan
 from crossline.decisions.exploring import ranking
 from crossline.decisions.exploring.links import links_to_explore
 from crossline.decisions.exploring.table import options_table
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 from crossline.model.assignment.outcome import assess
 from crossline.network.plan import make_plan

@@ -9,8 +9,7 @@ from crossline.exchange.gtfs.importing import import_feed
 from crossline.exchange.starter.example import example_draft
 from crossline.exchange.starter.sources import DemandFiles
 from crossline.exchange.starter.writing import write_starter
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 from crossline.model.assignment.outcome import assess
 from crossline.model.assignment.problem import Problem

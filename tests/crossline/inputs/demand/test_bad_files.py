@@ -6,8 +6,8 @@ import gzip
 import pytest
 
 from crossline.inputs.demand.gate import require_usable
-from crossline.inputs.demand.hourly import hourly_demand
 from crossline.inputs.demand.quality import require_quality, validate_ridership
+from crossline.inputs.demand.ridership import hourly_demand
 from crossline.inputs.scenario.study import load_study
 from schemas.errors import CrosslineError, InputError
 from schemas.scenario import Quality

@@ -7,8 +7,7 @@ import polars as pl
 import pytest
 
 from crossline.inputs.demand.gate import require_usable
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.readers.od.layouts import find_layouts
 from crossline.inputs.readers.od.od import OdReader
 from crossline.inputs.readers.railway.stations import read_stations

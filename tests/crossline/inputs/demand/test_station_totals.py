@@ -1,8 +1,8 @@
 import polars as pl
 import pytest
 
-from crossline.inputs.demand.hourly import hourly_demand
 from crossline.inputs.demand.provenance import demand_tables, rests_on_estimate
+from crossline.inputs.demand.ridership import hourly_demand
 from crossline.inputs.scenario.study import load_study
 from schemas.errors import InputError
 from tests.crossline.ridership_support import fates, read, trips

@@ -2,8 +2,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import EXAMPLES, load_study
 from flows.cli.synth_taps import synth_taps
 from schemas.rejections import REJECTIONS

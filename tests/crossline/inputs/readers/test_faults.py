@@ -4,8 +4,7 @@ import re
 
 import pytest
 
-from crossline.inputs.demand.hourly import hourly_demand
-from crossline.inputs.demand.ridership import read_ridership
+from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
 from schemas.errors import InputError
 from tests.crossline.ridership_support import read
