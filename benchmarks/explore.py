@@ -18,7 +18,7 @@ from crossline.decisions.exploring.links import links_to_explore
 from crossline.decisions.exploring.narrowing import ease_limits, laid, link_problem
 from crossline.decisions.exploring.option import Option
 from crossline.decisions.exploring.ranking import Ranking, rank_connections
-from crossline.decisions.planning.threads import Threads
+from crossline.decisions.planning.workers import Threads
 from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import StudySetup, load_study
 from crossline.model.assignment.constraints import CONSTRAINTS

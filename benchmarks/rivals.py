@@ -1,5 +1,7 @@
 """pymoo's NSGA-II and CMOPSO, with crossline's evaluator, repair and memory."""
 
+from functools import partial
+
 import numpy as np
 from pymoo.algorithms.moo.cmopso import CMOPSO
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -11,7 +13,7 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 
 from crossline.arrays import Floats, Ints
 from crossline.model.assignment.evaluator import Evaluator
-from crossline.search.archive import best_of
+from crossline.search.archive import Scored, best_of, score
 from crossline.search.memory import Memory, repaired
 from crossline.search.space import PlanSpace
 
@@ -24,7 +26,7 @@ class _Plans(PymooProblem):
 
     def __init__(self, evaluator: Evaluator, space: PlanSpace, budget: int, integer: bool) -> None:
         self.evaluator, self.space, self.budget, self.integer = evaluator, space, budget, integer
-        self.memory = Memory(evaluator, space, budget)
+        self.memory = Memory(partial(score, evaluator, space), Scored.none(space))
         self.values = np.full(space.dimensions, 2)
         self.values[: space.services] = space.cuts
         # A real variable gets a whole unit of range for each value, as crossline's particles do.

@@ -16,36 +16,31 @@ from typing import TYPE_CHECKING, Any
 from crossline.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from crossline.interface import (
-        Fitted,
-        InputError,
-        InputWarning,
-        Outcome,
-        Run,
-        StorageError,
-        Study,
-        load,
-        open_run,
-    )
+    from crossline.decisions.calibration.result import Fitted as Fitted
+    from crossline.interface.run import Run as Run
+    from crossline.interface.run import open_run as open_run
+    from crossline.interface.study import InputWarning as InputWarning
+    from crossline.interface.study import Study as Study
+    from crossline.interface.study import load as load
+    from crossline.model.assignment.outcome import Outcome as Outcome
+    from schemas.errors import InputError as InputError
+    from schemas.errors import StorageError as StorageError
 
-__all__ = [
-    "Fitted",
-    "InputError",
-    "InputWarning",
-    "Outcome",
-    "Run",
-    "StorageError",
-    "Study",
-    "load",
-    "open_run",
-]
+_HOMES = {
+    **dict.fromkeys(["load", "Study", "InputWarning"], "crossline.interface.study"),
+    **dict.fromkeys(["open_run", "Run"], "crossline.interface.run"),
+    **dict.fromkeys(["InputError", "StorageError"], "schemas.errors"),
+    "Outcome": "crossline.model.assignment.outcome",
+    "Fitted": "crossline.decisions.calibration.result",
+}
+__all__ = [*_HOMES]
 
 
 def __getattr__(name: str) -> Any:
     """Nothing heavy is imported until it is used, so that commands start quickly."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'crossline' has no attribute {name!r}")
-    return getattr(import_module("crossline.interface"), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,7 @@ import logging
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from crossline.decisions.planning.threads import thread_count
+from crossline.decisions.planning.workers import thread_count
 from schemas.errors import InputError
 
 if TYPE_CHECKING:

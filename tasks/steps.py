@@ -5,6 +5,8 @@ from typing import Any
 
 from prefect import Task
 
+from crossline.decisions.calibration.calibrate import fit_counts
+from crossline.decisions.calibration.delay_rates import fit_delay_rates
 from crossline.decisions.exploring.baseline import find_baseline
 from crossline.decisions.exploring.option import screen_connection, search_connection
 from crossline.decisions.planning.appraising import appraise
@@ -30,6 +32,8 @@ _RUN_NAMES: dict[Callable[..., Any], str] = {
     find_baseline: "assign today's {period}",
     screen_connection: "screen {whole.period} {link.place}",
     search_connection: "search {whole.period} {screened.link.place}",
+    fit_counts: "fit to counts",
+    fit_delay_rates: "fit to delays",
 }
 
 TASKS: dict[Callable[..., Any], Task[..., Any]] = {

@@ -13,7 +13,7 @@ from itertools import combinations, pairwise
 import networkx as nx
 import numpy as np
 
-from crossline.model.assignment.tastes import draw_tastes
+from crossline.model.assignment.assigner import draw_tastes
 
 EPS = 1e-9
 ON_FOOT = "on foot"

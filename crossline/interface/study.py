@@ -10,15 +10,14 @@ from typing import Any
 
 import polars as pl
 
-from crossline.decisions.calibration.calibrate import counted_periods, fit_counts
-from crossline.decisions.calibration.delay_rates import fit_delay_rates, observed_periods
+from crossline.decisions.calibration.calibrate import calibrate_study
 from crossline.decisions.calibration.result import Fitted
 from crossline.decisions.exploring.links import links_to_explore
 from crossline.decisions.exploring.ranking import rank_connections
 from crossline.decisions.exploring.table import options_table
 from crossline.decisions.planning.cases import Case, check_cases, list_cases
 from crossline.decisions.planning.pipeline import build_problem, plan_periods
-from crossline.decisions.planning.threads import Threads
+from crossline.decisions.planning.workers import Threads, Workers
 from crossline.inputs.demand.gate import require_usable
 from crossline.inputs.demand.ridership import Ridership, hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
@@ -145,15 +144,8 @@ class Study:
 
         Give the result's `settings` to `load` as overrides.
         """
-        setup, named = self._setup, _listed(periods)
-        counted, observed = counted_periods(setup, named), observed_periods(setup, named)
-        loads = fit_counts(setup, self.demand, counted) if counted else None
-        if loads and loads.error > (most := setup.scenario.quality.max_count_error):
-            self._warn(
-                f"Loads stay more than {100 * most:g}% off the counts. Check that each count is "
-                "the period's total on one day, then the demand and today's plan."
-            )
-        return Fitted(loads, fit_delay_rates(setup, observed) if observed else None)
+        names = _listed(periods)
+        return calibrate_study(self._setup, names, lambda: self.demand, Workers(), self._warn)
 
     def __repr__(self) -> str:
         stations, periods = len(self.stations), ", ".join(self.periods)

@@ -24,8 +24,9 @@ class Scored:
     violation: Floats
 
     @classmethod
-    def none(cls, space: PlanSpace) -> "Scored":
-        return cls(np.empty((0, space.dimensions), np.int64), np.empty((0, 2)), np.empty(0))
+    def none(cls, space: PlanSpace, objectives: int = 2) -> "Scored":
+        genes = np.empty((0, space.dimensions), np.int64)
+        return cls(genes, np.empty((0, objectives)), np.empty(0))
 
     def __len__(self) -> int:
         return len(self.genes)

@@ -16,12 +16,13 @@ from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.repair import repair
 from crossline.network.plan import Plan
 from crossline.search.archive import Scored
+from crossline.search.memory import Memory
 from crossline.search.neighbours import LocalSearch
 from crossline.search.space import PlanSpace
 from crossline.search.steps import SmallChanges
 from schemas.scenario import TOLERANCE
 
-_VIOLATION, _SDCMI, _TOTAL_COST, _NET_COST = range(4)
+_SDCMI, _TOTAL_COST, _NET_COST = range(3)
 _STRICT = 1e6
 """A weight on violations that no saving makes up for."""
 _AT_ONCE = 96
@@ -64,16 +65,11 @@ class Descent:
         self._short_turns = np.array([r.for_comparison and not r.through for r in routes], bool)
         self._locked = self._short_turns.copy()
         """A short turn is tried once a through service that amounts to it is among the best."""
-        self._rows: dict[bytes, int] = {}
-        self._genes, self._figures = np.empty((0, space.dimensions), np.int64), np.empty((0, 4))
+        self._memory = Memory(self._assign, Scored.none(space, objectives=3))
         self._done: set[object] = set()
         self._spent = Counter[Scope]()
         swarm = settings.particles * settings.iterations
         self._budget = max(_LEAST_PLANS, _PLANS_A_GENE * space.dimensions, swarm // 4)
-
-    @property
-    def evaluations(self) -> int:
-        return len(self._rows)
 
     def adopt(self, plans: Sequence[Plan]) -> Scored:
         """Judge plans that were found elsewhere."""
@@ -85,22 +81,22 @@ class Descent:
         return self.scored(self.space.tidy(genes))
 
     def scored(self, genes: Ints) -> Scored:
-        figures = self._judge(genes)
-        return Scored(genes, figures[:, [_SDCMI, _TOTAL_COST]], figures[:, _VIOLATION])
+        judged = self._judge(genes)
+        return replace(judged, points=judged.points[:, [_SDCMI, _TOTAL_COST]])
 
     def best(self, scope: Scope) -> Ints | None:
         """The cheapest feasible plan so far, or else the nearest to feasible."""
-        rows = np.flatnonzero(self._within(self._genes, scope))
-        figures = self._figures[rows]
-        order = np.lexsort((figures[:, _cost(scope)], figures[:, _VIOLATION]))
-        return self._genes[rows[order[0]]].copy() if len(rows) else None
+        known = self._memory.plans
+        rows = np.flatnonzero(self._within(known.genes, scope))
+        order = np.lexsort((known.points[rows, _cost(scope)], known.violation[rows]))
+        return known.genes[rows[order[0]]].copy() if len(rows) else None
 
     def score(self, scope: Scope) -> tuple[float, float]:
         """The violation and the cost of the best."""
         if (best := self.best(scope)) is None:
             return np.inf, np.inf
-        figures = self._judge(best[None])[0]
-        return float(figures[_VIOLATION]), float(figures[_cost(scope)])
+        judged = self._judge(best[None])
+        return float(judged.violation[0]), float(judged.points[0, _cost(scope)])
 
     def cheapest(self, scope: Scope) -> Plan | None:
         """None unless it is feasible."""
@@ -167,9 +163,9 @@ class Descent:
         return self._best_of(moved, scope, self._leniency(plan), plan)
 
     def _descend(self, plan: Ints, scope: Scope, weight: float, widely: bool) -> Ints:
-        merit, before = self._merits(plan[None], scope, weight)[0], len(self._rows)
+        merit, before = self._merits(plan[None], scope, weight)[0], len(self._memory)
         spare = self._spare(scope)
-        while len(self._rows) - before < spare:
+        while len(self._memory) - before < spare:
             for changes in self._changes(plan, widely):
                 moved = self._moved(plan, changes, scope)
                 merits = self._merits(moved, scope, weight)
@@ -182,7 +178,7 @@ class Descent:
                     break
             else:
                 break
-        self._spent[scope] += len(self._rows) - before
+        self._spent[scope] += len(self._memory) - before
         return plan
 
     def _spare(self, scope: Scope) -> int:
@@ -204,10 +200,10 @@ class Descent:
         """The best way to start each idle service, and to stop each running one."""
         (lowest, highest), trains = self._bounds(scope), plan[: self.space.services]
         optional = np.flatnonzero(trains * (lowest == 0)).tolist()
-        before, idle = len(self._rows), self._names[(trains == 0) & (highest > 0)]
+        before, idle = len(self._memory), self._names[(trains == 0) & (highest > 0)]
         trials = [self.try_starting(plan, service, scope) for service in idle]
         trials += [self._stopped(plan, n, scope) for n in optional]
-        self._spent[scope] += len(self._rows) - before
+        self._spent[scope] += len(self._memory) - before
         return [trial for trial in trials if self._within(trial[1][None], scope)[0]]
 
     def _stopped(self, plan: Ints, service: int, scope: Scope) -> tuple[float, Ints]:
@@ -235,9 +231,7 @@ class Descent:
         trains[:] = trains.clip(lowest, highest)
         if len(scope.needed) == 1:
             lowest = np.maximum(lowest, self._flags(scope.needed) * space.floor).clip(max=highest)
-        highest = highest * (
-            (trains > 0).any(axis=0) | (self._judge(plan[None])[0, _VIOLATION] > 0)
-        )
+        highest = highest * ((trains > 0).any(axis=0) | (self._judge(plan[None]).violation[0] > 0))
         bounds = space.bounds._replace(
             lowest=space.bounds.lowest.copy(), highest=space.bounds.highest.copy()
         )
@@ -285,7 +279,8 @@ class Descent:
         running_cost = (
             plan[: self.space.services] @ self._evaluator.rules.run_cost[self.space.varied]
         )
-        return max(float(running_cost), abs(self._judge(plan[None])[0, _TOTAL_COST]) / 1000, 1.0)
+        total_cost = float(self._judge(plan[None]).points[0, _TOTAL_COST])
+        return max(float(running_cost), abs(total_cost) / 1000, 1.0)
 
     def _best_of(
         self, plans: Ints, scope: Scope, weight: float, otherwise: Ints
@@ -295,24 +290,18 @@ class Descent:
 
     def _merits(self, plans: Ints, scope: Scope, weight: float) -> Floats:
         """Unserved trips cost nothing, so leaving them is never let off lightly."""
-        figures = self._judge(plans)
-        return np.asarray(figures[:, _cost(scope)] + weight * figures[:, _VIOLATION])
+        judged = self._judge(plans)
+        return np.asarray(judged.points[:, _cost(scope)] + weight * judged.violation)
 
-    def _judge(self, plans: Ints) -> Floats:
-        keys = [genes.tobytes() for genes in plans]
-        new = {key: genes for key, genes in zip(keys, plans, strict=True) if key not in self._rows}
-        if new:
-            genes = np.array(list(new.values()))
-            judged = self._evaluator.evaluate(self.space.batch(genes))
-            unserved = judged.operation.flows.unserved > 0
-            violation = judged.violations.sum(axis=1) + _STRICT * unserved
-            figures = violation, judged.sdcmi, judged.total_cost, judged.operation.net_cost
-            self._rows.update(
-                zip(new, range(len(self._rows), len(self._rows) + len(new)), strict=True)
-            )
-            self._genes = np.vstack([self._genes, genes])
-            self._figures = np.vstack([self._figures, np.column_stack(figures)])
-        return self._figures[[self._rows[key] for key in keys]]
+    def _judge(self, plans: Ints) -> Scored:
+        rows = self._memory.recall(plans)
+        return self._memory.plans[rows]
+
+    def _assign(self, plans: Ints) -> Scored:
+        judged = self._evaluator.evaluate(self.space.batch(plans))
+        points = np.column_stack([judged.sdcmi, judged.total_cost, judged.operation.net_cost])
+        unserved = judged.operation.flows.unserved > 0
+        return Scored(plans, points, judged.violations.sum(axis=1) + _STRICT * unserved)
 
 
 def _cost(scope: Scope) -> int:

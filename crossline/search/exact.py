@@ -145,8 +145,7 @@ def _viable(evaluator: Evaluator, space: PlanSpace, frequencies: Ints) -> Flags:
     fastest = Operation(evaluator.rules, Batch(trains, passes | space.bounds.free))
     no_gains = Operation(evaluator.rules, Batch(trains, np.zeros_like(passes)))
     broken = constraints.fleet(fastest) + constraints.headway(no_gains)
-    broken += constraints.turnback(no_gains) + constraints.single_track(no_gains)
-    broken += no_gains.short_of_room
+    broken += constraints.over_capacity(no_gains) + no_gains.short_of_room
     viable: Flags = broken == 0
     return viable
 

@@ -1,5 +1,6 @@
 """Every plan that a search has assigned, so that none is assigned twice."""
 
+from collections.abc import Callable
 from itertools import filterfalse, repeat
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from crossline.arrays import Flags, Floats, Ints
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.kernels.repair import repair
-from crossline.search.archive import Scored, score
+from crossline.search.archive import Scored
 from crossline.search.space import PlanSpace
 
 
@@ -22,11 +23,10 @@ def repaired(
 
 
 class Memory:
-    def __init__(self, evaluator: Evaluator, space: PlanSpace, capacity: int) -> None:
-        self._evaluator, self._space = evaluator, space
+    def __init__(self, judge: Callable[[Ints], Scored], none: Scored) -> None:
+        """`none` holds no plan, in arrays as wide as those that `judge` gives."""
+        self._judge, self._store = judge, none
         self._rows: dict[bytes, int] = {}
-        genes = np.empty((capacity, space.dimensions), np.int64)
-        self._store = Scored(genes, np.empty((capacity, 2)), np.empty(capacity))
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -35,18 +35,20 @@ class Memory:
     def plans(self) -> Scored:
         return self._store[: len(self)]
 
-    def recall(self, genes: Ints, allowance: int) -> Ints:
+    def recall(self, genes: Ints, allowance: int | None = None) -> Ints:
         """Each plan's row in `plans`, or -1 for a new one past the first `allowance`."""
-        known = len(self)
         # The scenario keeps frequencies to 120, so a gene fits a byte.
         keys = genes.astype(np.int8, order="C").view(f"V{genes.shape[1]}").ravel().tolist()
-        new = list(filterfalse(self._rows.__contains__, dict.fromkeys(keys)))[:allowance]
-        if new:
-            added = slice(known, known + len(new))
-            self._rows.update(zip(new, range(added.start, added.stop), strict=True))
+        if new := list(filterfalse(self._rows.__contains__, dict.fromkeys(keys)))[:allowance]:
             fresh = np.frombuffer(b"".join(new), np.int8).reshape(len(new), -1).astype(np.int64)
-            scored = score(self._evaluator, self._space, fresh)
-            self._store.genes[added] = scored.genes
-            self._store.points[added] = scored.points
-            self._store.violation[added] = scored.violation
+            self._add(new, self._judge(fresh))
         return np.fromiter(map(self._rows.get, keys, repeat(-1)), np.int64, len(keys))
+
+    def _add(self, keys: list[bytes], scored: Scored) -> None:
+        added = slice(len(self), len(self) + len(keys))
+        while len(self._store) < added.stop:  # Doubling, so that a plan is seldom copied.
+            self._store += self._store + scored
+        self._rows.update(zip(keys, range(added.start, added.stop), strict=True))
+        self._store.genes[added] = scored.genes
+        self._store.points[added] = scored.points
+        self._store.violation[added] = scored.violation

@@ -10,10 +10,11 @@ from collections.abc import Collection
 import numpy as np
 
 from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment.constraints import all_capacities
 from crossline.model.assignment.flatten import flatten_plans, number_places
 from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.repair import Bounds
-from crossline.model.kernels.types import Batch
+from crossline.model.kernels.types import Batch, Capacity
 from crossline.network.plan import Plan, make_plan
 from crossline.network.routes import Route
 from schemas.scenario import TOLERANCE
@@ -52,7 +53,8 @@ class PlanSpace:
         )
         self._needed = np.flatnonzero([needs_through and route.through for route in routes])
         self.lowest: Ints = allowed * np.array([self.floor * (not r.optional) for r in routes], int)
-        self.highest: Ints = allowed * np.array([_most_trains(r, problem) for r in routes], int)
+        capacity = all_capacities(problem)
+        self.highest: Ints = allowed * _most_trains(problem, capacity)[self.varied]
 
         places = number_places(network)
         self._places = list(places)
@@ -86,6 +88,7 @@ class PlanSpace:
             designed=np.array([_counts_as_designed(route) for route in network.routes.values()]),
             most_designed=self.most_designed,
             most_steps=min(steps, _MOST_REPAIRS),
+            capacity=capacity,
         )
 
     def options(self, service: int) -> Ints:
@@ -186,12 +189,15 @@ def _counts_as_designed(route: Route) -> bool:
     return route.designed and (route.through or not route.for_comparison)
 
 
-def _most_trains(route: Route, problem: Problem) -> int:
-    """What its track and turnbacks could take, were it alone."""
-    scenario, lines = problem.scenario, {section.line for section in route.sections}
-    tracks = problem.network.railway.turnback_tracks
-    fewest = min(tracks.get(end, 1) for end in (route.stations[0], route.stations[-1]))
-    turning = 0 if route.circular else route.train.turnback_min / fewest
-    longest_gap = max(turning, *map(scenario.min_headway_min, lines))
-    most = min(int(60 / longest_gap + TOLERANCE), *map(scenario.line_capacity, lines))
-    return max(scenario.limits.floor, most)
+def _most_trains(problem: Problem, capacity: Capacity) -> Ints:
+    """By service, what its track and each thing that it shares could take, were it alone."""
+    scenario, most = problem.scenario, []
+    for route, uses in zip(problem.network.routes.values(), capacity.uses.T, strict=True):
+        lines = {section.line for section in route.sections}
+        limits = [
+            *(capacity.offered[uses > 0] / uses[uses > 0]),
+            *(60 / scenario.min_headway_min(line) for line in lines),
+            *map(scenario.line_capacity, lines),
+        ]
+        most.append(max(scenario.limits.floor, int(min(limits) + TOLERANCE)))
+    return np.array(most)

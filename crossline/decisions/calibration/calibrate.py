@@ -5,13 +5,15 @@ from functools import cache, partial
 
 import numpy as np
 import polars as pl
+from networkx.utils import UnionFind
 
 from crossline.arrays import Floats, Ints
-from crossline.decisions.calibration.corridors import deal_folds, number_corridors
+from crossline.decisions.calibration.delay_rates import fit_delay_rates, observed_periods
 from crossline.decisions.calibration.fitting import Fit, Fitter, Values
-from crossline.decisions.calibration.result import Calibration, Estimate
+from crossline.decisions.calibration.result import Calibration, Estimate, Fitted
 from crossline.decisions.calibration.settings import MAIN, Setting, further_settings
 from crossline.decisions.evidence.counted_loads import CountedLoads, count_error
+from crossline.decisions.planning.workers import Workers
 from crossline.inputs.scenario.study import StudySetup
 from crossline.model.assignment.problem import Problem, require_demand
 from crossline.network.railway import Railway
@@ -36,6 +38,28 @@ _TOO_FEW = (
 _TOO_LOOSE = (
     "These counts cannot tell any choice setting: very different values fit them about as well."
 )
+
+
+def calibrate_study(
+    study: StudySetup,
+    names: Sequence[str],
+    read_demand: Callable[[], pl.DataFrame],
+    workers: Workers,
+    warn: Callable[[str], object],
+) -> Fitted:
+    """Fit the named periods, or else all that can be. Only counts need the ridership."""
+    counted, observed = counted_periods(study, names), observed_periods(study, names)
+    loads = delays = None
+    if counted:
+        loads = workers.run_one(fit_counts, study=study, demand=read_demand(), periods=counted)
+        if loads.error > (most := study.scenario.quality.max_count_error):
+            warn(
+                f"Loads stay more than {100 * most:g}% off the counts. Check that each count is "
+                "the period's total on one day, then the demand and today's plan."
+            )
+    if observed:
+        delays = workers.run_one(fit_delay_rates, study=study, periods=observed)
+    return Fitted(loads, delays)
 
 
 def counted_periods(study: StudySetup, names: Sequence[str] = ()) -> list[str]:
@@ -95,7 +119,11 @@ def fit_counts(study: StudySetup, demand: pl.DataFrame, periods: Sequence[str]) 
 
 
 def hold_out(railway: Railway, sections: Ints, counted: Floats) -> tuple[str, Ints] | None:
-    """What is held out whole, and each count's fold: -1 off the loops."""
+    """What is held out whole, and each count's fold: -1 off the loops.
+
+    Neighbouring sections carry nearly the same passengers, so a fit that has seen one has as good
+    as seen the next. A *corridor* is the track from one junction or end of line to the next.
+    """
     on_loop = np.isin(sections, list(railway.on_loop))
     for unit, groups in (("corridor", number_corridors(railway)[sections]), ("section", sections)):
         if len(set(groups[on_loop & (counted > 0)])) >= _FEWEST_FOLDS:
@@ -137,3 +165,23 @@ def _estimate(setting: Setting, choice: Choice, joint: Fit, chosen: Fit | None) 
 def _rounded(value: float) -> float:
     """To three figures. A value that the fit has pressed against 0 is 0."""
     return float(f"{round(value, 4):.3g}")
+
+
+def number_corridors(railway: Railway) -> Ints:
+    """By section, the lowest index of a section in its corridor."""
+    corridors = UnionFind(range(len(railway.sections)))
+    for station in railway.stations:
+        sections = [edge["section"].index for *_, edge in railway.graph.edges(station, data=True)]
+        if len(sections) == 2:
+            corridors.union(*sections)
+    numbers = np.empty(len(railway.sections), np.int64)
+    for corridor in corridors.to_sets():
+        numbers[list(corridor)] = min(corridor)
+    return numbers
+
+
+def deal_folds(groups: Ints, passengers: Floats, folds: int) -> Ints:
+    """By count, its fold. Whole groups are dealt out in turn, the busiest first."""
+    _, group = np.unique(groups, return_inverse=True)
+    rank = np.argsort(np.argsort(-np.bincount(group, passengers), kind="stable"))
+    return np.asarray(rank[group] % folds)

@@ -12,7 +12,7 @@ from crossline.decisions.appraisal.switching import SwitchingValues, switching_v
 from crossline.decisions.appraisal.worth import Worth, best_option, hours_a_year
 from crossline.decisions.planning.assessment import AssessedCase, AssessedPlan, contenders
 from crossline.decisions.planning.sides import runs_through
-from crossline.decisions.planning.through_verdict import answer_through
+from crossline.decisions.planning.through_verdict import answer_through, saved
 from crossline.model.assignment.problem import Problem
 from schemas.scenario import Scenario
 
@@ -122,13 +122,13 @@ def _pair(problem: Problem, cases: Sequence[AssessedCase], works: Works) -> Pair
     reference = min(plain, key=_net_cost, default=today)
     if reference is None:
         return None
-    return Pairing(
-        min([reference] * bool(plain) + allowed, key=_net_cost, default=reference), reference
-    )
+    plan = min(allowed, key=_net_cost, default=reference)
+    tied = plain and not saved(_net_cost(plan), _net_cost(reference))
+    return Pairing(reference if tied else plan, reference)
 
 
 def _net_cost(plan: AssessedPlan) -> float:
-    return float(f"{plan.outcome.net_cost:.11g}")
+    return plan.outcome.net_cost
 
 
 def _operators(

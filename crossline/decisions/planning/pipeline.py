@@ -57,7 +57,7 @@ def plan_periods(
 
     appraised = None
     if any(case.variant == "no_through" for case in cases):
-        ((_, appraised),) = workers.run(appraise, {0: {"problems": able, "answers": answers}})
+        appraised = workers.run_one(appraise, problems=able, answers=answers)
     if appraised and appraised.needs_own_search(study.scenario):
         workers.tell("Searching for what to run with the best option.")
         held = [Case(name, "best_option", works=appraised.to_build) for name in periods]

@@ -78,8 +78,7 @@ class Saving:
     def amount(self) -> float | None:
         if self.through_cost is None or self.no_through_cost is None:
             return None
-        amount = self.no_through_cost - self.through_cost
-        return amount if abs(amount) > _TIE * abs(self.no_through_cost) else 0.0
+        return saved(self.through_cost, self.no_through_cost)
 
     @property
     def through_cheaper(self) -> bool | None:
@@ -117,6 +116,11 @@ class ThroughVerdict:
         if self.saving.amount is None or self.other_saving.amount is None:
             return None
         return self.saving.through_cheaper == self.other_saving.through_cheaper
+
+
+def saved(cost: float, instead_of: float) -> float:
+    """Exactly 0 for a tie."""
+    return instead_of - cost if abs(instead_of - cost) > _TIE * abs(instead_of) else 0.0
 
 
 def other_model(scenario: Scenario) -> str:

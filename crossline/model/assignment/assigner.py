@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, pairwise
 
 import numpy as np
 from cachetools import LRUCache
@@ -13,18 +14,19 @@ from crossline.arrays import Flags, Floats, Ints
 from crossline.model.assignment.flatten import flatten_behaviour, flatten_drives, flatten_track
 from crossline.model.assignment.lazy import lazy
 from crossline.model.assignment.problem import Problem
-from crossline.model.assignment.tastes import draw_tastes
 from crossline.model.assignment.ways import WayFinder
 from crossline.model.kernels.choice_sets import ChoiceSets, Scratch, build_choice_sets, make_scratch
 from crossline.model.kernels.logit import assign_logit, assign_pattern
 from crossline.model.kernels.strategies import assign_strategies
 from crossline.model.kernels.types import Batch, Flows, Ways
-from schemas.scenario import Scenario
+from schemas.scenario import Choice, Scenario
 
 _KEPT_BYTES = 400_000_000
 """What one assigner may keep of ways and choice sets."""
 _STEPS_WORTH_KEEPING = 20_000
 """Choice sets over this many steps are worth keeping. Smaller ones are quicker to build again."""
+# Not the search's seed: a plan has the same figures in every run.
+_SEED = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,3 +206,25 @@ def _group(rows: Flags) -> tuple[Ints, Ints]:
     order = np.lexsort(keys.T) if keys.size else np.arange(len(rows))
     differs = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
     return order, np.flatnonzero(np.concatenate([[True], differs, [True]]))
+
+
+def draw_tastes(choice: Choice, *groups: int) -> Floats:
+    """exp(scale x μ), by service and draw. A single column stands for plain logit.
+
+    `groups` are numbers of services, the listed ones first. Adding a group leaves the draws of
+    those before it, and so today's figures, alone.
+    """
+    if choice.taste_sd == 0:
+        return np.ones((sum(groups), 1))
+    ends = pairwise(accumulate(groups, initial=0))
+    normals = np.vstack([_standard_normals(end, choice.draws)[first:] for first, end in ends])
+    return np.exp(choice.scale * choice.taste_sd * normals.repeat(1 + (choice.draws == 1), axis=1))
+
+
+@cache
+def _standard_normals(services: int, draws: int) -> Floats:
+    from scipy.stats import norm, qmc
+
+    sobol = qmc.Sobol(services, scramble=True, rng=np.random.default_rng(_SEED))
+    points = sobol.random_base2((draws - 1).bit_length())[:draws]
+    return np.ascontiguousarray(norm.ppf(points.clip(1e-6, 1 - 1e-6)).T)

@@ -3,19 +3,24 @@
 A function gives, for each plan of a batch, by how much the plan breaks it as a share of the
 limit, and 0 if it holds. Its docstring is what users read when it is broken. Below it stands how
 `explore` eases it where today's plan breaks it, unless it is one that nothing may ease.
+
+A limit on something that services share is stated as a `Capacity`. The search reads that very
+statement to bound each frequency, to repair plans and to rule them out.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, wraps
 
 import numpy as np
 
 from crossline.arrays import Flags, Floats
 from crossline.model.assignment.operation import Operation
+from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.headways import headway_excesses
+from crossline.model.kernels.types import Capacity
 from schemas.scenario import TOLERANCE
 
 
@@ -51,6 +56,18 @@ class Constraint:
 
 CONSTRAINTS: dict[str, Constraint] = {}
 """By code, in alphabetical order."""
+_CAPACITIES: dict[Callable[[Problem], Capacity], Measure] = {}
+
+
+def all_capacities(problem: Problem) -> Capacity:
+    stated = [state(problem) for state in _CAPACITIES]
+    return Capacity(*map(np.concatenate, zip(*stated, strict=True)))
+
+
+def over_capacity(plans: Operation) -> Floats:
+    """Of all the constraints that are stated as a capacity. They depend on frequencies alone."""
+    excess: Floats = np.sum([measure(plans) for measure in _CAPACITIES.values()], axis=0)
+    return excess
 
 
 def _constraint(name: str, *keys: str) -> Callable[[Measure], Measure]:
@@ -60,6 +77,20 @@ def _constraint(name: str, *keys: str) -> Callable[[Measure], Measure]:
         return measure
 
     return declare
+
+
+def _capacity(state: Callable[[Problem], Capacity]) -> Measure:
+    @wraps(state)
+    def measure(plans: Operation) -> Floats:
+        if state not in (known := plans.rules.capacities):
+            known[state] = state(plans.rules.problem)
+        uses, offered, binding = known[state]
+        if not len(offered):
+            return np.zeros(len(plans.frequencies))
+        return _worst_excess(plans.total(uses) * (plans.total(binding) > 0), offered)
+
+    _CAPACITIES[state] = measure
+    return measure
 
 
 def _eases(measure: Measure) -> Callable[[Easing], None]:
@@ -185,21 +216,35 @@ def required_stop(plans: Operation) -> Floats:
 
 
 @_constraint("the single track", "limits.min_headway_min", "lines.NAME.min_headway_min")
-def single_track(plans: Operation) -> Floats:
+@_capacity
+def single_track(problem: Problem) -> Capacity:
     """The trains of both directions need a single section for more than 60 minutes an hour."""
-    return _worst_excess(plans.total(plans.rules.supply.single_min), 60.0)
+    network = problem.network
+    single = [n for n in sorted(network.study_sections) if network.railway.sections[n].single]
+    minutes = np.zeros((len(single), len(network.routes)))
+    for service, name in enumerate(network.routes if single else ()):
+        for drive in network.events.runs[name, 0].drives:
+            if (section := drive.arc.section.index) in single:
+                minutes[single.index(section), service] = 2 * (drive.minutes() + drive.headway_min)
+    return Capacity(minutes, np.full(len(single), 60.0), minutes > 0)
 
 
 @_constraint("the turnback capacity", "limits.turnback_min", "trains.NAME.turnback_min")
-def turnback(plans: Operation) -> Floats:
+@_capacity
+def turnback(problem: Problem) -> Capacity:
     """The trains that end at a station need more time to turn than its turnback tracks offer.
 
     It applies where a running service that is not fixed ends.
     """
-    supply = plans.rules.supply
-    applies = plans.total(supply.turns & ~supply.fixed) > 0
-    return _worst_excess(
-        plans.total(supply.turns * supply.turnback_min) * applies, supply.turning_min
+    network, routes = problem.network, problem.network.routes.values()
+    ends = {r.name: () if r.circular else (r.stations[0], r.stations[-1]) for r in routes}
+    stations = dict.fromkeys(station for name in network.varied for station in ends[name])
+    turns = np.array([[station in own for own in ends.values()] for station in stations], bool)
+    turns = turns.reshape(len(stations), len(ends))
+    return Capacity(
+        uses=turns * np.array([route.train.turnback_min for route in routes], float),
+        offered=60.0 * np.array([network.railway.turnback_tracks.get(s, 1) for s in stations]),
+        binding=turns & np.array([not route.fixed for route in routes]),
     )
 
 
@@ -231,7 +276,7 @@ def _stretches_by_line(plans: Operation) -> Iterator[tuple[str, Flags]]:
         yield line, np.isin(np.arange(len(supply.covers)), supply.arc_stretch[lines == line])
 
 
-def _worst_excess(values: Floats, limits: Floats | float) -> Floats:
+def _worst_excess(values: Floats, limits: Floats) -> Floats:
     worst: Floats = ((values / limits - 1) * (values > limits + TOLERANCE)).max(axis=1, initial=0)
     return worst
 

@@ -9,7 +9,7 @@ from crossline.model.assignment.lazy import lazy
 from crossline.model.assignment.problem import Problem
 from crossline.model.assignment.supply import flatten_supply
 from crossline.model.kernels.shortest_track import all_along_track
-from crossline.model.kernels.types import Supply
+from crossline.model.kernels.types import Capacity, Supply
 
 FIXED_MARGIN = 0.05
 """How much a fixed service's load factor may rise above today's, where that is over the limit."""
@@ -21,6 +21,8 @@ class Rules:
         routes, railway = list(network.routes.values()), network.railway
         self.problem, self.assigner, self.drives = problem, assigner, assigner.drives
         self.limits, self.trips = problem.scenario.limits, float(problem.demand.sum())
+        self.capacities: dict[object, Capacity] = {}
+        """Those of `constraints` that were asked for, by the function that states each."""
 
         # By service.
         self.capacity = np.array([route.train.capacity for route in routes], float)

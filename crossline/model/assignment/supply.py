@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from crossline.arrays import Flags, Floats, Ints
+from crossline.arrays import Floats, Ints
 from crossline.model.assignment.flatten import number_places
 from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.types import Drives, Supply
@@ -30,8 +30,6 @@ def flatten_supply(problem: Problem, drives: Drives, least_demand: Floats, room:
     np.maximum.at(most_room, at, room[studied])
     kinds = list(dict.fromkeys(route.train for route in routes))
     cycle_min, saving_min = _cycles(network, drives)
-    turning, turns = _turns(network)
-    tracks = [network.railway.turnback_tracks.get(station, 1) for station in turning]
     return Supply(
         covers=most_room > 0,
         arc_stretch=stretch.repeat(2),
@@ -39,10 +37,6 @@ def flatten_supply(problem: Problem, drives: Drives, least_demand: Floats, room:
         min_headway=np.array([scenario.min_headway_min(lines[n]) for n in range(count)], float),
         least_demand=demand,
         room=most_room,
-        turns=turns,
-        turning_min=60.0 * np.array(tracks),
-        turnback_min=np.array([route.train.turnback_min for route in routes], float),
-        single_min=_single_track(problem, drives),
         fixed=np.array([route.fixed for route in routes]),
         place_from=np.cumsum([0, *(len(set(route.stations)) for route in routes)]),
         kind=np.array([kinds.index(route.train) for route in routes]),
@@ -77,27 +71,6 @@ def _exclusive_first(stretch: Ints, drives: Drives) -> Ints:
     numbers, sections = np.unique(stretch, return_index=True)
     covers = drives.over[:, 2 * sections[numbers >= 0]] >= 0
     return np.append(np.lexsort(covers[::-1]).argsort(), -1)[stretch]
-
-
-def _turns(network: Network) -> tuple[list[str], Flags]:
-    ends = {
-        name: () if route.circular else (route.stations[0], route.stations[-1])
-        for name, route in network.routes.items()
-    }
-    stations = dict.fromkeys(station for name in network.varied for station in ends[name])
-    turns = [[station in own for own in ends.values()] for station in stations]
-    return list(stations), np.array(turns, bool).reshape(len(stations), len(ends))
-
-
-def _single_track(problem: Problem, drives: Drives) -> Floats:
-    network, calling_min = (
-        problem.network,
-        drives.cruising_min + drives.starting_min + drives.braking_min,
-    )
-    single = [s for s in network.railway.sections if s.single and s.index in network.study_sections]
-    drive = drives.over[:, [2 * section.index for section in single]].T
-    headway = np.array([problem.scenario.min_headway_min(section.line) for section in single])
-    return np.ascontiguousarray(2 * (calling_min[drive] + headway[:, None]) * (drive >= 0))
 
 
 def _cycles(network: Network, drives: Drives) -> tuple[Floats, Floats]:

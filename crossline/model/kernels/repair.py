@@ -8,7 +8,7 @@ from crossline.arrays import Flags, Floats, Ints
 from crossline.model.kernels.compiler import inner_kernel, kernel
 from crossline.model.kernels.fleets import fleet
 from crossline.model.kernels.headways import Gains, excess, find_gains, headway_excess, make_gains
-from crossline.model.kernels.types import Batch, Drives, Supply
+from crossline.model.kernels.types import Batch, Capacity, Drives, Supply
 
 ROOM_MARGIN = 1 + 1e-6
 """So that a lack of room never rules out what the test of load factors would pass."""
@@ -30,6 +30,8 @@ class Bounds(NamedTuple):
     """Of those, in one plan."""
     most_steps: int
     """After which a repair gives up."""
+    capacity: Capacity
+    """Of all the constraints that are stated as one."""
 
 
 @kernel
@@ -45,7 +47,7 @@ def repair(supply: Supply, drives: Drives, bounds: Bounds, batch: Batch, draws: 
         frequencies, passes = batch.frequencies[plan], batch.passes[plan]
         for _ in range(bounds.most_steps):
             need, stretch = _first_fault(
-                supply, drives, frequencies, passes, trains, gains, involved
+                supply, drives, bounds, frequencies, passes, trains, gains, involved
             )
             sound[plan], draw = need == _SOUND, (draw * 9821.0 + 0.211327) % 1.0
             if sound[plan]:
@@ -73,6 +75,7 @@ def repair(supply: Supply, drives: Drives, bounds: Bounds, batch: Batch, draws: 
 def _first_fault(
     supply: Supply,
     drives: Drives,
+    bounds: Bounds,
     frequencies: Ints,
     passes: Flags,
     trains: Ints,
@@ -82,11 +85,10 @@ def _first_fault(
     """What the plan needs, and on which stretch if any. It marks the services `involved`."""
     need, stretch = _fault_on_track(supply, drives, frequencies, passes, trains, gains)
     if need != _SOUND:
-        _copy(supply.covers[stretch], involved)
-    elif (
-        _too_many_turn(supply, frequencies, involved)
-        or _too_many_on_single_track(supply, frequencies, involved)
-        or _too_few_trains(supply, frequencies, passes, involved)
+        for service in range(len(involved)):
+            involved[service] = supply.covers[stretch, service]
+    elif _over_capacity(bounds.capacity, frequencies, involved) or _too_few_trains(
+        supply, frequencies, passes, involved
     ):
         need = _FEWER_TRAINS
     return need, stretch
@@ -118,26 +120,15 @@ def _fault_on_track(
 
 
 @inner_kernel
-def _too_many_turn(supply: Supply, frequencies: Ints, involved: Flags) -> bool:
-    for station, turns in enumerate(supply.turns):
-        minutes, varied = 0.0, 0
+def _over_capacity(capacity: Capacity, frequencies: Ints, involved: Flags) -> bool:
+    for thing, uses in enumerate(capacity.uses):
+        used, binding = 0.0, 0
         for service in range(len(frequencies)):
-            minutes += frequencies[service] * turns[service] * supply.turnback_min[service]
-            varied += frequencies[service] * (turns[service] and not supply.fixed[service])
-        if varied and excess(minutes, supply.turning_min[station]):
-            _copy(turns, involved)
-            return True
-    return False
-
-
-@inner_kernel
-def _too_many_on_single_track(supply: Supply, frequencies: Ints, involved: Flags) -> bool:
-    for occupied in supply.single_min:
-        minutes = 0.0
-        for service in range(len(frequencies)):
-            minutes += frequencies[service] * occupied[service]
-            involved[service] = occupied[service] > 0
-        if excess(minutes, 60):
+            used += frequencies[service] * uses[service]
+            binding += frequencies[service] * capacity.binding[thing, service]
+        if binding and excess(used, capacity.offered[thing]):
+            for service in range(len(frequencies)):
+                involved[service] = uses[service] > 0
             return True
     return False
 
@@ -192,9 +183,3 @@ def _list_services(
         if count:
             break
     return count
-
-
-@inner_kernel
-def _copy(source: Flags, target: Flags) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

@@ -133,14 +133,6 @@ class Supply(NamedTuple):
     """By stretch, what its busiest section carries under any plan that serves every trip."""
     room: Floats
     """By stretch and service, the most passengers that one train may carry anywhere on it."""
-    turns: Flags
-    """By station where a service that is not fixed ends, and service."""
-    turning_min: Floats
-    """By those stations, the minutes an hour that their turnback tracks offer."""
-    turnback_min: Floats
-    """By service."""
-    single_min: Floats
-    """By single study section and service, how long one train each way keeps it from others."""
     fixed: Flags
     place_from: Ints
     """By service."""
@@ -161,6 +153,17 @@ class Supply(NamedTuple):
 
 
 UNBALANCED, BALANCED, OVERTAKING = range(3)
+
+
+class Capacity(NamedTuple):
+    """Things that services share, such as a station's turnback tracks, each with a limit."""
+
+    uses: Floats
+    """By thing and service, what one train an hour takes of it."""
+    offered: Floats
+    """By thing."""
+    binding: Flags
+    """By thing and service. The limit holds only in a plan that runs one of these."""
 
 
 class Batch(NamedTuple):

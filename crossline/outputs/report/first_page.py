@@ -39,7 +39,6 @@ class FirstPage:
     day: Grid
     notes: list[str]
     parts: Chart | None
-    against_today: bool
 
     def map_height(self, texts: Sequence[str]) -> float:
         """About what is left of a printed page that also has these paragraphs."""
@@ -52,14 +51,28 @@ class FirstPage:
         return max(260, 690 - 27 * rows - 17 * lines - 13 * notes - 130 * bool(self.parts))
 
 
+def against_today(busiest: PeriodView) -> bool:
+    """Whether the baseline is today's plan, as neither works nor through trains are judged."""
+    return not (_on_works(busiest) or busiest.run.through_verdict(busiest.name))
+
+
+def _on_works(busiest: PeriodView) -> bool:
+    option = shown_option(busiest.run)
+    return bool(option and option["works"]) and _can_tell(busiest)
+
+
+def _can_tell(busiest: PeriodView) -> bool:
+    run, verdict = busiest.run, busiest.run.through_verdict(busiest.name)
+    return "pays" in run.tables["through_verdicts"]["answer"] or not (verdict and verdict["reason"])
+
+
 def first_page(periods: list[PeriodView], busiest: PeriodView) -> FirstPage:
     run, option = busiest.run, shown_option(busiest.run)
     verdict = run.through_verdict(busiest.name)
     when = f"{busiest.name}, {busiest.hours}: the busiest period with a plan" * (len(periods) > 1)
     header, options = options_grid(run)
     listing = header, options[:_MOST_OPTIONS] if len(options) > 1 else []
-    told = "pays" in run.tables["through_verdicts"]["answer"] or not (verdict and verdict["reason"])
-    if option and option["works"] and told:
+    if option and _on_works(busiest):
         return FirstPage(
             "Every figure on this page is against the cheapest way to run the railway without "
             "building anything, with fares as a transfer from passengers to operators.",
@@ -71,7 +84,6 @@ def first_page(periods: list[PeriodView], busiest: PeriodView) -> FirstPage:
             parts_chart(
                 yearly_parts(run, option), f"{run.scenario.currency} in the first year".strip()
             ),
-            against_today=False,
         )
     if verdict:
         plan, baseline = (run.linked(verdict, f"net_{side}_") for side in ("through", "no_through"))
@@ -89,16 +101,15 @@ def first_page(periods: list[PeriodView], busiest: PeriodView) -> FirstPage:
             "cheapest without, with fares as a transfer from passengers to operators.",
             when * bool(figures),
             [*figures, _sureness(busiest)] if figures else [],
-            listing if told else (header, []),
+            listing if _can_tell(busiest) else (header, []),
             _day(periods, _answers(run)),
             _notes(periods),
             parts,
-            against_today=False,
         )
-    return _against_today(periods, busiest, when)
+    return _page_against_today(periods, busiest, when)
 
 
-def _against_today(periods: list[PeriodView], busiest: PeriodView, when: str) -> FirstPage:
+def _page_against_today(periods: list[PeriodView], busiest: PeriodView, when: str) -> FirstPage:
     run, plan, today = busiest.run, busiest.proposed, busiest.plans.get(TODAY)
     figures, parts = [], None
     if plan and today:
@@ -128,7 +139,7 @@ def _against_today(periods: list[PeriodView], busiest: PeriodView, when: str) ->
         "passengers' costs to that of running the trains. Lower is better for both."
     )
     day = _day(periods, changes, arrows=True)
-    return FirstPage(baseline, when, figures, ([], []), day, [], parts, against_today=True)
+    return FirstPage(baseline, when, figures, ([], []), day, [], parts)
 
 
 def _answers(run: StoredRun) -> dict[str, dict[str, str]]:

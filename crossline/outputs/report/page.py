@@ -26,7 +26,7 @@ from crossline.outputs.report.charts.time_distance import time_distance_charts
 from crossline.outputs.report.charts.winners import winners_chart
 from crossline.outputs.report.drawing.sheet import Chart
 from crossline.outputs.report.drawing.style import drawing
-from crossline.outputs.report.first_page import FirstPage, first_page
+from crossline.outputs.report.first_page import FirstPage, against_today, first_page
 from crossline.outputs.report.limits import limit_sentences
 from crossline.outputs.report.period import PeriodView, busiest_of
 from crossline.outputs.report.record import checks_grid, reasons_grid, settings_grid
@@ -65,7 +65,7 @@ def render_report(run: StoredRun, connections: Sequence[Highlight] = ()) -> str:
             doubts=appraisal.decision_cautions(run),
             map=_first_map(first, busiest, connections),
             appraisal=_appraisal(run),
-            periods=[_section(each, first.against_today and each is busiest) for each in periods],
+            periods=[_section(each, each is busiest and against_today(each)) for each in periods],
             quality=quality_chart(run),
             warnings=[text for texts in run.tables["ingests"]["warnings"] for text in texts],
             files=files_grid(run.tables),
@@ -83,18 +83,16 @@ def front_png(run: StoredRun, period: str) -> bytes:
 
 def map_png(run: StoredRun, connections: Sequence[Highlight] = ()) -> bytes:
     """The map of the first page. Its font has Latin, Greek and Cyrillic letters."""
-    periods = [PeriodView(run, name) for name in run.periods]
-    busiest = busiest_of(periods)
+    busiest = busiest_of([PeriodView(run, name) for name in run.periods])
     with drawing():
-        changes = first_page(periods, busiest).against_today
-        return network_map(busiest, connections, changes, high=420).sheets[0].png()
+        return network_map(busiest, connections, against_today(busiest), high=420).sheets[0].png()
 
 
 def _first_map(first: FirstPage, busiest: PeriodView, connections: Sequence[Highlight]) -> Chart:
     run = busiest.run
     grave = [text for name in run.periods for text in _grave_cautions(PeriodView(run, name))]
     high = first.map_height([*appraisal.decision_cautions(run), *grave])
-    return network_map(busiest, connections, first.against_today, high)
+    return network_map(busiest, connections, against_today(busiest), high)
 
 
 def _grave_cautions(period: PeriodView) -> list[str]:

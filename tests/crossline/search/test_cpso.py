@@ -9,11 +9,10 @@ from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.outcome import assess
-from crossline.search.cpso import run_cpso
+from crossline.search.cpso import logistic, run_cpso
 from crossline.search.memory import repaired
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
-from crossline.search.swarm import logistic
 from tests.generators import problems
 from tests.support import problem_of
 

@@ -6,8 +6,7 @@ import pytest
 import yaml
 from pytest import approx
 
-from crossline.decisions.calibration.calibrate import counted_periods
-from crossline.decisions.calibration.corridors import number_corridors
+from crossline.decisions.calibration.calibrate import counted_periods, number_corridors
 from crossline.decisions.calibration.fitting import Fitter
 from crossline.decisions.calibration.settings import CHANGE_COST
 from crossline.inputs.scenario.study import load_study
