@@ -13,7 +13,13 @@ settings.load_profile("project")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A test that needs Prefect's server is a slow one."""
+    """A test that needs Prefect's server is a slow one, and the order lets kernels compile once.
+
+    Each of two workers starts on half of the list. The first half begins with the kernels' tests.
+    The second begins among the readers', which need none and outlast the compiling.
+    """
+    turn = {"model": -3, "search": -2, "operations": -1, "inputs": 1, "exchange": 2}
+    items.sort(key=lambda item: turn.get(item.nodeid.split("/", 3)[:3][-1], 0))
     for item in items:
         if "prefect_url" in item.fixturenames:
             item.add_marker(pytest.mark.slow)

@@ -39,9 +39,10 @@ class Memory:
         """Each plan's row in `plans`, or -1 for a new one past the first `allowance`."""
         # The scenario keeps frequencies to 120, so a gene fits a byte.
         keys = genes.astype(np.int8, order="C").view(f"V{genes.shape[1]}").ravel().tolist()
+        keys = keys or [b""] * len(genes)  # With nothing to vary, all plans are the same.
         if new := list(filterfalse(self._rows.__contains__, dict.fromkeys(keys)))[:allowance]:
-            fresh = np.frombuffer(b"".join(new), np.int8).reshape(len(new), -1).astype(np.int64)
-            self._add(new, self._judge(fresh))
+            fresh = np.frombuffer(b"".join(new), np.int8).reshape(len(new), genes.shape[1])
+            self._add(new, self._judge(fresh.astype(np.int64)))
         return np.fromiter(map(self._rows.get, keys, repeat(-1)), np.int64, len(keys))
 
     def _add(self, keys: list[bytes], scored: Scored) -> None:

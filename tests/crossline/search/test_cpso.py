@@ -9,12 +9,13 @@ from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.outcome import assess
+from crossline.search.archive import Scored
 from crossline.search.cpso import logistic, run_cpso
-from crossline.search.memory import repaired
+from crossline.search.memory import Memory, repaired
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
 from tests.generators import problems
-from tests.support import problem_of
+from tests.support import ROOT, problem_of
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +86,29 @@ def test_repair_stays_in_the_space_and_tells_the_truth(problem):
     again, passes = repaired(evaluator, space, genes[broken == 0], rng.random((broken == 0).sum()))
     assert passes.all()
     assert (again == genes[broken == 0]).all()
+
+
+def test_a_capacity_bounds_each_service_and_steers_the_repair():
+    """A train each way holds the single section for 29 minutes, so two an hour fit."""
+    problem = problem_of(
+        ROOT / "tests/data/faults/studies/single-track/scenario.yaml",
+        {
+            "demand_factor": 0.1,
+            "services.short": {"from": "Moor", "to": "City"},
+            "current_plan": {"branch": 1, "short": 1},
+        },
+    )
+    space = PlanSpace(problem)
+    assert space.highest.tolist() == [2, 2]
+    genes, sound = repaired(Evaluator(problem), space, np.array([[2, 2]]), np.array([0.5]))
+    assert (genes.tolist(), sound.tolist()) == ([[1, 1]], [True])
+
+
+def test_with_nothing_to_vary_one_plan_is_remembered():
+    none = Scored(np.empty((0, 0), int), np.empty((0, 2)), np.empty(0))
+    memory = Memory(lambda genes: Scored(genes, np.ones((len(genes), 2)), np.zeros(1)), none)
+    assert memory.recall(np.empty((3, 0), int)).tolist() == [0, 0, 0]
+    assert len(memory) == 1
 
 
 def test_chaotic_sequences_follow_the_logistic_map_and_start_afresh():
