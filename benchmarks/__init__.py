@@ -1,1 +1,1 @@
-"""Benchmarks. `python -m benchmarks [NAME ...]` prints the tables of docs/performance.md."""
+"""Benchmarks. `python -m benchmarks [NAME ...]` measures the figures of docs/performance.md."""

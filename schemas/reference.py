@@ -7,7 +7,7 @@ import json
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import NoneType
 from typing import Annotated, Any, Literal, TypeGuard, get_args, get_origin
@@ -138,7 +138,7 @@ def _relations() -> Iterator[str]:
         for name, relation in relations.items()
     }
     uses = Counter(row for name in TABLES for row in rows[name])
-    homes = {row: _COMMON for row, tables in uses.items() if tables >= _COMMON_FROM}
+    homes: _Homes = {row: _COMMON for row, tables in uses.items() if tables >= _COMMON_FROM}
     yield f"## {_COMMON}"
     yield _table(_COLUMN_HEADER, homes)
     for heading, relations in (("Views", VIEWS), ("Tables", TABLES)):
@@ -158,7 +158,7 @@ def _relations() -> Iterator[str]:
         yield _table(("code", "meaning"), ((f"`{code}`", text) for code, text in codes.items()))
 
 
-def _described(title: str, header: _Row, rows: list[_Row], homes: _Homes) -> Iterator[str]:
+def _described(title: str, header: _Row, rows: Sequence[_Row], homes: _Homes) -> Iterator[str]:
     """The names of the rows that earlier sections describe, and a table of the new ones."""
     elsewhere: dict[str, list[str]] = {}
     for row in rows:

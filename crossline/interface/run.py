@@ -78,9 +78,9 @@ class Run:
 
 
 def open_run(name: str | None = None, data_dir: str | os.PathLike[str] | None = None) -> Run:
-    """A stored run, by its id, the start of its id, or its what-if name. Default: the latest.
+    """A stored run, by its id, the start of its id, or its what-if name.
 
-    The data folder is by default CROSSLINE_DATA_DIR, or else `data`.
+    By default it is the latest that is not a what-if, in CROSSLINE_DATA_DIR or else `data`.
     """
     folder = Path(data_dir or os.environ.get("CROSSLINE_DATA_DIR") or "data")
     warehouse = Warehouse(folder.expanduser())
