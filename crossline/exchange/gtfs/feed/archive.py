@@ -15,7 +15,7 @@ from crossline.inputs.readers.files.grid import Grid
 from crossline.inputs.readers.files.limits import ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO, MB
 from crossline.inputs.readers.files.text import TextFile, require_file
 from crossline.inputs.readers.files.unpack import DAMAGE, unreadable
-from crossline.inputs.readers.tables.cells import refuse_rows
+from crossline.inputs.readers.tables.cells import first_row
 from crossline.inputs.readers.tables.table import (
     InputTable,
     candidates,
@@ -45,6 +45,7 @@ class Feed:
         self.path, self.name = path, label or _name(path)
         self.prefix = f"{label}:" if label else ""
         self.warnings: list[str] = []
+        self._ids: dict[tuple[str, str], frozenset[str]] = {}
         sizes = _folder_sizes(path) if path.is_dir() else _archive_sizes(path)
         if len(sizes) > MAX_ENTRIES:
             raise InputError(
@@ -125,13 +126,26 @@ class Feed:
         self, name: str, table: pl.DataFrame, bad: pl.Expr, column: str, outcome: str
     ) -> pl.DataFrame:
         """The rows where `bad` is false. A warning names the first other, and the `outcome`."""
-        try:
-            refuse_rows(self.where(name), table, bad, column, outcome)
-        except InputError as error:
-            self.warnings.append(str(error))
+        self.warn_of(name, table.filter(bad.fill_null(value=True)), column, outcome)
         return table.filter(~bad)
 
+    def warn_of(self, name: str, rows: pl.DataFrame, column: str, outcome: str) -> None:
+        """Name the first of these rows, if there is one, with its value as the file has it."""
+        if rows.height:
+            own = pl.col(column).str.strip_prefix(self.prefix if column in _IDS else "")
+            self.warnings.append(
+                f"{first_row(self.where(name), rows.with_columns(own), column)} {outcome}"
+            )
+
+    def ids(self, name: str, column: str) -> frozenset[str]:
+        """All that a column holds, for whichever route."""
+        if (name, column) not in self._ids:
+            values = self.table(name, (column,))[column].drop_nulls()
+            self._ids[name, column] = frozenset(values)
+        return self._ids[name, column]
+
     def _labelled(self, block: pl.DataFrame) -> pl.DataFrame:
+        block = block.with_columns(pl.col("^.*_name$").str.normalize("NFC"))
         ids = _IDS.intersection(block.columns) if self.prefix else ()
         return block.with_columns((self.prefix + pl.col(column)).alias(column) for column in ids)
 

@@ -10,8 +10,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crossline.exchange.gtfs.feed.archive import Feed
+from crossline.exchange.gtfs.feed.keys import distinct_rows, known_rows, plain_id
 from crossline.inputs.readers.tables.cells import refuse_rows
-from crossline.words import counted
 from schemas.errors import InputError
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -78,9 +78,12 @@ class _FeedDays:
             raise InputError(
                 f"{feed.path}: neither calendar.txt nor calendar_dates.txt gives a day to a "
                 f"service_id of these routes, such as {trips['service_id'][0]!r}. Add their days."
-                + "".join(f" {warning}" for warning in feed.warnings if "calendar_dates" in warning)
+                + "".join(f" {warning}" for warning in feed.warnings if "calendar" in warning)
             )
-        _warn_of_undated(feed, trips, [*weekly["service_id"], *exceptions["service_id"]])
+        dated, owner = {*weekly["service_id"], *exceptions["service_id"]}, "any calendar"
+        known_rows(
+            feed, "trips.txt", trips, "service_id", dated, owner, "its trips are not counted"
+        )
         dates = _dates_to_try(weekly, added, day)
         runs = _running_days(trips, weekly, exceptions, dates)
         size = Counter(trips["service_id"])
@@ -142,7 +145,9 @@ def _running_days(
 def _read_weekly(feed: Feed, trips: pl.DataFrame) -> pl.DataFrame:
     where, dates = feed.where("calendar.txt"), ("start_date", "end_date")
     table = feed.table("calendar.txt", ("service_id", *dates, *WEEKDAYS))
-    table = table.join(trips, on="service_id", how="semi", maintain_order="left")
+    table = _of_trips(feed, "calendar.txt", table, trips)
+    both = "It runs on the days of both."
+    table = distinct_rows(feed, "calendar.txt", table, ["service_id"], keep_all=both)
     for column in dates:
         refuse_rows(where, table, _date(column).is_null(), column, "Write it as YYYYMMDD.")
     for column in WEEKDAYS:
@@ -153,13 +158,14 @@ def _read_weekly(feed: Feed, trips: pl.DataFrame) -> pl.DataFrame:
 def _read_exceptions(feed: Feed, trips: pl.DataFrame) -> pl.DataFrame:
     name, columns = "calendar_dates.txt", ("service_id", "date", "exception_type")
     table = feed.optional_table(name, columns, without="holidays look like any other day")
-    table = table.join(trips, on="service_id", how="semi", maintain_order="left")
+    table = _of_trips(feed, name, table, trips)
     for column, bad, form in (
         ("date", _date("date").is_null(), "YYYYMMDD"),
         ("exception_type", ~pl.col("exception_type").is_in(["1", "2"]), "1 or 2"),
     ):
         outcome = f"That is not {form}, so the row is left out."
         table = feed.sound_rows(name, table, bad, column, outcome)
+    table = distinct_rows(feed, name, table, columns[:2], keep_all="It is taken to run that day.")
     return table.with_columns(_date("date"))
 
 
@@ -171,12 +177,20 @@ def _validity(feed: Feed) -> tuple[dt.date, dt.date]:
     return first or dt.date.min, last or dt.date.max
 
 
-def _warn_of_undated(feed: Feed, trips: pl.DataFrame, dated: list[str]) -> None:
-    if undated := trips.filter(~pl.col("service_id").is_in(dated))["service_id"].sort().to_list():
-        feed.warnings.append(
-            f"Not counted: {counted(len(undated), 'trip')} with a service_id that no calendar "
-            f"has, such as {undated[0]!r}."
-        )
+def _of_trips(feed: Feed, name: str, table: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
+    """The rows of these trips. Many feeds have unused calendars, so only likely slips are named."""
+    own, used = set(trips["service_id"]), feed.ids("trips.txt", "service_id")
+    plain = set(map(plain_id, own))
+    alike = [key for key in table["service_id"].unique().drop_nulls() if plain_id(key) in plain]
+    doubted = pl.col("service_id").is_in(alike).fill_null(value=True)
+    if "exception_type" in table:
+        # Days can only be taken from a service that has some.
+        removed = (pl.col("exception_type") == "2").all().over("service_id")
+        weekly = list(feed.ids("calendar.txt", "service_id"))
+        doubted |= removed & ~pl.col("service_id").is_in(weekly)
+    near = table.filter(doubted)
+    near = known_rows(feed, name, near, "service_id", used, "trips.txt", "the row is left out")
+    return near.filter(pl.col("service_id").is_in(list(own)))
 
 
 def _date(column: str) -> pl.Expr:

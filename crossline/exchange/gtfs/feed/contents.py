@@ -39,7 +39,7 @@ class Contents:
 
     @property
     def warnings(self) -> list[str]:
-        return [warning for feed in self.feeds for warning in feed.warnings]
+        return list(dict.fromkeys(warning for feed in self.feeds for warning in feed.warnings))
 
 
 def read_contents(paths: Sequence[Path], options: ImportOptions) -> Contents:
@@ -49,6 +49,7 @@ def read_contents(paths: Sequence[Path], options: ImportOptions) -> Contents:
     stops = Stops(feeds)
     read = {feed: _read_trains(feed, routes, stops, options) for feed in feeds}
     trips, calls = (pl.concat(tables) for tables in zip(*read.values(), strict=True))
+    stops.question_ids(calls)
     stops.mend_parents(calls)
     tops = {stops.top(stop) for stop in calls["stop_id"].unique()}
     stops.check(tops)
@@ -78,7 +79,7 @@ def _read_trains(
     if calls.is_empty():
         raise InputError(
             f"{feed.path} has no trips between two stations on route {', '.join(own)}. "
-            + " ".join([*feed.warnings, "Choose other --routes."])
+            + " ".join([*dict.fromkeys(feed.warnings), "Choose other --routes."])
         )
     return trips.join(calls, on="trip_id", how="semi", maintain_order="left"), calls
 

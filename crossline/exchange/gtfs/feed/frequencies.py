@@ -8,6 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
+from crossline.exchange.gtfs.feed.keys import known_rows, wanted_or_unknown
 from crossline.exchange.gtfs.feed.trips import CLOCK_FORM, number, seconds
 from crossline.exchange.gtfs.wording import some
 from schemas.errors import InputError
@@ -69,12 +70,15 @@ def _competes(one: Window, other: Window) -> bool:
 
 
 def _read_windows(feed: Feed, trips: list[str]) -> list[Window]:
+    known = feed.ids("trips.txt", "trip_id")
     table = feed.optional_table(
         _NAME,
         ("trip_id", "start_time", "end_time", "headway_secs"),
-        keep=pl.col("trip_id").is_in(trips),
+        keep=wanted_or_unknown("trip_id", trips, known),
         without="each of its trips counts as one train, which is too few",
     )
+    outcome = "its trains are not counted"
+    table = known_rows(feed, _NAME, table, "trip_id", known, "trips.txt", outcome)
     start, end, headway = seconds("start_time"), seconds("end_time"), number("headway_secs")
     for column, bad, form in (
         ("start_time", start.is_null(), CLOCK_FORM),

@@ -9,6 +9,8 @@ from zoneinfo import available_timezones
 import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
+from crossline.exchange.gtfs.feed.keys import distinct_rows, known_rows
+from crossline.exchange.gtfs.feed.trips import number
 from crossline.inputs.readers.tables.cells import refuse_rows
 from crossline.network.names import fold
 from schemas.errors import InputError, nearest
@@ -41,18 +43,20 @@ class Agencies:
             "agency.txt", (), columns, without="no timezone is set, and no operator has its name"
         )
         self._feed, zones = feed, available_timezones()
-        self._listed: dict[str | None, Agency] = {}
+        self.listed: dict[str | None, Agency] = {}
+        table = distinct_rows(feed, "agency.txt", table, ["agency_id"])
         for key, text, zone in table.select(columns).iter_rows():
             name = " ".join((text or key or feed.name).split())
-            agency = Agency(name, _brief(name, key or ""), zone if zone in zones else None)
-            self._listed.setdefault(key, agency)
+            self.listed[key] = Agency(
+                name, _brief(name, key or ""), zone if zone in zones else None
+            )
 
     def of_route(self, key: str | None) -> Agency:
         """A feed with one agency need not give it on its routes."""
-        if len(self._listed) == 1:
-            return next(iter(self._listed.values()))
+        if len(self.listed) == 1:
+            return next(iter(self.listed.values()))
         name = key or self._feed.name
-        return self._listed.get(key, Agency(name, name))
+        return self.listed.get(key, Agency(name, name))
 
 
 def _brief(name: str, key: str) -> str:
@@ -157,10 +161,18 @@ def _read_routes(feed: Feed) -> list[FeedRoute]:
     table, where = feed.table("routes.txt", ("route_id", "route_type"), names), "routes.txt"
     if table.is_empty():
         raise InputError(f"{feed.where(where)} lists no routes. Check the feed.")
-    kind = pl.col("route_type").cast(pl.Float64, strict=False)
+    kind = number("route_type")
     refuse_rows(feed.where(where), table, pl.col("route_id").is_null(), "route_id", "Fill it in.")
     refuse_rows(feed.where(where), table, kind.is_null(), "route_type", "Use a number, such as 1.")
-    agencies = Agencies(feed)
+    table, agencies = distinct_rows(feed, where, table, ["route_id"]), Agencies(feed)
+    if len(agencies.listed) > 1:
+        rail, outcome = (
+            table.filter(kind.is_in(list(map(float, RAIL_TYPES)))),
+            "the route has an operator of its own",
+        )
+        known_rows(
+            feed, where, rail, "agency_id", [*filter(None, agencies.listed)], "agency.txt", outcome
+        )
     return [
         FeedRoute(route, short or "", long or "", code, text or "", agencies.of_route(agency), feed)
         for route, short, long, text, agency, code in table.select(

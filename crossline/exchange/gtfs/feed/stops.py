@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
+from crossline.exchange.gtfs.feed.keys import distinct_rows, known_rows
 from crossline.exchange.gtfs.feed.trips import number
 from crossline.exchange.gtfs.geometry import Point, straight_km
 from crossline.inputs.readers.tables.cells import refuse_rows
@@ -36,7 +37,8 @@ class Stops:
             for feed in feeds
         }
         self.table = pl.concat(self._tables.values())
-        self.rows = {stop["stop_id"]: stop for stop in self.table.iter_rows(named=True)}
+        firsts = self.table.unique("stop_id", keep="first", maintain_order=True)
+        self.rows = {stop["stop_id"]: stop for stop in firsts.iter_rows(named=True)}
         self.feed = {stop: feed for feed, own in self._tables.items() for stop in own["stop_id"]}
 
     def own_id(self, stop: str) -> str:
@@ -77,13 +79,25 @@ class Stops:
         offer = suggest(text, sorted({name for name, _ in names.values()}))
         raise InputError(f"{option}: these routes call at no stop {text!r}. {offer}")
 
+    def question_ids(self, calls: pl.DataFrame) -> None:
+        """Warn of stops that trains call at, if they stand twice or their parent is missing."""
+        used = {key for stop in calls["stop_id"].unique() for key in (stop, self.top(stop))}
+        for feed, table in self._tables.items():
+            own = table.filter(pl.col("stop_id").is_in(list(used)))
+            own = distinct_rows(feed, "stops.txt", own, ["stop_id"]).drop_nulls("parent_station")
+            outcome = "the stop is taken to have no parent"
+            known_rows(
+                feed, "stops.txt", own, "parent_station", self.rows, "its stop_id column", outcome
+            )
+
     def mend_parents(self, calls: pl.DataFrame) -> None:
         """Where a platform is far from its parent, the calls before and after show which is right.
 
         A platform of another station leaves the parent. A parent that is out of place is moved.
         """
         sound = number("stop_lat").is_between(-90, 90) & number("stop_lon").is_between(-180, 180)
-        at = {stop: self.point(stop) for stop in self.table.filter(sound)["stop_id"]}
+        placed = self.table.filter(pl.col("stop_id").is_first_distinct(), sound)
+        at = {stop: self.point(stop) for stop in placed["stop_id"]}
         called = [stop for stop in calls["stop_id"].unique().sort() if stop in at]
         for stop in called:
             top = self.top(stop)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
+from crossline.exchange.gtfs.feed.keys import known_rows
 from crossline.exchange.gtfs.feed.trips import number
 
 _NAME = "transfers.txt"
@@ -63,4 +64,12 @@ def _read(feed: Feed) -> pl.DataFrame:
         bad = pl.col(column).is_not_null() & ~number(column).is_between(0, most)
         outcome = f"That is not a number from 0 to {most}, so the row is left out."
         table = feed.sound_rows(_NAME, table, bad, column, outcome)
+    for column in _IDS:
+        key = column.partition("_")[2]
+        if (given := table.drop_nulls(column)).height:
+            owner, outcome = key.replace("_id", "s.txt"), "the row is left out"
+            sound = known_rows(feed, _NAME, given, column, feed.ids(owner, key), owner, outcome)
+            table = table.filter(
+                pl.col(column).is_null() | pl.col("row").is_in(sound["row"].implode())
+            )
     return table

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
+from crossline.exchange.gtfs.feed.keys import distinct_rows, known_rows, wanted_or_unknown
 from crossline.inputs.readers.tables.cells import refuse_rows
 
 CLOCK_FORM = "HH:MM:SS, such as 08:05:00 or 25:10:00"
@@ -16,20 +17,23 @@ _CALLS = "stop_times.txt"
 
 
 def read_trips(feed: Feed, routes: Collection[str]) -> pl.DataFrame:
-    """The columns of trips.txt that are used, and `outbound`: direction_id is not 1."""
+    """`row`, the columns of trips.txt that are used, and `outbound`: direction_id is not 1."""
+    known = feed.ids("routes.txt", "route_id")
     trips = feed.table(
         "trips.txt",
         ("trip_id", "route_id", "service_id"),
         ("direction_id", "shape_id", "block_id", *TRIP_TYPES, *TRIP_TEXTS),
-        keep=pl.col("route_id").is_in(list(routes)),
+        keep=wanted_or_unknown("route_id", routes, known),
     )
+    outcome = "its trips are not counted"
+    trips = known_rows(feed, "trips.txt", trips, "route_id", known, "routes.txt", outcome)
     for column, bad, outcome in (
         ("trip_id", pl.col("trip_id").is_null(), "That row is left out."),
         ("service_id", pl.col("service_id").is_null(), "That trip is left out."),
-        ("trip_id", ~pl.col("trip_id").is_first_distinct(), "Only its first row is read."),
     ):
         trips = feed.sound_rows("trips.txt", trips, bad, column, outcome)
-    return trips.with_columns(outbound=~_is_one("direction_id")).drop("row")
+    trips = distinct_rows(feed, "trips.txt", trips, ["trip_id"])
+    return trips.with_columns(outbound=~_is_one("direction_id"))
 
 
 def read_calls(feed: Feed, trips: pl.DataFrame, stops: Collection[str]) -> pl.DataFrame:
@@ -37,16 +41,21 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stops: Collection[str]) -> pl.Da
 
     `timed` is false for a call before a trip's first time or after its last, which borrows it.
     """
+    listed = feed.ids("trips.txt", "trip_id")
     calls = feed.table(
         _CALLS,
         ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),
         ("shape_dist_traveled", "pickup_type", "drop_off_type"),
-        keep=pl.col("trip_id").is_in(trips["trip_id"].implode()),
+        keep=wanted_or_unknown("trip_id", set(trips["trip_id"]), listed),
     )
+    outcome = "its calls are left out"
+    calls = known_rows(feed, _CALLS, calls, "trip_id", listed, "trips.txt", outcome)
     _warn_of_trips_without_calls(feed, trips, calls)
     sequence, known = number("stop_sequence"), pl.col("stop_id").is_in(list(stops))
     calls = _without_trips(feed, calls, sequence.is_null(), "stop_sequence", "Use a whole number.")
     calls = _without_trips(feed, calls, ~known, "stop_id", "Add it to stops.txt.")
+    in_order = "Such calls are taken in the order of their rows."
+    calls = distinct_rows(feed, _CALLS, calls, ["trip_id", "stop_sequence"], keep_all=in_order)
     calls = _with_values(feed, calls).sort("trip_id", sequence, "row")
     never = pl.col("arrival_s").is_null().all().over("trip_id")
     calls = _without_trips(feed, calls, never, "departure_time", "Give the trip its times.")

@@ -31,9 +31,13 @@ def refuse_rows(
 ) -> None:
     """Raise for the first row where `bad` holds or is unknown, showing its `column`."""
     faulty = frame.filter(bad.fill_null(value=True))
-    if faulty.is_empty():
-        return
+    if faulty.height:
+        raise InputError(f"{first_row(source, faulty, column)} {fix}")
+
+
+def first_row(source: Path | str, faulty: pl.DataFrame, column: str) -> str:
+    """A sentence with the number and the value of the first of these rows."""
     value = faulty[column][0]
     more = f" ({faulty.height - 1:,} more like it)" if faulty.height > 1 else ""
     shown = "empty" if value is None else repr(str(value)[:80])
-    raise InputError(f"{source}, row {faulty['row'][0]}: {column} is {shown}{more}. {fix}")
+    return f"{source}, row {faulty['row'][0]}: {column} is {shown}{more}."

@@ -115,7 +115,6 @@ def test_a_bad_stop_or_route_is_refused_with_its_file_and_row(imported, file, co
         ("stop_times", "stop_sequence", "first"),
         ("stop_times", "stop_sequence", "NaN"),
         ("stop_times", "shape_dist_traveled", "far"),
-        ("trips", "trip_id", "t0"),
     ],
 )
 def test_one_bad_trip_is_a_warning_with_its_file_and_row(imported, file, column, value):

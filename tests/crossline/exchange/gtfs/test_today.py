@@ -52,7 +52,7 @@ def test_a_day_or_period_without_trains_is_refused(imported):
 
 def test_trips_without_a_calendar_are_reported(imported):
     assert today(imported(y_feed().run("metro", "ABCDE", 3, service="Week")))["metro"][2] == 12
-    assert "Not counted: 6 trips" in imported.warnings
+    assert "service_id is 'Week' (5 more like it). That is not in any calendar" in imported.warnings
 
 
 def test_calendar_dates_alone_are_enough(imported):
