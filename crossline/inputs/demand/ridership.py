@@ -132,7 +132,7 @@ def station_names(study: StudySetup) -> tuple[StationNames, list[str]]:
     stations, path = study.network.railway.stations, study.scenario.aliases
     if path is None:
         return StationNames(stations), []
-    aliases, warnings = read_aliases(study.folder / os.path.expanduser(path), stations)
+    aliases, warnings = read_aliases(study.folder / os.path.expanduser(path), stations, path)
     return StationNames(stations, aliases), warnings
 
 

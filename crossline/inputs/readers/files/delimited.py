@@ -19,7 +19,7 @@ _CELLS_IN_A_BLOCK = 16_000_000
 
 def delimited_grid(file: TextFile, start: bytes) -> Grid:
     """The grid of a text file that begins with these lines."""
-    lines = start.decode().split("\n", 20 * MAX_HEADER_ROW)[:-1]
+    lines = _unfenced(start).decode().split("\n", 20 * MAX_HEADER_ROW)[:-1]
     delimiter = _delimiter([line for line in lines if line.strip()][: 4 * MAX_HEADER_ROW])
     rows = ((row, [cell.strip() for cell in cells]) for row, cells in _records(lines, delimiter, 1))
     head = list(islice(((row, cells) for row, cells in rows if any(cells)), MAX_HEADER_ROW))
@@ -28,13 +28,18 @@ def delimited_grid(file: TextFile, start: bytes) -> Grid:
 
     def blocks() -> Iterator[pl.DataFrame]:
         row = 1
-        for block in file.blocks():
+        for block in map(_unfenced, file.blocks()):
             # The extra column shows which rows have too many cells.
             for part, count in _parts(block, _CELLS_IN_A_BLOCK // (width + 1)):
                 yield _parse(part, count, delimiter, width + 1, row)
                 row += count
 
     return Grid(str(file.path), head, blocks, text=file, delimiter=delimiter)
+
+
+def _unfenced(block: bytes) -> bytes:
+    """The code fence round a table that was copied from a web page becomes blank lines."""
+    return re.sub(rb"(?m)^```\w*$", b"", block) if b"`" in block else block
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -23,6 +23,7 @@ from crossline.inputs.readers.tables.table import (
     missing_column,
     require_distinct,
 )
+from crossline.inputs.readers.tables.units import without_units
 from crossline.inputs.readers.tables.vocabulary import (
     LONG,
     TAPS,
@@ -75,7 +76,9 @@ def find_layouts(
             kind, table = recognised
             _check_entry(kind, table, entry)
             period = named.get(word(grid.sheet)) if grid.sheet else None
-            table = with_unread_notes(with_filter_columns(table, entry), entry)
+            table = with_unread_notes(
+                with_filter_columns(without_units(table, names), entry), entry
+            )
             found.append(Layout(kind, table, period))
         else:
             refusals.append(_refusal(grid, vocabulary, entry, names))

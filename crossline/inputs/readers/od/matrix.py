@@ -8,7 +8,7 @@ from crossline.inputs.readers.tables.table import InputTable
 from crossline.network.names import StationNames, bare
 
 _MOST_MARGIN = 5
-"""The columns at the left, one of which has the labels."""
+"""The columns at either side, one of which has the labels."""
 
 
 def find_matrix(grid: Grid, names: StationNames) -> InputTable | None:
@@ -50,8 +50,10 @@ def _under(grid: Grid, index: int, names: StationNames) -> InputTable | None:
     below = [cells for _, cells in grid.head[index + 1 :]]
     last = max((place for place, cell in enumerate(header) if cell), default=0)
     best, most = None, 1.0
-    for side in dict.fromkeys([*range(min(_MOST_MARGIN, len(header))), last]):
-        others = range(side) if side == last else range(side + 1, len(header))
+    left = [(side, range(side + 1, len(header))) for side in range(min(_MOST_MARGIN, last))]
+    # On the right, what tells stacked matrices apart may stand beyond the labels.
+    right = [(side, range(side)) for side in range(last, max(last - _MOST_MARGIN, 0), -1)]
+    for side, others in [*left, *right]:
         places = [place for place in others if header[place]]
         top = {bare(header[place]) for place in places}
         labels = {bare(cells[side]) for cells in below if len(cells) > side and cells[side]}

@@ -52,6 +52,11 @@ def matrix_cells(
     table.refuse(unnamed, pl.col("station").is_null(), "station", "Name it, or write Total.")
     for where, labels in (("row", body["label"]), ("column", stations.values())):
         for text, count in Counter(labels).items():
+            if count > 1 and where == "row" and _only_figures(body):
+                raise InputError(
+                    f"{table.source} has stations along its top, and none down its side. "
+                    "Name each row's station in the first column."
+                )
             if count > 1:
                 raise InputError(
                     f"{table.source} has {text!r} on more than one {where}. "
@@ -72,6 +77,11 @@ def matrix_cells(
     if rows == "destinations":
         cells = cells.rename({"origin": "destination", "destination": "origin"})
     return cells.sort("row", maintain_order=True)
+
+
+def _only_figures(body: pl.DataFrame) -> bool:
+    """Whether what was taken for the rows' labels is a column of trips."""
+    return not body["station"].count() and body["label"].str.contains(r"^[\d.,]+$").all()
 
 
 def _beside_the_labels(

@@ -12,6 +12,7 @@ from crossline.inputs.readers.od.matrix_cells import matrix_cells
 from crossline.inputs.readers.od.od_doubts import Repeats, unread_bands
 from crossline.inputs.readers.od.od_times import OdTimes
 from crossline.inputs.readers.od.spans import Spans
+from crossline.inputs.readers.od.station_totals import every_total
 from crossline.inputs.readers.tables.advice import as_yaml
 from crossline.inputs.readers.tables.bands import Band
 from crossline.inputs.readers.tables.cells import by_distinct
@@ -77,6 +78,8 @@ class OdReader:
 
     def _numbers(self, column: str) -> CountReader:
         def everything() -> Iterator[pl.Series]:
+            if column == "trips" and "station" in self._table.columns:
+                return every_total(self._table)
             return (cells[column] for cells in self._cells(Reading()))
 
         return CountReader(self._table, self._source.decimal, everything, column)

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+import polars as pl
+
 from crossline.inputs.readers.files.grid import Grid
-from crossline.inputs.readers.od.long_columns import long_columns
+from crossline.inputs.readers.od.long_columns import BY_PERIOD, BY_TIME, long_columns
 from crossline.inputs.readers.tables.advice import as_yaml
 from crossline.inputs.readers.tables.directions import Directions, Tap
 from crossline.inputs.readers.tables.row_filter import filter_column
@@ -60,6 +62,13 @@ def likely_totals(grid: Grid, vocabulary: Vocabulary) -> str | None:
     """What to say of a table that was not recognised, if it has figures for single stations."""
     for table in candidates(grid, vocabulary):
         has = table.columns
+        if has.keys() >= MEASURES.keys() and not has.keys() & {"station", "origin", "destination"}:
+            free = list(table.unread().values()) if table.showable else []
+            example = as_yaml({"station": free[0] if len(free) == 1 else "HEADER"})
+            return (
+                f"{table.source} seems to hold station totals, but has no column 'station'. "
+                f"Name it in its demand entry, as in columns: {example}."
+            )
         if "station" not in has or has.keys() & {"card_id", "direction", "time"}:
             continue
         likely = {
@@ -96,6 +105,14 @@ def by_measure(
         if meant := sorted(value for value in values if directions.read(value) == tap):
             entry = source.model_copy(update={"where": {"direction": meant} | source.where})
             yield name, replace(table, columns=tested), entry
+
+
+def every_total(table: InputTable) -> Iterator[pl.Series]:
+    """Entries and exits are read apart, but have one decimal mark."""
+    counts = [name for name in MEASURES if name in table.columns] or [
+        name for name in table.columns if name == "trips" or name.startswith((BY_PERIOD, BY_TIME))
+    ]
+    return (rows[name] for rows in table.blocks() for name in counts)
 
 
 def _say_which(table: InputTable, source: DemandSource) -> bool:

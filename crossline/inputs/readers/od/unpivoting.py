@@ -19,6 +19,7 @@ from crossline.inputs.readers.tables.advice import as_yaml
 from crossline.inputs.readers.tables.bands import read_band, read_clock
 from crossline.inputs.readers.tables.cells import by_distinct
 from crossline.inputs.readers.tables.table import InputTable, Vocabulary, candidates, is_sum
+from crossline.inputs.readers.tables.units import without_units
 from crossline.network.names import StationNames, word
 from schemas.errors import InputError
 from schemas.scenario import DemandSource
@@ -49,7 +50,23 @@ def as_long(grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: Sta
         if len(ends) == 2 and ("trips" in has or not any(map(names.find, ends))):
             return shapes.pivot(table) or grid
     matrix = find_matrix(grid, names)
-    return (matrix and shapes.stack(matrix)) or grid
+    if matrix and matrix.columns["label"] == max(matrix.columns.values()):
+        matrix = find_matrix(_labels_first(grid, matrix.columns["label"]), names)
+    return (matrix and shapes.stack(without_units(matrix, names))) or grid
+
+
+def _labels_first(grid: Grid, side: int) -> Grid:
+    """A matrix with its labels on the right, as if they and all beyond them were on the left."""
+    width = max(len(cells) for _, cells in grid.head)
+    order = [*range(side + 1, width), side, *range(side)]
+    moved = {str(old): str(new) for new, old in enumerate(order)}
+
+    def blocks() -> Iterator[pl.DataFrame]:
+        for block in grid.blocks():
+            yield block.rename(moved).select(block.columns)
+
+    head = [(row, [cells[p] if p < len(cells) else "" for p in order]) for row, cells in grid.head]
+    return replace(grid, head=head, blocks=blocks)
 
 
 class _Shapes:

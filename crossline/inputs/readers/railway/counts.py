@@ -17,6 +17,7 @@ from crossline.inputs.readers.tables.numbers import CountReader
 from crossline.inputs.readers.tables.opening import header_tables, lacks_columns, only_table
 from crossline.inputs.readers.tables.row_filter import with_filter_columns
 from crossline.inputs.readers.tables.table import InputTable, require_distinct
+from crossline.inputs.readers.tables.units import without_units
 from crossline.inputs.readers.tables.vocabulary import VOCABULARY, period_column
 from crossline.network.names import StationNames, fold, word, words
 from crossline.network.railway import Railway
@@ -66,6 +67,8 @@ def read_counts(
         times, reading = CountTimes(table, source, scenario), Reading()
         cells = pl.concat(long_cells(table, source, list(scenario.periods), names, reading, None))
         cells = cells.rename({theirs: ours for ours, theirs in _AS_TRIPS.items()})
+        own = {ours: table.columns[key] for ours, key in _AS_TRIPS.items() if key in table.columns}
+        table = replace(table, columns=table.columns | own)
         cells = _between_calls(table, cells, times.warnings) if "station" in cells else cells
         cells = _with_passengers(table, times.placed(cells), source, times.warnings)
         for row in times.totals(_with_sections(table, cells, railway, names)).to_dicts():
@@ -107,7 +110,9 @@ def _open(path: Path, source: CountSource, scenario: Scenario, names: StationNam
             found.append(replace(table, columns=read | own))
     if not found:
         raise lacks_columns(path, tables[0], list(_AS_TRIPS))
-    table = with_filter_columns(require_distinct(only_table(path, found)), entry)
+    table = with_filter_columns(
+        without_units(require_distinct(only_table(path, found)), names), entry
+    )
     return with_unread_notes(table, entry)
 
 

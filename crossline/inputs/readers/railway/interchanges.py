@@ -7,6 +7,7 @@ import polars as pl
 
 from crossline.inputs.readers.tables.numbers import measures
 from crossline.inputs.readers.tables.opening import open_table
+from crossline.inputs.readers.tables.table import without_totals
 from crossline.network.names import StationNames, fold, words
 from crossline.network.railway import INTERCHANGES
 from schemas.errors import InputError, suggest
@@ -29,7 +30,9 @@ def read_interchanges(
     table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, source)
     if not any(True for _ in table.rows()):
         return INTERCHANGES.to_frame(), table.grid.warnings
-    frame = table.texts()
+    # Here "All" would more likely mean every station, so it is refused rather than left out.
+    labels = ("station", "from_line", "to_line")
+    frame = without_totals(table.texts(), labels, lambda t: names.find(t) or fold(t) == "all")
     minutes = measures(frame["walk_min"].str.replace(r"(?i)\s*min$", ""))
     table.refuse(frame, pl.col("station").is_null(), "station", "Name the station.")
     table.refuse(frame, ~minutes.is_between(0, 60), "walk_min", "Use minutes, from 0 to 60.")

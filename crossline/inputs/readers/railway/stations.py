@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import permutations
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +13,7 @@ from crossline.inputs.readers.railway.station_doubts import out_of_sequence, sta
 from crossline.inputs.readers.tables.cells import by_distinct
 from crossline.inputs.readers.tables.numbers import measures, seconds
 from crossline.inputs.readers.tables.opening import open_table
-from crossline.inputs.readers.tables.table import TOTALS
+from crossline.inputs.readers.tables.table import InputTable, without_totals
 from crossline.network.names import StationNames, fold, word, words
 from schemas.scenario import TableSource
 
@@ -33,6 +35,7 @@ _VOCABULARY = {
     ),
 }
 _MOST_TRACKS = 50
+_STRAY = ".,;:_-"
 _YES = words("yes y true t 1 x ja oui si sí 是")
 _NO = words("no n false f 0 nein non 否")
 
@@ -46,14 +49,13 @@ def read_stations_and_warnings(
     path: Path, expected: Sequence[str] = (), source: TableSource | None = None
 ) -> tuple[pl.DataFrame, list[str]]:
     """`expected` are names that the file should hold, which tell its code page."""
-    table = open_table(path, _VOCABULARY, _NEEDED, StationNames(expected), source)
+    names = StationNames(expected)
+    table = open_table(path, _VOCABULARY, _NEEDED, names, source)
     frame = table.texts()
     frame = frame.with_columns(
         pl.lit(None, pl.String).alias(name) for name in _VOCABULARY if name not in frame
     )
-    total = by_distinct(frame["line"].fill_null(frame["station"]), word, pl.String).is_in(TOTALS)
-    unnamed = pl.col("line").is_null() | pl.col("station").is_null()
-    frame = frame.filter(~(total.fill_null(value=False) & unnamed))
+    frame = without_totals(frame, ("line", "station"), names.find)
     for column in ("line", "station"):
         table.refuse(frame, pl.col(column).is_null(), column, f"Name the {column}.")
         mend = "It has a character in another encoding. Save the file as UTF-8."
@@ -71,6 +73,7 @@ def read_stations_and_warnings(
         measures(frame["turnback_tracks"]),
         by_distinct(frame["turnback"].fill_null(""), _yes_or_no, pl.Boolean),
     )
+    misspelt = _lines_alike(table, read, expected)
     last = read["line"].is_last_distinct()
     disorder = out_of_sequence(read)
     no_turning = (read["turnback_tracks"] == 0) & ~read["turnback"]
@@ -120,9 +123,27 @@ def read_stations_and_warnings(
     return stations, [
         *table.grid.warnings,
         *table.unknown_columns(),
-        *(f"{table.source}: {text}" for text in disorder),
+        *(f"{table.source}: {text}" for text in (*misspelt, *disorder)),
         *station_doubts(stations, table.source),
     ]
+
+
+def _lines_alike(table: InputTable, read: pl.DataFrame, expected: Sequence[str]) -> list[str]:
+    """Question names that differ only in punctuation. One that is not expected is refused."""
+    alike = defaultdict(list)
+    for line in read["line"].unique(maintain_order=True):
+        alike[word(line)].append(line)
+    doubts = []
+    for one, other in (pair for lines in alike.values() for pair in permutations(lines, 2)):
+        if one in expected and other not in expected:
+            fix = f"Did you mean {one!r}? If it is another line, add it to the scenario's lines."
+            table.refuse(read, pl.col("line") == other, "line", fix)
+        # A prime or a plus may well mark a branch.
+        if one < other and fold(one).strip(_STRAY) == fold(other).strip(_STRAY):
+            doubts.append(
+                f"{one!r} and {other!r} were taken as two lines. If they are one, spell them alike."
+            )
+    return doubts
 
 
 def _is_track_count(values: pl.Series) -> pl.Series:

@@ -7,6 +7,7 @@ import polars as pl
 
 from crossline.inputs.readers.tables.numbers import measures
 from crossline.inputs.readers.tables.opening import open_table
+from crossline.inputs.readers.tables.table import without_totals
 from crossline.network.names import StationNames, words
 from schemas.errors import InputError, suggest
 from schemas.scenario import TableSource
@@ -27,7 +28,7 @@ def read_walks(
     table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, source)
     if not any(True for _ in table.rows()):
         return [], table.grid.warnings
-    frame = table.texts()
+    frame = without_totals(table.texts(), ("from", "to"), names.find)
     minutes = measures(frame["walk_min"].str.replace(r"(?i)\s*min$", ""))
     for end in ("from", "to"):
         table.refuse(frame, pl.col(end).is_null(), end, "Name the station.")

@@ -27,17 +27,22 @@ def factorise(values: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 
 def refuse_rows(
-    source: Path | str, frame: pl.DataFrame, bad: pl.Expr | pl.Series, column: str, fix: str
+    source: Path | str,
+    frame: pl.DataFrame,
+    bad: pl.Expr | pl.Series,
+    column: str,
+    fix: str,
+    header: str = "",
 ) -> None:
     """Raise for the first row where `bad` holds or is unknown, showing its `column`."""
     faulty = frame.filter(bad.fill_null(value=True))
     if faulty.height:
-        raise InputError(f"{first_row(source, faulty, column)} {fix}")
+        raise InputError(f"{first_row(source, faulty, column, header)} {fix}")
 
 
-def first_row(source: Path | str, faulty: pl.DataFrame, column: str) -> str:
+def first_row(source: Path | str, faulty: pl.DataFrame, column: str, header: str = "") -> str:
     """A sentence with the number and the value of the first of these rows."""
     value = faulty[column][0]
     more = f" ({faulty.height - 1:,} more like it)" if faulty.height > 1 else ""
     shown = "empty" if value is None else repr(str(value)[:80])
-    return f"{source}, row {faulty['row'][0]}: {column} is {shown}{more}."
+    return f"{source}, row {faulty['row'][0]}: {header or column} is {shown}{more}."

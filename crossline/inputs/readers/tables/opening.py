@@ -23,6 +23,7 @@ from crossline.inputs.readers.tables.table import (
     missing_column,
     require_distinct,
 )
+from crossline.inputs.readers.tables.units import without_units
 from crossline.network.names import StationNames, fold, word
 from schemas.errors import InputError, suggest
 from schemas.scenario import FileSource, TableSource
@@ -41,7 +42,7 @@ def open_table(
     found = [table for table in best if table.columns.keys() >= set(needed)]
     if not found:
         raise lacks_columns(path, best[0], needed)
-    return _filtered(require_distinct(only_table(path, found)), source)
+    return _filtered(without_units(require_distinct(only_table(path, found)), names), source)
 
 
 def header_tables(

@@ -1,13 +1,13 @@
 """The rows below a header, under the names that crossline knows its columns by."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from crossline.inputs.readers.files.grid import Grid
-from crossline.inputs.readers.tables.cells import refuse_rows
+from crossline.inputs.readers.tables.cells import by_distinct, refuse_rows
 from crossline.network.names import StationNames, simplified, spaced, word, words
 from schemas.errors import InputError, nearest
 
@@ -126,7 +126,10 @@ class InputTable:
         )
 
     def refuse(self, frame: pl.DataFrame, bad: pl.Expr | pl.Series, column: str, fix: str) -> None:
-        refuse_rows(self.source, frame, bad, column, fix)
+        """Raise for the first row where `bad` holds, calling the column what the file does."""
+        known = column in self.columns and self.showable
+        header = " ".join(self.header[self.columns[column]].split()) if known else ""
+        refuse_rows(self.source, frame, bad, column, fix, header)
 
 
 def _trimmed(block: pl.DataFrame, name: str) -> pl.Expr:
@@ -180,6 +183,16 @@ def is_total(label: str) -> bool:
         or (plain.startswith("all") and plain[3:] in _EVERYTHING)
         or bool(re.search(r"(?i)^(grand |sub-?)?totals?\b|\stotals?$", label))
     )
+
+
+def without_totals(
+    frame: pl.DataFrame, labels: Sequence[str], is_name: Callable[[str], object]
+) -> pl.DataFrame:
+    """Without the rows whose only label is a word such as "Total", and no name."""
+    alone = pl.sum_horizontal(pl.col(labels).is_not_null()) == 1
+    label = frame.select(pl.coalesce(labels)).to_series()
+    total = by_distinct(label, lambda text: word(text) in TOTALS and not is_name(text), pl.Boolean)
+    return frame.filter(~(alone & total.fill_null(value=False)))
 
 
 def is_sum(label: str, names: StationNames) -> bool:

@@ -6,6 +6,7 @@ from crossline.inputs.readers.tables.cells import by_distinct
 from crossline.inputs.readers.tables.table import InputTable
 from crossline.inputs.readers.tables.times import DAY_MS, TimestampReader, zone_unknown
 from crossline.network.names import word, words
+from schemas.errors import InputError
 from schemas.scenario import MINUTES_A_DAY, Scenario, clock_minutes
 
 _VOIDS = words("void voided")
@@ -27,6 +28,23 @@ class TapTimes:
     @property
     def warnings(self) -> list[str]:
         return self._calendar.warnings + [zone_unknown(self._source)] * self._zone_unknown
+
+    def require_whole(self, rows: pl.DataFrame, column: str) -> None:
+        """Refuse taps that all lack their date, or all their time of day. None could be paired."""
+        read = self._calendar.read(rows[column])
+        dated, timed = read["day"].count(), read["clock"].count()
+        if timed and not (dated or "date" in rows or "service_date" in rows):
+            raise InputError(
+                f"{self._source} has times of day but no dates, and a card's entry is paired with "
+                "its exit by both. Add a column 'date', or name it in its demand entry, as in "
+                "columns: {date: HEADER}. If all the taps are of one day, any date will do."
+            )
+        if dated and not timed:
+            raise InputError(
+                f"{self._source} has dates but no times of day, so its taps fall in no period. "
+                "Add a column 'time', or name it in its demand entry, as in "
+                "columns: {time: HEADER}."
+            )
 
     def read(self, rows: pl.DataFrame, column: str, after: pl.Series | None = None) -> pl.Series:
         """A time of day takes its day from a column of dates, and an exit's follows its entry."""

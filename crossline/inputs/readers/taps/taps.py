@@ -110,10 +110,11 @@ class TapReader:
         return rows.with_columns(pl.when(~pl.col(n).is_in(_MISSING)).then(n) for n in texts)
 
     def _taps(self, rows: pl.DataFrame) -> pl.DataFrame:
-        rows = rows.with_columns(
-            card_id=card_numbers(rows["card_id"]),
-            time=self._times.read(rows, next(name for name in TIME_COLUMNS if name in rows)),
-        )
+        column = next(name for name in TIME_COLUMNS if name in rows)
+        times = self._times.read(rows, column)
+        if not (times.count() or self.entries or self.exits):
+            self._times.require_whole(rows, column)
+        rows = rows.with_columns(card_id=card_numbers(rows["card_id"]), time=times)
         faults = {
             "it has no card number, or a rounded one": pl.col("card_id").is_null(),
             "its time is not a date with a time of day": pl.col("time").is_null(),

@@ -139,3 +139,25 @@ def test_an_estimate_is_marked_as_one(small_y):
     assert estimated.select(pl.col("obtained").unique()).item() == "estimated"
     assert "100% of the trips" in rests_on_estimate(scenario, estimated)
     assert rests_on_estimate(scenario, stored(read(small_y, {"od.csv": None}))) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        (totals("Stop,Ons,Offs") + "\nB,5,many", "row 7: Offs is 'many'"),
+        (totals("Stop,Ons,Offs") + "\n,5,5\nB,5,5", "row 7: Stop is empty"),
+        (totals("Bahnhof,entries,exits"), r"station totals.*columns: \{station: Bahnhof\}"),
+    ],
+)
+def test_errors_use_the_headers_of_the_file(small_y, text, fault):
+    with pytest.raises(InputError, match=fault):
+        estimate(small_y, text)
+
+
+def test_entries_and_exits_have_one_decimal_mark(small_y):
+    rows = {"A": ("1.200", "1.100"), "D": ("1.100", "1.200")}
+    ridership = estimate(small_y, totals("station;entries;exits", "{};{};{}", rows))
+    assert sum("decimal mark" in warning for warning in ridership.warnings) == 1
+    rows = {"A": ("1.200", "1.5"), "D": ("1.500", "1.2")}
+    ridership = estimate(small_y, totals("station;entries;exits", "{};{};{}", rows))
+    assert sum(trips(ridership).values()) == pytest.approx(1.2 + 1.5)

@@ -10,7 +10,7 @@ from crossline.inputs.readers.railway.stations import read_stations_and_warnings
 from crossline.inputs.readers.railway.walks import read_walks
 from schemas.errors import InputError
 from schemas.scenario import TableSource
-from tests.crossline.ridership_support import as_xlsx
+from tests.crossline.ridership_support import as_xlsx, rates
 
 HEADER = "line,station,dwell_s,km_to_next,turnback"
 
@@ -152,3 +152,21 @@ def test_aliases_take_the_keys_of_a_demand_file(tmp_path):
 def test_thousands_of_seconds_may_be_grouped(write, first, second, seconds):
     path = write(f"{HEADER},run_s", f"a,A,30,9,y,{first}", f"a,B,30,1,n,{second}", "a,C,30,,y,")
     assert read_stations_and_warnings(path)[0]["run_s"][0] == seconds
+
+
+def test_line_names_that_differ_only_in_punctuation_are_questioned(write):
+    rows = ("red,Hill,30,1,yes", "red,Mill,30,,yes", "{0},Mill,30,1,no", "{0},Quay,30,,yes")
+    path = write(HEADER, *(row.format("red.") for row in rows))
+    with pytest.raises(InputError, match=r"row 4: line is 'red\.' .*Did you mean 'red'\?"):
+        read_stations_and_warnings(path, ["red"])
+    (warning,) = read_stations_and_warnings(path, ["red", "red."])[1]
+    assert "'red' and 'red.' were taken as two lines" in warning
+    path = write(HEADER, *(row.format("red+") for row in rows))
+    assert not read_stations_and_warnings(path, ["red", "red+"])[1]
+
+
+def test_the_keys_of_an_aliases_entry_hold_for_demand(small_y):
+    (small_y.parent / "names.csv").write_text("theirs;ours\nAlpha;A\n")
+    aliases = {"path": "names.csv", "columns": {"alias": "theirs", "station": "ours"}}
+    text = "origin,destination,trips\nAlpha,D,120\n"
+    assert rates(small_y, text, aliases=aliases)[0] == {("A", "D"): 120}

@@ -144,3 +144,13 @@ def test_a_spreadsheet_keeps_its_times_to_the_second(small_y):
 def test_a_missing_column_is_named(small_y):
     with pytest.raises(InputError, match=r"no column 'direction'.*columns: \{direction: HEADER"):
         read(small_y, {"taps.csv": "card_id,time,station\n1,2025-03-03 08:00,A\n"})
+
+
+@pytest.mark.parametrize(
+    ("time", "fault"),
+    [("08:00:00", "times of day but no dates"), ("2025-03-03", "dates but no times of day")],
+)
+def test_gate_taps_need_a_date_and_a_time(small_y, time, fault):
+    text = f"card_id,time,station,direction\n1,{time},A,entry\n1,{time},D,exit\n"
+    with pytest.raises(InputError, match=fault):
+        read(small_y, {"taps.csv": text})

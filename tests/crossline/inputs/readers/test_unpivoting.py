@@ -25,6 +25,13 @@ SHAPES = {
     "stacked by hour": (
         "hour,origin,A,D,S\n8,A,0,120,0\n8,S,0,60,0\n9,A,0,1,0\n9,D,1,0,1\n9,S,0,1,0\n"
     ),
+    "stacked with labels on the right": (
+        "A,D,S,origin,hour\n0,120,0,A,8\n0,60,0,S,8\n0,1,0,A,9\n1,0,1,D,9\n0,1,0,S,9\n"
+    ),
+    "stacked with labels on both sides": (
+        "hour,A,D,S,origin\n8,0,120,0,A\n8,0,60,0,S\n9,0,1,0,A\n9,1,0,1,D\n9,0,1,0,S\n"
+    ),
+    "stacked under units": ("hour,origin,A,D\nh,,pax,pax\n8,A,0,120\n8,S,0,60\n9,A,0,1\n9,D,1,0\n"),
     "stacked under merged cells, with totals": (
         ",destination,A,D,S,Total\n07:00-08:00,A,0,0,0,0\n,D,1,0,1,2\n"
         "08:00-09:00,A,0,0,0,0\n,D,120,0,60,180\n,Total,120,0,60,180\n"
@@ -47,7 +54,9 @@ def test_each_shape_gives_the_hour_that_is_planned(small_y, text):
 
 
 @pytest.mark.parametrize("form", ["semicolons", "title", "xlsx", "utf16"])
-@pytest.mark.parametrize("shape", ["three header rows", "stacked by hour", "stacked under titles"])
+@pytest.mark.parametrize(
+    "shape", ["three header rows", "stacked with labels on the right", "stacked under titles"]
+)
 def test_in_any_form(small_y, shape, form):
     rows = [line.split(",") for line in SHAPES[shape].splitlines()]
     assert rates(small_y, FORMS[form](rows)) == (RIGHT, "")
