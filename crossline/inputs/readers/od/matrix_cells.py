@@ -52,7 +52,7 @@ def matrix_cells(
     table.refuse(unnamed, pl.col("station").is_null(), "station", "Name it, or write Total.")
     for where, labels in (("row", body["label"]), ("column", stations.values())):
         for text, count in Counter(labels).items():
-            if count > 1 and where == "row" and _only_figures(body):
+            if count > 1 and _lacks_labels(table, body, names):
                 raise InputError(
                     f"{table.source} has stations along its top, and none down its side. "
                     "Name each row's station in the first column."
@@ -79,9 +79,11 @@ def matrix_cells(
     return cells.sort("row", maintain_order=True)
 
 
-def _only_figures(body: pl.DataFrame) -> bool:
-    """Whether what was taken for the rows' labels is a column of trips."""
-    return not body["station"].count() and body["label"].str.contains(r"^[\d.,]+$").all()
+def _lacks_labels(table: InputTable, body: pl.DataFrame, names: StationNames) -> bool:
+    """Whether what was taken for the rows' labels is a column of trips, under a row of stations."""
+    above = (cells for row, cells in table.grid.head if row <= table.header_row)
+    headed = any(sum(bool(names.find(cell)) for cell in cells) > 1 for cells in above)
+    return headed and not body["station"].count() and body["label"].str.contains(r"^[\d.,]+$").all()
 
 
 def _beside_the_labels(

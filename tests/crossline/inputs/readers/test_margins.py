@@ -73,4 +73,4 @@ def test_trips_may_have_a_unit_but_no_scale(small_y, text):
 
 def test_a_matrix_without_its_labels_is_called_that(small_y):
     with pytest.raises(InputError, match="stations along its top, and none down its side"):
-        rates(small_y, "A,B,C,S\n0,5,6,7\n9,0,6,7\n9,5,0,7\n")
+        rates(small_y, "A,B,C,S\n0,5,6,7\n5,0,6,7\n6,5,0,7\n6,5,6,0\n")
