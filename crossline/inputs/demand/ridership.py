@@ -39,6 +39,10 @@ if TYPE_CHECKING:
 __all__ = ["Ridership", "demand_files", "hourly_demand", "read_ridership"]
 
 _EXAMPLES = 3
+_NO_EXITS = (
+    "The taps have no exits, and too few entries can be chained to another of the same card. "
+    "Add the exits, or give station totals instead."
+)
 _PAIR = ["period", "origin", "destination"]
 
 
@@ -163,7 +167,12 @@ def _examples(tap_files: Sequence[ListedFile], taps: "TapTrips") -> dict[str, li
     for file, by_reason in worst:
         for reason, rows in by_reason.items() if file.counts else ():
             examples.setdefault(reason, []).extend(f"{file.name}, {row}" for row in rows)
-    return {reason: rows[:_EXAMPLES] for reason, rows in examples.items()}
+    examples = {reason: rows[:_EXAMPLES] for reason, rows in examples.items()}
+    if "unpaired_entry" in examples and not any(
+        f.parsed and f.parsed.facts["exits"] for f in tap_files
+    ):
+        examples["unpaired_entry"].insert(0, _NO_EXITS)
+    return examples
 
 
 def _rejected(tap_files: Sequence[ListedFile], taps: "TapTrips | None") -> pl.DataFrame:

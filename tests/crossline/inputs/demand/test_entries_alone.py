@@ -1,6 +1,8 @@
 import pytest
 
+from crossline.inputs.demand.gate import require_usable
 from schemas.errors import InputError
+from schemas.scenario import Quality
 from tests.crossline.ridership_support import fates, read, taps, trips
 
 COMMUTERS = (
@@ -49,6 +51,12 @@ def test_entries_that_do_not_chain_are_refused(small_y):
     single = taps(*(f"{card} 08:00 A entry" for card in range(1, 1200)))
     with pytest.raises(InputError, match=r"has no exits, and only 0\.0% of its 1,199 entries"):
         read(small_y, {"taps.csv": single})
+
+
+def test_a_few_entries_that_do_not_chain_fail_the_gate_with_the_cause(small_y):
+    ridership = read(small_y, {"taps.csv": taps("1 08:00 A entry", "2 08:00 S entry")})
+    with pytest.raises(InputError, match="The taps have no exits"):
+        require_usable(ridership, Quality())
 
 
 def test_an_operator_without_exit_gates_is_joined_to_one_with(small_y):
