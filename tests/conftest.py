@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -9,6 +10,7 @@ from warehouse import Warehouse
 
 settings.register_profile("project", deadline=None, derandomize=True, database=None)
 settings.load_profile("project")
+gc.set_threshold(50_000)  # As the command does: the libraries make many objects and little garbage.
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -23,6 +25,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "prefect_url" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture

@@ -46,6 +46,7 @@ class Railway:
             arc = ON_FOOT, walk.start, walk.end
             self.on_foot[arc] = self.on_foot[back(arc)] = walk.minutes
         self.rows = rows
+        self.takes, self.train, self.drive = map(cache, (self.takes, self.train, self.drive))
         self.route = {
             name: [(arc.line, arc.start, arc.end) for arc in route.arcs]
             for name, route in problem.network.routes.items()
@@ -216,7 +217,8 @@ class Assignment(Railway):
             self.changes[before[-1][2], one, other, after[0][1]] += trips * share
 
     def serves(self, service, arcs):
-        return self.takes(service, arcs) and not {arcs[0][1], arcs[-1][2]} & self.skips[service]
+        ends = {arcs[0][1], arcs[-1][2]}
+        return self.takes(service, tuple(arcs)) and not ends & self.skips[service]
 
     def ride(self, service, arcs):
         passed, minutes = self.skips[service], 0
@@ -371,7 +373,7 @@ class Reference(Assignment):
         return sum(math.ceil(self.f[service] * cycle / 60 - EPS) for cycle in cycles)
 
     def on(self, arc, services):
-        return [s for s in services if self.takes(s, [arc])]
+        return [s for s in services if self.takes(s, (arc,))]
 
     def study_sections(self):
         for a, b, line in self.graph.edges:

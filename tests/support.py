@@ -16,6 +16,7 @@ from crossline import load
 from crossline.outputs.results.run_tables import with_keys
 from flows.cli.app import app
 from schemas.tables import ingest
+from warehouse import Warehouse
 from warehouse.commits import new_id
 
 ROOT = Path(__file__).parent.parent
@@ -99,13 +100,22 @@ def crossline(*arguments):
     return result.stdout
 
 
-def store_run(warehouse, tables, run_id=None):
-    """Commit the tables of `plan_without_prefect` as a new run, with an ingest of its own."""
+class _Unpublished(Warehouse):
+    def _publish(self, staging):
+        """Building the catalogue is nine tenths of a commit's time."""
+
+
+def store_run(warehouse, tables, run_id=None, publish=("runs",)):
+    """Commit the tables of `plan_without_prefect` as a new run, with an ingest of its own.
+
+    A new catalogue follows only the kinds of commit in `publish`.
+    """
     run_id, name = run_id or new_id(), tables["runs"]["scenario"][0]
     tables = with_keys(tables, run_id=run_id, ingest_id=run_id)
     ingested = {table.name: tables.pop(table.name) for table in ingest.TABLES}
-    warehouse.commit("ingests", run_id, name, ingested)
-    warehouse.commit("runs", run_id, name, tables)
+    for kind, held in (("ingests", ingested), ("runs", tables)):
+        store = warehouse if kind in publish else _Unpublished(warehouse.root)
+        store.commit(kind, run_id, name, held)
     return run_id
 
 

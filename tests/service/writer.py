@@ -34,7 +34,7 @@ def main(data, scenario, template):
     while True:
         new_taps(scenario.parent)
         assert read_ridership(study, warehouse.sources).counts["trips"].sum() == TRIPS
-        print(store_run(warehouse, tables), flush=True)
+        print(store_run(warehouse, tables, publish=("ingests", "runs")), flush=True)
 
 
 if __name__ == "__main__":

@@ -51,7 +51,8 @@ def test_a_period_that_left_the_scenario_has_no_official_plan(warehouse, two_per
 
 def test_pruning_spares_every_official_plan(warehouse, two_periods):
     late, trial = only(two_periods, "late"), as_what_if(two_periods, "Trial")
-    runs = [store_run(warehouse, tables) for tables in (two_periods, late, late, trial, trial)]
+    stored = two_periods, late, late, trial, trial
+    runs = [store_run(warehouse, tables, publish=()) for tables in stored]
     crossline("prune", "--keep", 1, "--data-dir", warehouse.root)
     assert query(warehouse.root, "SELECT list(run_id ORDER BY run_id) FROM runs") == [(runs[::2],)]
 

@@ -22,7 +22,8 @@ def runs(warehouse):
     ],
 )
 def test_only_the_runs_asked_for_go(warehouse, small_run, options, dropped):
-    stored = [store_run(warehouse, small_run, run_id) for run_id in [*OLD, None, None]]
+    stored = [store_run(warehouse, small_run, run_id, publish=()) for run_id in [*OLD, None]]
+    stored.append(store_run(warehouse, small_run))
     crossline("prune", *options, "--data-dir", warehouse.root)
     assert runs(warehouse) == stored[dropped:]
     assert all(read_run(warehouse, run)["ingest_files"].height for run in runs(warehouse))
@@ -30,7 +31,7 @@ def test_only_the_runs_asked_for_go(warehouse, small_run, options, dropped):
 
 def test_a_scenario_s_latest_run_stays_however_old(warehouse, small_run):
     for run_id in OLD:
-        store_run(warehouse, small_run, run_id)
+        store_run(warehouse, small_run, run_id, publish=())
     crossline("prune", "--older-than", 1, "--data-dir", warehouse.root)
     assert runs(warehouse) == OLD[1:]
     assert [ingest.name for ingest in (warehouse.root / "ingests").iterdir()] == OLD[1:]
