@@ -6,10 +6,10 @@ from crossline.inputs.readers.tables.cells import by_distinct
 from crossline.inputs.readers.tables.table import InputTable
 from crossline.inputs.readers.tables.times import DAY_MS, TimestampReader, zone_unknown
 from crossline.network.names import word, words
-from schemas.errors import InputError
 from schemas.scenario import MINUTES_A_DAY, Scenario, clock_minutes
 
 _VOIDS = words("void voided")
+NO_TIME = "its time is not a date with a time of day"
 TIME_COLUMNS = ("time", "entry_time", "exit_time", "date", "service_date")
 
 
@@ -29,22 +29,21 @@ class TapTimes:
     def warnings(self) -> list[str]:
         return self._calendar.warnings + [zone_unknown(self._source)] * self._zone_unknown
 
-    def require_whole(self, rows: pl.DataFrame, column: str) -> None:
-        """Refuse taps that all lack their date, or all their time of day. None could be paired."""
+    def fault(self, rows: pl.DataFrame, column: str) -> str:
+        """Why none of these taps has a time, with the fix if all lack the same part of it."""
         read = self._calendar.read(rows[column])
         dated, timed = read["day"].count(), read["clock"].count()
         if timed and not (dated or "date" in rows or "service_date" in rows):
-            raise InputError(
-                f"{self._source} has times of day but no dates, and a card's entry is paired with "
-                "its exit by both. Add a column 'date', or name it in its demand entry, as in "
-                "columns: {date: HEADER}. If all the taps are of one day, any date will do."
+            return (
+                "the file has times of day but no dates; add a column 'date' (any date will do "
+                "for one day's taps), or name it in columns, as in {date: HEADER}"
             )
         if dated and not timed:
-            raise InputError(
-                f"{self._source} has dates but no times of day, so its taps fall in no period. "
-                "Add a column 'time', or name it in its demand entry, as in "
-                "columns: {time: HEADER}."
+            return (
+                "the file has dates but no times of day; add a column 'time', or name it in "
+                "columns, as in {time: HEADER}"
             )
+        return NO_TIME
 
     def read(self, rows: pl.DataFrame, column: str, after: pl.Series | None = None) -> pl.Series:
         """A time of day takes its day from a column of dates, and an exit's follows its entry."""

@@ -12,7 +12,7 @@ from crossline.inputs.readers.tables.cells import by_distinct
 from crossline.inputs.readers.tables.directions import OTHER_MODES, Directions, Tap
 from crossline.inputs.readers.tables.row_filter import wanted_rows
 from crossline.inputs.readers.taps.cards import card_numbers, conceal, keyed_hash
-from crossline.inputs.readers.taps.tap_times import TIME_COLUMNS, TapTimes, voided_rows
+from crossline.inputs.readers.taps.tap_times import NO_TIME, TIME_COLUMNS, TapTimes, voided_rows
 from crossline.network.names import word
 from schemas.errors import InputError
 from schemas.scenario import DemandSource, Scenario
@@ -112,12 +112,11 @@ class TapReader:
     def _taps(self, rows: pl.DataFrame) -> pl.DataFrame:
         column = next(name for name in TIME_COLUMNS if name in rows)
         times = self._times.read(rows, column)
-        if not (times.count() or self.entries or self.exits):
-            self._times.require_whole(rows, column)
+        untimed = NO_TIME if times.count() else self._times.fault(rows, column)
         rows = rows.with_columns(card_id=card_numbers(rows["card_id"]), time=times)
         faults = {
             "it has no card number, or a rounded one": pl.col("card_id").is_null(),
-            "its time is not a date with a time of day": pl.col("time").is_null(),
+            untimed: pl.col("time").is_null(),
             "it has no station": pl.col("station").is_null(),
         }
         if "direction" in rows:
@@ -138,7 +137,7 @@ class TapReader:
         timed = pl.col("exit_time").is_not_null() if "exit_time" in rows else pl.lit(value=False)
         faults = {
             "it has no station": ~began & ~ended,
-            "its time is not a date with a time of day": (began & pl.col("start").is_null())
+            NO_TIME: (began & pl.col("start").is_null())
             | ((timed | ~began) & ended & pl.col("end").is_null()),
             "it ends before it begins": pl.col("end") < pl.col("start"),
         }

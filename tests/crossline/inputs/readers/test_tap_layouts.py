@@ -2,7 +2,9 @@ import datetime as dt
 
 import pytest
 
+from crossline.inputs.demand.gate import require_usable
 from schemas.errors import InputError
+from schemas.scenario import Quality
 from tests.crossline.ridership_support import (
     TAP_HEADER,
     as_parquet,
@@ -153,4 +155,15 @@ def test_a_missing_column_is_named(small_y):
 def test_gate_taps_need_a_date_and_a_time(small_y, time, fault):
     text = f"card_id,time,station,direction\n1,{time},A,entry\n1,{time},D,exit\n"
     with pytest.raises(InputError, match=fault):
-        read(small_y, {"taps.csv": text})
+        require_usable(read(small_y, {"taps.csv": text}), Quality())
+
+
+def test_one_undated_file_among_many_taps_costs_only_its_rows(small_y):
+    undated = "card_id,time,station,direction\n0,08:00,A,entry\n0,08:10,D,exit\n"
+    sound = taps(
+        *(f"{n} {tap}" for n in range(1, 100) for tap in ("08:00 A entry", "08:10 D exit"))
+    )
+    ridership = read(small_y, {"sound.csv": sound, "undated.csv": undated})
+    require_usable(ridership, Quality())
+    assert ridership.rejected["reason"].to_list() == ["unreadable"] * 2
+    assert any("undated.csv" in text and "no dates" in text for text in ridership.warnings)
