@@ -4,6 +4,7 @@ import json
 import re
 import textwrap
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -26,14 +27,7 @@ def scenario_text(
     design: DraftDesign,
 ) -> str:
     """With no `demand`, the scenario names the placeholder."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters.update(scalar=_scalar, comment=_comment)
-    return environment.get_template("scenario.yaml.jinja").render(
+    return _template().render(
         draft=draft,
         demand=demand,
         placeholder=PLACEHOLDER,
@@ -61,6 +55,18 @@ def walks_text(draft: Draft) -> str:
 def aliases_text(draft: Draft) -> str:
     rows = sorted(draft.aliases.items(), key=lambda row: (row[1], row[0]))
     return pl.DataFrame(rows, ["alias", "station"], orient="row").write_csv()
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(scalar=_scalar, comment=_comment)
+    return environment.get_template("scenario.yaml.jinja")
 
 
 def _scalar(value: str | float) -> str:
