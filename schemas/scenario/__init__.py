@@ -3,6 +3,7 @@
 from schemas.scenario.base import TOLERANCE
 from schemas.scenario.delays import Delays
 from schemas.scenario.design import Connection, Design
+from schemas.scenario.forecast import Access, NewStation
 from schemas.scenario.joins import Joins
 from schemas.scenario.methods import Choice, ChoiceModel, Search, Solver, Timetabling
 from schemas.scenario.model import Scenario
@@ -16,11 +17,12 @@ from schemas.scenario.ridership import (
     TableSource,
 )
 from schemas.scenario.times import MINUTES_A_DAY, Days, Period, Weekday, clock_minutes
-from schemas.scenario.works import Appraisal, Work
+from schemas.scenario.works import Appraisal, Road, Work
 
 __all__ = [
     "MINUTES_A_DAY",
     "TOLERANCE",
+    "Access",
     "Appraisal",
     "Choice",
     "ChoiceModel",
@@ -37,8 +39,10 @@ __all__ = [
     "Joins",
     "Limits",
     "Line",
+    "NewStation",
     "Period",
     "Quality",
+    "Road",
     "Scenario",
     "Search",
     "Service",

@@ -11,6 +11,7 @@ from pydantic import (
 from schemas.scenario.base import Frequencies, Name, Settings, as_list
 from schemas.scenario.delays import Delays
 from schemas.scenario.design import Design
+from schemas.scenario.forecast import Access, NewStation, check_taken
 from schemas.scenario.joins import Joins
 from schemas.scenario.methods import Choice, Search, Timetabling
 from schemas.scenario.railway import Costs, Limits, Line, OtherTrain, Service, Train
@@ -23,7 +24,7 @@ from schemas.scenario.times import (
 )
 from schemas.scenario.works import Appraisal, Work
 
-Rule = Literal["balanced", "min_cost", "min_sdcmi", "no_worse_than_today"]
+Rule = Literal["balanced", "min_cost", "min_sdcmi", "no_worse_than_today", "best_value"]
 
 
 class Scenario(Settings):
@@ -77,12 +78,17 @@ class Scenario(Settings):
     """Constraints."""
     choice: Choice = Choice()
     """Passenger behaviour."""
+    access: Access | None = None
+    """Lets people change station in [the forecast](forecast.md)."""
+    new_stations: Annotated[dict[Name, NewStation], AfterValidator(check_taken)] = {}
+    """New stations beyond walking reach of today's: see [the forecast](forecast.md)."""
     quality: Quality = Quality()
     """The gate on input quality."""
     search: Search = Search()
     """The solver."""
-    recommend: Rule = "balanced"
-    """Which plan of the front is recommended: see [the decision](decision.md)."""
+    recommend: Rule | None = "balanced"
+    """The rule that picks the plans: see [the decision](decision.md). Default: `best_value` with
+    `access` or `new_stations`; else `min_cost` with `works` or `appraisal`; else `balanced`."""
     too_close: float = Field(0.01, ge=0, le=0.3)
     """A saving below this share of the varied services' running cost is too close to call."""
     appraisal: Appraisal | None = None
@@ -95,6 +101,15 @@ class Scenario(Settings):
         Name, Annotated[list[bool | int | float | str], BeforeValidator(as_list)]
     ] = {}
     """Dotted keys, each with values to try. Every value is a case of its own in every period."""
+
+    @property
+    def rule(self) -> Rule:
+        """The rule that picks the plans: `recommend`, or its default."""
+        if self.recommend:
+            return self.recommend
+        if self.access or self.new_stations:
+            return "best_value"
+        return "min_cost" if self.works or self.appraisal else "balanced"
 
     def today(self, period: str) -> dict[str, int]:
         """Today's trains an hour in a period. Empty if the scenario does not say."""

@@ -28,6 +28,15 @@ class Work(Settings):
         return self
 
 
+class Road(Settings):
+    """What it is worth to take cars off the road. No sound source gives a default."""
+
+    share_from_car: float = Field(ge=0, le=1)
+    """The car-km that one more passenger-km by rail takes off the road."""
+    cost_per_km: float = Field(ge=0)
+    """What a car-km costs other people, in congestion, accidents and pollution."""
+
+
 class Appraisal(Settings):
     """How savings an hour become a present value, to set against the cost of the works."""
 
@@ -41,6 +50,8 @@ class Appraisal(Settings):
     """How much the whole yearly gain grows each year: 0.01 is 1 %."""
     elasticity: float = Field(-0.6, ge=-3)
     """How trips respond to their cost: at -0.6, a trip that costs 1 % less is made 0.6 % more."""
+    road: Road | None = None
+    """The gain from fewer cars. Default: none is counted."""
     max_works: int = Field(4, ge=1, le=6)
     """The most `works` to appraise. Every set of them is searched, so each doubles the time."""
 
