@@ -9,6 +9,7 @@ from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,6 +37,26 @@ _CONFIG: Any = numba.config
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _Cache(FunctionCache):
+    """A file that is empty or cut, as a power cut leaves one, counts as absent.
+
+    Unpickling such a file may raise any error. A cache that cannot be written only costs time.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            try:
+                self._cache_file._load_index()
+            except Exception:
+                self.flush()
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """For a function that Python calls. It is compiled once, and then loaded from the cache."""
     compiled: Any = numba.njit(**_OPTIONS)(function)
@@ -44,14 +65,15 @@ def kernel(function: Function) -> Function:
         _CONFIG.CACHE_DIR = str(CACHE_FOLDER)
         _CONFIG.CACHE_LOCATOR_CLASSES = "UserProvidedCacheLocator"
         with suppress(RuntimeError):
-            compiled.enable_caching()
+            compiled._cache = _Cache(function)
         _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES = usual
     return cast(Function, compiled)
 
 
 def is_cached(name: str) -> bool:
     """Whether the kernel of this name has been compiled before."""
-    return bool(CACHE_FOLDER and any(CACHE_FOLDER.glob(f"*/*.{name}-*.nbi")))
+    files = list(CACHE_FOLDER.glob(f"*/*.{name}-*.nb[ic]")) if CACHE_FOLDER else []
+    return bool(files) and all(file.stat().st_size for file in files)
 
 
 def _for_kernels_only(**options: Any) -> Callable[[Function], Function]:
