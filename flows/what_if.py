@@ -10,7 +10,7 @@ from crossline.network.plan import Plan
 from crossline.network.plan_text import parse_frequencies, parse_skips
 from flows import parameters as p
 from flows.baselines import official_baselines
-from flows.progress import tell
+from flows.progress import remedy_first, tell
 from flows.run import make_run
 from schemas.errors import InputError
 from tasks.ingest import read_scenario
@@ -22,6 +22,7 @@ def _run_name() -> str:
 
 
 @flow(name="what-if", flow_run_name=_run_name, persist_result=False)
+@remedy_first()
 def what_if(
     name: p.Name = "",
     demand_factor: p.DemandFactor = 0,

@@ -7,7 +7,6 @@ from functools import cached_property
 import polars as pl
 
 from crossline.decisions.planning.fronts import Front
-from crossline.decisions.planning.sides import searched_through
 from crossline.network.routes import Route
 from crossline.outputs.report.drawing.corridors import Corridor, corridors_of
 from crossline.outputs.report.drawing.style import Look, service_looks
@@ -101,7 +100,7 @@ class PeriodView:
     def fronts(self) -> dict[str, Front]:
         """The two sides of the through question if both were searched, or else the one front."""
         labels, fronts = self.variants(), self.run.fronts(self.name)
-        if "no_through" in labels and searched_through(self.run.network, fronts):
+        if "no_through" in labels:
             return dict(zip((THROUGH, "Without them"), self.run.sides(self.name), strict=True))
         return {label: fronts[variant] for variant, label in labels.items()}
 

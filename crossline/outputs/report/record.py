@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from crossline.decisions.appraisal.options import settings_of
 from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.summary import rejections_grid
 from crossline.words import Grid, counted
 from schemas.rejections import REJECTIONS
+from schemas.scenario.works import Appraisal
 from schemas.suites.counts import COUNTS
 
 _BLOCKS = (
@@ -43,7 +43,7 @@ def settings_grid(run: StoredRun) -> Grid:
     scenario = run.scenario
     settings = scenario.model_dump(mode="json", exclude_none=True)
     if run.leading_option:
-        settings["appraisal"] = settings_of(scenario).model_dump()
+        settings["appraisal"] = (scenario.appraisal or Appraisal()).model_dump(exclude_none=True)
     alike: dict[str, list[str]] = {}
     for name, line in settings["lines"].items():
         alike.setdefault(_pairs(line), []).append(name)

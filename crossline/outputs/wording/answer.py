@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import polars as pl
 
-from crossline.decisions.planning.through_verdict import COSTLIEST_CHANGE_MIN
 from crossline.outputs.results.headline import best_of_side
 from crossline.outputs.results.stored import Row, StoredRun, key_of
 from crossline.outputs.wording.plan_words import compare, describe
@@ -163,8 +162,8 @@ def _break_even(run: StoredRun, row: Row) -> str:
     setting = f"choice.transfer_extra_min, now {run.scenario.choice.transfer_extra_min:g}"
     if row["net_break_even_min"] is None:
         return (
-            f"It costs {'less' if row['answer'] == 'pays' else 'more'} whether a change of train "
-            f"counts as 0 or {COSTLIEST_CHANGE_MIN} extra minutes ({setting})."
+            f"It costs {'less' if row['answer'] == 'pays' else 'more'} at every cost of a change "
+            f"of train that was tried ({setting})."
         )
     return (
         f"It breaks even if a change of train counts as {row['net_break_even_min']:.1f} extra "

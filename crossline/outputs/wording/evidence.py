@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from crossline.decisions.evidence.counted_loads import count_error
 from crossline.outputs.results.stored import StoredRun
 from crossline.words import counted
 
@@ -14,7 +13,8 @@ def load_error(run: StoredRun, period: str) -> float | None:
     checks = run.tables["load_checks"].filter(period=period)
     if not checks["counted_per_hour"].sum():
         return None
-    return count_error(*checks["modelled_per_hour", "counted_per_hour"].to_numpy().T)
+    modelled, seen = checks["modelled_per_hour"], checks["counted_per_hour"]
+    return float((modelled - seen).abs().sum()) / float(seen.sum())
 
 
 def against_counts(run: StoredRun, period: str) -> list[str]:

@@ -2,8 +2,6 @@
 
 import polars as pl
 
-from crossline.decisions.planning.cases import DECIDING
-from crossline.decisions.planning.recommendation import deciding_front
 from crossline.outputs.results.headline import best_of_side, nearest
 from crossline.outputs.results.stored import Row, StoredRun, key_of
 from crossline.outputs.wording.answer import answer_sentences, disagreement
@@ -130,8 +128,8 @@ def _against_rival(run: StoredRun, period: str, chosen: Row) -> list[str]:
         return []
     if not (rival := best_of_side(run, period, through=not through)):
         return []
-    side, sides = "without" if through else "with", run.sides(period)
-    reach = not through and next(iter(deciding_front(sides))) in sides.through
+    side, (lowest, other) = "without" if through else "with", run.sides(period)
+    reach = not through and bool(other) and min(lowest.values())[0] < min(other.values())[0]
     return [
         f"Against the best plan {side} through trains: {compare(chosen, rival)}."
         + " Through trains do reach the lowest SDCMI." * reach
@@ -149,5 +147,5 @@ def _certainty(run: StoredRun, period: str) -> str:
 
 
 def certified_fronts(run: StoredRun, period: str) -> pl.Series:
-    deciding = pl.col("variant").is_in(DECIDING)
+    deciding = pl.col("variant").is_in(["base", "no_through", "with_through", "best_option"])
     return run.tables["cases"].filter(deciding, period=period)["certified"]

@@ -1,10 +1,12 @@
 """The front, with its picks."""
 
-from crossline.decisions.planning.recommendation import deciding_front
+import numpy as np
+
 from crossline.outputs.report.drawing.sheet import Chart, Sheet
 from crossline.outputs.report.drawing.style import INK, RED, Look, Style
 from crossline.outputs.report.period import GIVEN, NEAREST, RECOMMENDED, TODAY, PeriodView
 from crossline.outputs.results.headline import CHEAPEST_WITHOUT, THROUGH_ONLY
+from crossline.search.front import non_dominated
 from crossline.words import counted
 
 _RING = {"linestyle": "", "markerfacecolor": "none", "color": INK, "markeredgewidth": 1.1}
@@ -67,7 +69,9 @@ def _caption(period: PeriodView) -> str:
         return "There is no front, because the plan was given, not searched for."
     if RECOMMENDED not in period.plans:
         return "There is no front, because no feasible plan was found."
-    best = [period.run.find(*key) for key in deciding_front(period.run.sides(period.name))]
+    through_side, without = period.run.sides(period.name)
+    both = without | through_side
+    best = [period.run.find(*list(both)[n]) for n in non_dominated(np.array(list(both.values())))]
     if len(best) == 1:
         return "One plan is best on both SDCMI and cost, so there is nothing to trade."
     first, last = best[0], best[-1]

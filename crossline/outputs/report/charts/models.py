@@ -1,6 +1,5 @@
 """The picks under both assignment models."""
 
-from crossline.decisions.planning.through_verdict import other_model
 from crossline.outputs.report.drawing.sheet import WIDTH, Chart, Sheet
 from crossline.outputs.report.drawing.style import FIRST, GREY, INK, SECOND, Style
 from crossline.outputs.report.period import PeriodView
@@ -13,7 +12,7 @@ _LEFT, _ROW = 150, 22
 
 def models_chart(period: PeriodView) -> Chart:
     run, own = period.run, period.run.scenario.choice.model
-    other = other_model(run.scenario)
+    other = next(model for model in _NAMES if model != own)
     checks = {
         label: {row["model"]: row for row in run.rows("plan_checks", plan).rows(named=True)}
         for label, plan in period.plans.items()

@@ -6,7 +6,6 @@ from itertools import pairwise
 import polars as pl
 from matplotlib.ticker import MaxNLocator
 
-from crossline.decisions.planning.sides import always_through
 from crossline.outputs.report.charts.turning import turning_chart
 from crossline.outputs.report.drawing.lettering import fit, width
 from crossline.outputs.report.drawing.sheet import Chart, Sheet
@@ -43,7 +42,7 @@ def _chart(period: PeriodView, cases: pl.DataFrame) -> Chart:
         pick: look.curve() if numeric else look.points(markersize=6)
         for pick, look in _LOOKS.items()
     }
-    suffix = THROUGH_ONLY if always_through(period.run.network) else ""
+    suffix = THROUGH_ONLY * any(not route.optional for route in period.run.through_routes)
     sheet = Sheet({label + suffix: styles[pick] for pick, label in PICK_LABELS.items()})
     titles = {"sdcmi": "SDCMI", "total_cost": period.cost_title, "stops": _stops_title(period)}
     panels = sheet.panels(list(titles.values()), 140, parameter)
