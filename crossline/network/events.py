@@ -14,9 +14,6 @@ from crossline.network.railway import Arc, Railway
 from crossline.network.routes import Route
 from schemas.scenario import Scenario
 
-DIRECTIONS = (0, 1)
-"""0 runs from a service's `from` end, and 1 back to it."""
-
 
 class Event(NamedTuple):
     """A train comes to a station or leaves it, whether it calls or passes."""
@@ -24,6 +21,7 @@ class Event(NamedTuple):
     kind: Literal["arrival", "departure"]
     service: str
     direction: int
+    """0 runs from a service's `from` end, and 1 back to it."""
     place: int
     """The station's place in the route, from its `from` end. A route may have a station twice."""
     station: str
@@ -61,7 +59,10 @@ class Dwell:
 
 @dataclass(frozen=True)
 class Turnback:
-    """From the last arrival to the first departure in the other direction."""
+    """From the last arrival to the first departure in the other direction.
+
+    A one-way service has no run that way: its train leaves empty, for the sidings.
+    """
 
     start: Event
     end: Event
@@ -98,20 +99,20 @@ class ServiceRun:
 @dataclass(frozen=True)
 class EventNetwork:
     runs: dict[tuple[str, int], ServiceRun]
-    """By service and direction, in the order of the routes."""
+    """By service and direction, in the order of the routes. A one-way service has only 0."""
     changes: tuple[Change, ...]
 
 
 def build_events(railway: Railway, routes: Mapping[str, Route], scenario: Scenario) -> EventNetwork:
     runs = {
-        (name, direction): _run(railway, route, direction, scenario)
+        (name, direction): lay_run(railway, route, direction, scenario)
         for name, route in routes.items()
-        for direction in DIRECTIONS
+        for direction in route.directions
     }
     return EventNetwork(runs, tuple(_changes(railway, scenario)))
 
 
-def _run(railway: Railway, route: Route, direction: int, scenario: Scenario) -> ServiceRun:
+def lay_run(railway: Railway, route: Route, direction: int, scenario: Scenario) -> ServiceRun:
     arcs = [arc.reversed() for arc in reversed(route.arcs)] if direction else route.arcs
     places = range(len(arcs) + 1)[:: -1 if direction else 1]
     drives = [

@@ -1,7 +1,7 @@
 """The track: lines of stations, which may meet any number of times, and walks between them."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -163,6 +163,18 @@ class Railway:
         _, following = dijkstra(csr_array(km), return_predecessors=True)
         np.fill_diagonal(following, np.arange(count))
         return arc_between[np.arange(count), following]
+
+    def platforms(self, operator: Callable[[str], str]) -> dict[tuple[str, str], int]:
+        """By station and operator, how many trains can stand at once, where the file says.
+
+        `operator` gives each line's.
+        """
+        counts: dict[tuple[str, str], int] = {}
+        for row in self.table.rows(named=True):
+            if count := row.get("platforms"):
+                place = row["station"], operator(row["line"])
+                counts[place] = max(count, counts.get(place, 0))
+        return counts
 
     def station(self, name: str, where: str) -> str:
         """The station of this name. `where` says in an error who asked."""

@@ -10,6 +10,7 @@ from crossline.network.routing import find_route
 from crossline.network.trains import TrainKind
 from schemas.errors import InputError
 from schemas.scenario import Scenario, Service
+from schemas.scenario.railway import Costs, Limits
 
 Crossing = tuple[str, frozenset[str]]
 """A station, and two lines that a train goes between there."""
@@ -33,6 +34,12 @@ class Route:
     """Its free stops: those that a search may call at or pass."""
     works: tuple[str, ...] = ()
     """Those that it needs, in the scenario's order."""
+    one_way: bool = False
+    """Whether it runs only from its `from` end."""
+    min_frequency: int = 0
+    """Its own floor, if it has one."""
+    parts: tuple[str, ...] = ()
+    """The services that run the parts of a through service: see `comparisons`."""
     designed: bool = False
     for_comparison: bool = False
     """Whether it is there only to make a comparison fair: see `comparisons`."""
@@ -59,8 +66,23 @@ class Route:
         return sum(section.km for section in self.sections)
 
     @property
-    def pays_for_stops(self) -> bool:
-        return self.through or self.skip_stops
+    def directions(self) -> tuple[int, ...]:
+        """Those that it runs in: 0 is from its `from` end, and 1 is back to it."""
+        return (0,) if self.one_way else (0, 1)
+
+    @property
+    def turns_at(self) -> tuple[str, ...]:
+        """Where it uses a turnback. A one-way service comes from sidings."""
+        if self.circular:
+            return ()
+        return (self.stations[-1],) if self.one_way else (self.stations[0], self.stations[-1])
+
+    def floor(self, limits: Limits) -> int:
+        """Its fewest trains an hour, if it runs."""
+        return max(limits.floor, self.min_frequency)
+
+    def pays_for_stops(self, costs: Costs) -> bool:
+        return costs.per_stop_for == "all" or self.through or self.skip_stops
 
     def in_order(self, stations: Iterable[str]) -> tuple[str, ...]:
         """Those of these stations that it comes to, once each, as it first does."""
@@ -153,6 +175,8 @@ def make_route(
         skips=tuple(station for station in dict.fromkeys(stations) if station in skips),
         skippable=frozenset(free if service.skip_stops and not service.fixed else ()),
         works=works,
+        one_way=service.one_way,
+        min_frequency=service.min_frequency or 0,
     )
 
 

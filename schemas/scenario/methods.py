@@ -20,10 +20,12 @@ class Choice(Settings):
 
     model: ChoiceModel = "mixed_logit"
     """The assignment model that drives the search. Picks are checked under the other."""
+    wait_weight: float = Field(1, gt=0, le=10)
+    """How much more a minute of waiting weighs than one of riding."""
     transfer_walk_min: float = Field(0, ge=0)
     """The walk at a change of trains, where `interchanges` gives none."""
     transfer_penalty: float = Field(1.5, ge=0)
-    """How much more a minute of walking or waiting weighs at a change."""
+    """How much more a minute weighs at a change: of walking, and of waiting at the least."""
     transfer_extra_min: float = Field(0, ge=0)
     """What a change costs beyond its walk and wait, as minutes of riding."""
     max_transfers: int = Field(2, ge=0, le=6)

@@ -35,7 +35,7 @@ class Line(Settings):
 
 
 class Service(Settings):
-    """Trains that run both ways between two turnback stations, or round a loop."""
+    """Trains that run between two turnback stations, or round a loop."""
 
     start: Name = Field(alias="from")
     """One end."""
@@ -61,6 +61,10 @@ class Service(Settings):
     """Stations that it never passes."""
     optional: bool = False
     """Whether the search may leave it out."""
+    one_way: bool = False
+    """Whether it runs only from `from` to `to`, as the extra trains of a peak do."""
+    min_frequency: int | None = Field(None, ge=1, le=120)
+    """Its fewest trains an hour when it runs, if that is more than `limits` ask."""
 
 
 class Train(Settings):
@@ -109,7 +113,9 @@ class Costs(Settings):
     per_train_hour: float = Field(0, ge=0)
     """Having one train in service for an hour: its crew and its ownership."""
     per_stop: float = Field(0, ge=0)
-    """One call by a through or `skip_stops` train."""
+    """One call by a train."""
+    per_stop_for: Literal["through", "all"] = "through"
+    """Who pays `per_stop`: through and `skip_stops` services, as in the paper, or all services."""
     value_of_time: float = Field(gt=0)
     """One minute of a passenger's time."""
     crowding: float = Field(0, ge=0, le=10)
@@ -139,6 +145,12 @@ class Limits(Settings):
     """Time that a train takes to turn at the end of its run."""
     headway_policy: HeadwayPolicy = "unbalanced"
     """How gaps widen in front of trains that skip stops."""
+    max_occupation: float = Field(1, gt=0, le=1)
+    """The share of the hour for which track, turnbacks and platforms may be in use."""
+    keep_service: float = Field(0, ge=0, le=1)
+    """The share of today's departures that every station keeps."""
+    operating_budget: float | None = Field(None, gt=0)
+    """The most that running the trains may cost, as a multiple of today's: 1.1 is 10 % more."""
 
     @property
     def floor(self) -> int:

@@ -40,6 +40,7 @@ STATIONS = Table(
         Column("turnback_tracks", "INTEGER", "How many trains can be turning there, if given."),
         Column("operator", "VARCHAR", "Who runs the line."),
         Column("work", "VARCHAR", "The work that would build the line. Null if it is built."),
+        Column("platforms", "INTEGER", "How many of the operator's trains can stand, if given."),
     ),
 )
 

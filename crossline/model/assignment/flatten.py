@@ -1,6 +1,7 @@
 """The event-activity network and the track as the flat arrays that the kernels take."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -39,7 +40,10 @@ def flatten_drives(network: Network, scenario: Scenario) -> Drives:
     places, by_train = number_places(network), scenario.choice.fares_by == "train"
     numbers: list[tuple[int, ...]] = []
     amounts, run_from = [], [0]
-    for index, run in enumerate(network.events.runs.values()):
+    for index, key in enumerate(product(network.routes, (0, 1))):
+        if not (run := network.events.runs.get(key)):
+            run_from.append(len(numbers))
+            continue
         tariff = scenario.lines[network.routes[run.service].fare_line]
         for drive, stand in zip(run.drives, run.stands, strict=True):
             stays_on = isinstance(stand, Dwell)
@@ -108,10 +112,11 @@ def flatten_track(network: Network, scenario: Scenario) -> Track:
 
 def flatten_behaviour(scenario: Scenario) -> Behaviour:
     choice, minute = scenario.choice, float(scenario.costs.value_of_time)
+    change_wait_weight = max(choice.transfer_penalty, choice.wait_weight)
     return Behaviour(
         minute_cost=minute,
-        first_wait_cost=30 * minute,
-        change_wait_cost=30 * minute * choice.transfer_penalty,
+        first_wait_cost=30 * minute * choice.wait_weight,
+        change_wait_cost=30 * minute * change_wait_weight,
         walk_cost=minute * choice.transfer_penalty,
         change_cost=minute * choice.transfer_extra_min,
         way_spread=minute * choice.way_spread_min,

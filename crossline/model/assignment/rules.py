@@ -26,10 +26,11 @@ class Rules:
 
         # By service.
         self.capacity = np.array([route.train.capacity for route in routes], float)
-        self.run_cost = np.array([2.0 * route.km * route.train.per_train_km for route in routes])
+        runs = np.array([len(route.directions) for route in routes], float)
+        self.run_cost = runs * [route.km * route.train.per_train_km for route in routes]
         self.hour_cost = np.array([route.train.per_train_hour for route in routes], float)
         self.seats = np.array([route.train.seats for route in routes], float)
-        self.call_cost = np.array([2.0 * costs.per_stop * route.pays_for_stops for route in routes])
+        self.call_cost = runs * [costs.per_stop * route.pays_for_stops(costs) for route in routes]
 
         # By place.
         places, services = number_places(network), list(network.routes)

@@ -9,7 +9,7 @@ from crossline.arrays import Floats, Ints
 from crossline.model.assignment.flatten import number_places
 from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.types import Drives, Supply
-from crossline.network.events import DIRECTIONS
+from crossline.network.events import Dwell, lay_run
 from crossline.network.network import Network
 from schemas.scenario import HeadwayPolicy
 
@@ -29,7 +29,7 @@ def flatten_supply(problem: Problem, drives: Drives, least_demand: Floats, room:
     at = stretch[drives.arc[studied] // 2], drives.service[studied]
     np.maximum.at(most_room, at, room[studied])
     kinds = list(dict.fromkeys(route.train for route in routes))
-    cycle_min, saving_min = _cycles(network, drives)
+    cycle_min, saving_min = _cycles(problem)
     return Supply(
         covers=most_room > 0,
         arc_stretch=stretch.repeat(2),
@@ -73,18 +73,19 @@ def _exclusive_first(stretch: Ints, drives: Drives) -> Ints:
     return np.append(np.lexsort(covers[::-1]).argsort(), -1)[stretch]
 
 
-def _cycles(network: Network, drives: Drives) -> tuple[Floats, Floats]:
-    cycle_min = np.array(
-        [
-            [network.events.runs[name, way].minutes() for way in DIRECTIONS]
-            for name in network.routes
-        ]
-    )
-    circular = np.array([route.circular for route in network.routes.values()])
-    cycle_min[~circular] = np.outer(cycle_min[~circular].sum(axis=1), [1, 0])
-    runs = np.repeat(np.arange(len(drives.run_from) - 1), np.diff(drives.run_from))
-    cycle = runs % 2 * circular[drives.service]
-    saving_min = np.zeros((len(number_places(network)), 2))
-    np.add.at(saving_min, (drives.start_place, cycle), drives.starting_min)
-    np.add.at(saving_min, (drives.end_place, cycle), drives.braking_min + drives.dwell_min)
+def _cycles(problem: Problem) -> tuple[Floats, Floats]:
+    """A one-way service's trains must get back, which takes as long as running back would."""
+    network, places = problem.network, number_places(problem.network)
+    cycle_min, saving_min = np.zeros((len(network.routes), 2)), np.zeros((len(places), 2))
+    for service, (name, route) in enumerate(network.routes.items()):
+        runs = [network.events.runs[name, direction] for direction in route.directions]
+        if route.one_way and not route.circular:
+            runs.append(lay_run(network.railway, route, 1, problem.scenario))
+        for run in runs:
+            cycle = run.direction * route.circular
+            cycle_min[service, cycle] += run.minutes()
+            for drive, stand in zip(run.drives, run.stands, strict=True):
+                dwell_min = stand.minutes() * isinstance(stand, Dwell)
+                saving_min[places[name, drive.start.station], cycle] += drive.starting_min
+                saving_min[places[name, drive.end.station], cycle] += drive.braking_min + dwell_min
     return cycle_min, saving_min

@@ -29,6 +29,7 @@ _VOCABULARY = {
     "lon": words("lon lng longitude stop_lon 经度"),
     "tracks": words("tracks tracks_to_next track_count number_of_tracks 正线数目"),
     "turnback_tracks": words("turnback_tracks turnaround_tracks reversing_tracks 折返线数"),
+    "platforms": words("platforms platform_count number_of_platforms platform_tracks 到发线数"),
     "sequence": words(
         "sequence seq stop_sequence station_sequence order station_order position reihenfolge "
         "序号 站序"
@@ -71,6 +72,7 @@ def read_stations_and_warnings(
         measures(frame["lon"]),
         measures(frame["tracks"].str.to_lowercase().replace({"single": "1", "double": "2"})),
         measures(frame["turnback_tracks"]),
+        measures(frame["platforms"]),
         by_distinct(frame["turnback"].fill_null(""), _yes_or_no, pl.Boolean),
     )
     misspelt = _lines_alike(table, read, expected)
@@ -105,6 +107,12 @@ def read_stations_and_warnings(
             f"Give how many trains can be turning there at once, from 1 to {_MOST_TRACKS}, "
             "or leave it empty.",
         ),
+        (
+            "platforms",
+            frame["platforms"].is_null() | _is_track_count(read["platforms"]),
+            f"Give how many trains can stand there at once, from 1 to {_MOST_TRACKS}, or leave "
+            "it empty.",
+        ),
     ):
         table.refuse(frame, ~sound, column, mend)
     stations = read.select(
@@ -119,6 +127,7 @@ def read_stations_and_warnings(
         pl.when(~last).then("run_s").alias("run_s"),
         pl.when(~last).then("tracks").cast(pl.Int32).alias("tracks"),
         pl.when(~no_turning).then("turnback_tracks").cast(pl.Int32).alias("turnback_tracks"),
+        pl.col("platforms").cast(pl.Int32),
     )
     return stations, [
         *table.grid.warnings,

@@ -58,7 +58,7 @@ def test_stations_and_aliases(tmp_path, save):
     ]
     (tmp_path / "stations").write_bytes(save(rows))
     assert read_stations(tmp_path / "stations").drop(
-        "run_s", "tracks", "turnback_tracks"
+        "run_s", "tracks", "turnback_tracks", "platforms"
     ).rows() == [
         ("1", 1, "01", 30, 1.046, True, None, None),
         ("1", 2, "12", 25, None, False, None, None),

@@ -25,26 +25,28 @@ def write(tmp_path):
     return written
 
 
-def test_tracks_are_the_last_two_columns(write):
+def test_tracks_and_platforms_are_counted(write):
     stations, warnings = read_stations_and_warnings(
         write(
-            f"{HEADER},turnback_tracks,tracks",
-            "a,Hill,30,1,yes,2,Single",
-            "a,Mill,30,1,no,0,",
-            "a,Park,30,1,no,,4.0",
-            "a,Quay,30,,yes,,2",
+            f"{HEADER},turnback_tracks,tracks,Platforms",
+            "a,Hill,30,1,yes,2,Single,3",
+            "a,Mill,30,1,no,0,,",
+            "a,Park,30,1,no,,4.0,",
+            "a,Quay,30,,yes,,2,1",
         )
     )
-    assert list(stations.schema.items())[-2:] == [
+    assert list(stations.schema.items())[-3:] == [
         ("tracks", pl.Int32),
         ("turnback_tracks", pl.Int32),
+        ("platforms", pl.Int32),
     ]
     assert stations["tracks"].to_list() == [1, None, 4, None]
     assert stations["turnback_tracks"].to_list() == [2, None, None, None]
+    assert stations["platforms"].to_list() == [3, None, None, 1]
     assert not warnings
 
 
-@pytest.mark.parametrize("column", ["tracks", "turnback_tracks"])
+@pytest.mark.parametrize("column", ["tracks", "turnback_tracks", "platforms"])
 @pytest.mark.parametrize("value", ["0", "1.5", "many", "-1", "nan"])
 def test_a_bad_count_of_tracks_is_refused(write, column, value):
     path = write(f"{HEADER},{column}", f"a,Hill,30,1,yes,{value}", "a,Quay,30,,yes,")
