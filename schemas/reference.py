@@ -178,7 +178,8 @@ def _link(title: str) -> str:
 
 
 def _table(header: _Row, rows: Iterable[_Row]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ("---",) * len(header), *rows))
+    lines = (" | ".join(row) for row in (header, ("---",) * len(header), *rows))
+    return "\n".join(f"| {' '.join(line.splitlines())} |" for line in lines)
 
 
 if __name__ == "__main__":
