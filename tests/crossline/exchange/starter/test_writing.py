@@ -47,15 +47,25 @@ def test_init_writes_a_study_with_a_through_service_and_says_its_demand_is_synth
     assert "SYNTHETIC PLACEHOLDER" in scenario.read_text()
 
 
-def test_a_starter_has_an_appraisal_delays_and_the_new_costs_all_marked_as_assumed(tmp_path):
-    path = write_starter(example_draft("x"), tmp_path).scenario
-    scenario = load_study(path).scenario
-    assert scenario.appraisal
-    assert min(scenario.delays.per_1000_km, scenario.costs.per_train_hour) > 0
-    assert scenario.costs.crowding > 0
-    for block in ("train", "costs", "appraisal", "delays"):
-        values = path.read_text().split(f"\n{block}:\n")[1].split("\n\n")[0].splitlines()
-        assert all("# assumed" in value for value in values)
+def test_a_starter_has_the_limits_and_the_appraisal_of_a_real_study_marked_as_assumed(tmp_path):
+    feed = y_feed().write(tmp_path / "feed")
+    invoke(import_gtfs, feed, "--build", "S=E", "--out", tmp_path)
+    text = (tmp_path / "scenario.yaml").read_text()
+    scenario = load_study(tmp_path / "scenario.yaml").scenario
+    limits, appraisal, (work,) = scenario.limits, scenario.appraisal, scenario.works.values()
+    assert "recommend" not in text
+    assert (limits.max_occupation, limits.keep_service) == (0.85, 0.75)
+    assert (scenario.costs.per_stop_for, scenario.choice.wait_weight) == ("all", 1.5)
+    assert scenario.choice.scale * scenario.costs.value_of_time == 0.2
+    assert (appraisal.stage, appraisal.years, appraisal.elasticity) == ("strategic", 60, -1.1)
+    assert (work.build_years, work.upkeep, work.life_years) == (5, 4_245_000, 100)
+    for block in ("train", "costs", "limits", "choice", "access", "appraisal", "delays"):
+        values = text.split(f"\n{block}:\n")[1].split("\n\n")[0].splitlines()
+        assert all("# assumed" in value for value in values if not value.startswith("  #"))
+
+
+def test_people_choose_stations_only_where_these_have_coordinates(tmp_path):
+    assert load_study(write_starter(example_draft("x"), tmp_path).scenario).scenario.access is None
 
 
 def test_nothing_is_written_over_a_users_file_without_force(tmp_path):
@@ -86,6 +96,7 @@ def test_every_commented_setting_works_once_its_mark_is_taken_off(tmp_path):
         "days:",
         "quality:",
         "short_turns:",
+        "operating_budget:",
         "sensitivity:",
         "  limits.",
         "  costs.",
