@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from benchmarks.networks import works_problem
-from crossline.decisions.appraisal.gains import Assumptions, Gain, Hour
+from crossline.decisions.appraisal.gains import Assumptions, Hour
 from crossline.decisions.appraisal.switching import switching_values
 from crossline.decisions.appraisal.worth import Worth, best_option
 from crossline.decisions.planning.cases import check_cases, list_cases
@@ -14,6 +14,7 @@ from crossline.inputs.scenario.study import EXAMPLES, load_study
 from crossline.model.assignment.outcome import assess
 from crossline.network.plan import make_plan
 from schemas.errors import InputError
+from tests.crossline.decisions.appraisal.support import gain, worth_of
 from tests.support import ROOT, problem_of
 
 TUNNEL = EXAMPLES / "tunnel" / "scenario.yaml"
@@ -46,15 +47,16 @@ def test_with_no_elasticity_the_gain_is_the_fall_in_total_cost(seed, model, usua
         make_plan(problem.network, dict(zip(problem.network.routes, trains, strict=False)))
         for trains in (usual[:3] + through, usual[3:])
     )
-    gain, (after, before) = Hour(problem).gain(new, old), assess(problem, [new, old])
-    assert gain.new_trips == 0
-    assert gain.for_passengers + gain.for_operators == approx(
+    made, (after, before) = Hour(problem).gain(new, old), assess(problem, [new, old])
+    assert made.new_trips == 0
+    assert made.for_passengers + made.for_operators == approx(
         before.total_cost - after.total_cost, abs=1e-7 * before.total_cost
     )
 
 
-def worth(works, capital, gain):
-    return Worth(works, capital, Gain(gain, 0, 0, 0, 0), 10)
+def worth(works, capital, benefit):
+    built = {name: {"cost": capital / len(works)} for name in works}
+    return worth_of(built, gain(benefit), years=10, discount_rate=0)
 
 
 def test_the_best_option_has_the_highest_npv_above_nothing():
@@ -64,11 +66,6 @@ def test_the_best_option_has_the_highest_npv_above_nothing():
     assert best_option([worth(("a",), 80, 8)]) is None
     assert best_option([free, worth(("a",), 81, 8)]) is free
     assert best_option([free, small]) is small  # Its 30 comes on top of the 900.
-
-
-def test_the_ratio_is_null_where_operators_gain_the_whole_cost():
-    assert Worth(("a",), 100, Gain(6, 0, 3, 2, 0), 10).bcr == approx(60 / 50)
-    assert Worth(("a",), 50, Gain(6, 0, 3, 2, 0), 10).bcr is None
 
 
 def test_switching_values_worked_by_hand():
@@ -95,6 +92,15 @@ def test_switching_values_worked_by_hand():
     ("overrides", "message"),
     [
         ({"appraisal.discount_rate": 3.5}, "For 3.5 %, write 0.035"),
+        ({"appraisal.discount_rate": {1: 0.035, 31: 3}}, "discount_rate.31 is 3; .* write 0.03"),
+        ({"appraisal.discount_rate": {31: 0.03}}, "give a rate from year 1"),
+        ({"appraisal.uplift": 56}, "For 56 %, write 0.56"),
+        ({"appraisal.ramp_up": [70, 85]}, "For 70 %, write 0.7"),
+        ({"appraisal.ranges.demand": [70, 130]}, "For 30 % either way"),
+        ({"appraisal.ranges.transfer_extra_min": [2, 8]}, "minutes to take off and to add"),
+        ({"appraisal.cost_ratios": {0.1: 1, 0.9: 2}}, "percentiles from 0 to 100"),
+        ({"appraisal.cost_ratios": {10: 2, 90: 1}}, "Put the ratios in order"),
+        ({"appraisal.cost_ratios": {10: 1, 90: 2}}, "give the stage too"),
         ({"appraisal.elasticity": 0.6}, "Write -0.6"),
         ({"appraisal.max_works": 1}, "2 works, which make 3 sets to search"),
     ],
