@@ -6,8 +6,12 @@ import numpy as np
 
 from crossline.arrays import Floats
 from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.flatten import flatten_plans
 from crossline.model.assignment.journeys import journeys
+from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
+from crossline.model.assignment.rules import Rules
+from crossline.model.kernels.types import Batch
 from crossline.network.plan import Plan
 
 
@@ -34,6 +38,26 @@ def train_km(problem: Problem, plan: Plan) -> dict[str, float]:
     """On each operator's lines, whoever's trains they are."""
     km = dict.fromkeys(problem.scenario.operators, 0.0)
     for name, trains in plan.frequencies.items():
-        for section in problem.network.routes[name].sections:
-            km[problem.scenario.operator(section.line)] += 2 * trains * section.km
+        route = problem.network.routes[name]
+        for section in route.sections:
+            km[problem.scenario.operator(section.line)] += (
+                len(route.directions) * trains * section.km
+            )
     return km
+
+
+def running_cost(rules: Rules, plan: Plan) -> dict[str, float]:
+    """Operating and stop cost. It falls where the fares do.
+
+    So under `fares_by: line`, operators share a service's cost by the km of their track.
+    """
+    scenario, network = rules.problem.scenario, rules.problem.network
+    batch = flatten_plans(network, [plan])
+    alone = Batch(np.diag(batch.frequencies[0]), batch.passes.repeat(len(network.routes), axis=0))
+    operation, cost = Operation(rules, alone), dict.fromkeys(scenario.operators, 0.0)
+    by_service = (operation.operating_cost + operation.stop_cost).tolist()
+    for route, amount in zip(network.routes.values(), by_service, strict=True):
+        for section in route.sections:
+            line = section.line if scenario.choice.fares_by == "line" else route.fare_line
+            cost[scenario.operator(line)] += amount * section.km / route.km
+    return cost
