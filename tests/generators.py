@@ -182,7 +182,27 @@ def add_operators_and_works(rng, railway, settings):
     }
 
 
-def random_problem(rng, most_lines=4, extra_services=3, line_capacity=30, loops=None, apart=None):
+def as_commuter_railway(rng, railway, settings):
+    """With platforms, one-way services, and the limits that make a plan acceptable."""
+    counts = [rng.choice([None, None, 1, 2, 3]) for _ in range(railway.table.height)]
+    table = railway.table.with_columns(platforms=pl.Series(counts, dtype=pl.Int32))
+    for number, service in enumerate(settings["services"].values()):
+        service["one_way"] = rng.random() < (0.15 if number < len(railway.lines) else 0.6)
+        service["min_frequency"] = rng.choice([None, None, 2, 5])
+    runs_today = any((settings["current_plan"] or {}).values())
+    settings["limits"] |= {
+        "max_occupation": rng.choice([1, 0.85, 0.4]),
+        "keep_service": rng.choice([0, 0.5, 0.75]),
+        "operating_budget": rng.choice([None, 1, 2.5]) if runs_today else None,
+    }
+    settings["costs"]["per_stop_for"] = rng.choice(["through", "all"])
+    settings["choice"]["wait_weight"] = rng.choice([1, 1.2, 2])
+    return Railway(table, "stations", railway.interchanges, railway.walks, railway.unbuilt)
+
+
+def random_problem(
+    rng, most_lines=4, extra_services=3, line_capacity=30, loops=None, apart=None, commuter=False
+):
     apart = rng.random() < 0.6 if apart is None else apart
     loops = rng.random() < 0.7 if loops is None else loops
     railway = random_railway(rng, most_lines, loops, apart)
@@ -201,6 +221,8 @@ def random_problem(rng, most_lines=4, extra_services=3, line_capacity=30, loops=
         "services": services,
         "current_plan": today if fixed or rng.random() < 0.6 else None,
     }
+    if commuter:
+        railway = as_commuter_railway(rng, railway, settings)
     scenario = vary(Scenario.model_validate(settings), {})
     reached = [station for station in railway.stations if station not in railway.unbuilt_stations]
     trips = [(a, b, rng.choice([0, 7.5, 60.0])) for a in reached for b in reached]

@@ -30,6 +30,7 @@ class Railway:
         self.scenario, railway = problem.scenario, problem.network.railway
         self.theta, self.choice = self.scenario.costs.value_of_time, self.scenario.choice
         self.services, self.today = self.scenario.services, self.scenario.today(problem.period)
+        self.limits = self.scenario.limits
         rows = railway.table.rows(named=True)
         self.dwell = {(row["line"], row["station"]): row["dwell_s"] / 60 for row in rows[::-1]}
         self.graph, self.row = nx.MultiGraph(), {}
@@ -84,6 +85,9 @@ class Railway:
         return self.route[service][0][1] == self.route[service][-1][2]
 
     def runs(self, service):
+        return self.both_ways(service)[: 1 if self.services[service].one_way else 2]
+
+    def both_ways(self, service):
         return self.route[service], [back(arc) for arc in self.route[service][::-1]]
 
     def takes(self, service, arcs):
@@ -255,7 +259,8 @@ class Assignment(Railway):
         return self.theta * (walk + self.choice.transfer_extra_min)
 
     def wait_cost(self, trains, changing):
-        return self.theta * 30 / trains * (self.choice.transfer_penalty if changing else 1)
+        weight = max(self.choice.wait_weight, changing * self.choice.transfer_penalty)
+        return self.theta * 30 / trains * weight
 
     def choice_set(self, way):
         """Paths as (fixed cost, legs)."""
@@ -330,30 +335,25 @@ class Assignment(Railway):
         return self.loads[service][arc] / self.f[service] / self.train(service, "capacity")
 
 
-class Reference(Assignment):
-    """One plan's objectives and constraints."""
-
-    def __init__(self, problem, plan):
-        super().__init__(problem, plan.frequencies, plan.skips)
-        skips = {name: service.skips for name, service in self.services.items()}
-        self.as_today = Assignment(problem, self.today, skips)
-        self.limits = self.scenario.limits
+class Trains(Assignment):
+    """One plan's objectives, and what its trains take of the railway."""
 
     def figures(self):
         totals, costs = self.totals.copy(), self.scenario.costs
         for service, f in self.f.items():
             route, declared = self.route[service], self.services[service]
-            totals["operating_cost"] += 2 * f * self.km(route) * self.train(service, "per_train_km")
+            trips = f * len(self.runs(service))
+            totals["operating_cost"] += trips * self.km(route) * self.train(service, "per_train_km")
             totals["operating_cost"] += self.fleet(service) * self.train(service, "per_train_hour")
             seats, capacity = (self.train(service, key) for key in ("seats", "capacity"))
             for arc, load in self.loads[service].items():
                 minutes = self.drive(service, arc) + self.dwell[arc[:2]]
                 standing = max(0, load / f - seats) / (capacity - seats)
                 totals["crowding_cost"] += self.theta * costs.crowding * load * minutes * standing
-            if declared.skip_stops or self.is_through(service):
+            if declared.skip_stops or self.is_through(service) or costs.per_stop_for == "all":
                 stations = [arc[1] for arc in route] + [route[-1][2]] * (not self.circular(service))
                 stops = sum(station not in self.skips[service] for station in stations)
-                totals["stop_cost"] += 2 * f * stops * costs.per_stop
+                totals["stop_cost"] += trips * stops * costs.per_stop
         parts = ("passenger", "crowding", "operating", "stop")
         totals["total_cost"] = sum(totals[f"{part}_cost"] for part in parts)
         totals["total_cost"] -= totals["fares"] * (costs.fares == "transfer")
@@ -364,45 +364,54 @@ class Reference(Assignment):
         return max(self.load_factor(service, arc) for run in self.runs(service) for arc in run)
 
     def fleet(self, service):
-        rides = [self.ride(service, run) for run in self.runs(service)]
         route = self.route[service]
         if self.circular(service):
+            rides = [self.ride(service, run) for run in self.runs(service)]
             cycles = [ride + self.stand(route[-1], route[0]) for ride in rides]
         else:
+            rides = [self.ride(service, run) for run in self.both_ways(service)]
             cycles = [sum(rides) + 2 * self.train(service, "turnback_min")]
         return sum(math.ceil(self.f[service] * cycle / 60 - EPS) for cycle in cycles)
 
     def on(self, arc, services):
         return [s for s in services if self.takes(s, (arc,))]
 
+    def either_way(self, arc, services):
+        return sorted({*self.on(arc, services), *self.on(back(arc), services)})
+
     def study_sections(self):
         for a, b, line in self.graph.edges:
-            users = self.on((line, a, b), self.services)
+            users = self.either_way((line, a, b), self.services)
             if line != ON_FOOT and not (users and all(self.services[s].fixed for s in users)):
                 yield line, a, b
 
     def sdcmi(self):
         terms = []
         for arc in self.study_sections():
-            running = self.on(arc, self.f)
+            running = self.either_way(arc, self.f)
             without = nx.restricted_view(self.graph, [], [(*arc[1:], arc[0])])
             if not running and (arc[0] in self.unbuilt or nx.is_connected(without)):
                 continue
-            seats = sum(self.f[s] * self.train(s, "capacity") for s in running)
-            room = seats * self.limits.max_load_factor
-            demand = max(
-                self.stranded[way] + sum(self.loads[s][way] for s in running)
+            flows = {
+                way: self.stranded[way] + sum(self.loads[s][way] for s in running)
                 for way in (arc, back(arc))
+            }
+            demand = max(flows.values())
+            room = self.limits.max_load_factor * max(
+                sum(self.f[s] * self.train(s, "capacity") for s in self.on(way, self.f))
+                for way, flow in flows.items()
+                if flow >= demand - 1e-6
             )
             terms.append(abs(room - demand) / max(room, demand) if room or demand else 0)
         return sum(terms) / max(len(terms), 1)
 
     def gain(self, service, other, arc):
         """Of the service on the other, over the track around this arc that they take together."""
-        route = self.route[service]
+        if arc not in self.route[service] and not self.services[other].one_way:
+            arc = back(arc)
+        (route,) = (run for run in self.runs(service) if arc in run)
         links = list(pairwise(route + route[:1] * self.circular(service)))
         together = nx.Graph(link for link in links if self.takes(other, link))
-        arc = arc if arc in route else back(arc)
         around = nx.node_connected_component(together, arc) if arc in together else set()
         return sum(
             self.stand(a, b)
@@ -414,37 +423,82 @@ class Reference(Assignment):
             and a[2] in self.skips[service] - self.skips[other]
         )
 
+    def headway(self, line):
+        return self.scenario.lines[line].min_headway_min or self.limits.min_headway_min
+
+    def track_minutes(self, arc):
+        """Those of an hour that its trains take, and the widest gap."""
+        policy, h, running = self.limits.headway_policy, self.headway(arc[0]), self.on(arc, self.f)
+        total = sum(map(self.f.get, running))
+        gains = {
+            s: max([0, *(self.gain(s, other, arc) for other in running if other != s)])
+            for s in running
+        }
+        widest = max([0, *gains.values()]) * (policy != "overtaking")
+        extra = total * widest
+        if policy == "unbalanced":
+            extra = sum(min(self.f[s], total - self.f[s]) * g for s, g in gains.items())
+        return total * h + extra, h + widest
+
+    def single_minutes(self, arc):
+        users = self.on(arc, self.f) + self.on(back(arc), self.f)
+        return sum(self.f[s] * (self.drive(s, arc) + self.headway(arc[0])) for s in users)
+
+    def at_stations(self, services):
+        """The minutes at turnbacks and at platforms, and the departures."""
+        turning, standing, leaving = Counter(), Counter(), Counter()
+        for service in services:
+            f, turn = self.f[service], self.train(service, "turnback_min")
+            for run in self.runs(service):
+                for arc, onward in pairwise([*run, run[0] if self.circular(service) else None]):
+                    leaving[arc[1]] += f * (arc[1] not in self.skips[service])
+                    if not onward:
+                        turning[arc[2]] += f * turn
+                    if arc[2] not in self.skips[service]:
+                        held = (self.stand(arc, onward) if onward else turn) + self.headway(arc[0])
+                        standing[arc[2], self.operator(arc[0])] += f * held
+        return turning, standing, leaving
+
+    def running_cost(self):
+        figures = self.figures()
+        return figures["operating_cost"] + figures["stop_cost"]
+
+
+class Reference(Trains):
+    """One plan's constraints."""
+
+    def __init__(self, problem, plan):
+        super().__init__(problem, plan.frequencies, plan.skips)
+        skips = {name: service.skips for name, service in self.services.items()}
+        self.as_today = Trains(problem, self.today, skips)
+
     def violations(self):
         limits, broken = self.limits, Counter(unserved_demand=self.totals["unserved_trips"])
-        least = max(limits.min_frequency, 30 / limits.max_wait_min, 60 / limits.max_headway_min)
-        turning, turns_of_study, fleets = Counter(), set(), Counter()
+        usual = max(limits.min_frequency, 30 / limits.max_wait_min, 60 / limits.max_headway_min)
+        fleets = Counter()
         for service, f in self.f.items():
-            declared, route = self.services[service], self.route[service]
+            declared = self.services[service]
             for arc in (arc for run in self.runs(service) for arc in run):
                 allowed = limits.max_load_factor
                 if declared.fixed:
                     allowed = max(allowed, self.as_today.load_factor(service, arc) + 0.05)
                 broken["max_load_factor"] += self.load_factor(service, arc) > allowed + EPS
-            ends = [] if self.circular(service) else [route[0][1], route[-1][2]]
-            turning.update(dict.fromkeys(ends, f * self.train(service, "turnback_min")))
             fleets[declared.train] += self.fleet(service)
             broken["required_stop"] += bool(self.skips[service] - self.may_pass(service))
             if not declared.fixed:
-                turns_of_study.update(ends)
+                least = max(usual, declared.min_frequency or 0)
                 empty = self.peak(service) < limits.min_load_factor - EPS
                 broken["min_load_factor"] += empty and f > math.ceil(least)
                 broken["min_frequency"] += f < least
-        for station in turns_of_study:
-            tracks = max(
-                row["turnback_tracks"] or 1 for row in self.rows if row["station"] == station
-            )
-            broken["turnback"] += turning[station] > 60 * tracks + EPS
         for kind, needed in fleets.items():
             available = self.scenario.trains.get(kind, self.scenario.train).available
             broken["fleet"] += available is not None and needed > available
+        if limits.operating_budget:
+            budget = limits.operating_budget * self.as_today.running_cost()
+            broken["operating_budget"] += self.running_cost() > budget * (1 + EPS)
         for arc in self.study_sections():
-            broken += self.faults_on(arc)
-        return sorted(code for code, count in broken.items() if count)
+            broken += self.faults_on(arc) + self.faults_on(back(arc))
+        return sorted(code for code, count in (broken + self.faults_at_stations()).items() if count)
 
     def may_pass(self, service):
         declared, route = self.services[service], self.route[service]
@@ -453,20 +507,35 @@ class Reference(Assignment):
         free = {s for s in inner if on_one_line[s] == 1 and declared.skip_stops}
         return {*declared.skips, *(() if declared.fixed else free)}
 
+    def too_long(self, minutes, today, tracks=1):
+        hour = 60 * tracks
+        return minutes > min(hour, max(hour * self.limits.max_occupation, today)) + EPS
+
     def faults_on(self, arc):
-        limits, line, running = self.limits, self.scenario.lines[arc[0]], self.on(arc, self.f)
-        h, total = line.min_headway_min or limits.min_headway_min, sum(map(self.f.get, running))
-        gains = {
-            s: max([0, *(self.gain(s, other, arc) for other in running if other != s)])
-            for s in running
-        }
-        widest = max([0, *gains.values()]) * (limits.headway_policy != "overtaking")
-        extra = total * widest
-        if limits.headway_policy == "unbalanced":
-            extra = sum(min(self.f[s], total - self.f[s]) * g for s, g in gains.items())
-        occupied = sum(2 * self.f[s] * (self.drive(s, arc) + h) for s in running)
+        limits, line, today = self.limits, self.scenario.lines[arc[0]], self.as_today
+        minutes, gap = self.track_minutes(arc)
+        trains = sum(map(self.f.get, self.on(arc, self.f)))
         return Counter(
-            single_track=self.row[arc]["tracks"] == 1 and occupied > 60 + EPS,
-            line_capacity=total > (line.line_capacity or limits.line_capacity),
-            headway=total * h + extra > 60 + EPS or h + widest > limits.max_headway_min + EPS,
+            single_track=self.row[arc]["tracks"] == 1
+            and self.too_long(self.single_minutes(arc), today.single_minutes(arc)),
+            line_capacity=trains > (line.line_capacity or limits.line_capacity),
+            headway=self.too_long(minutes, today.track_minutes(arc)[0])
+            or gap > limits.max_headway_min + EPS,
         )
+
+    def faults_at_stations(self):
+        turning, standing, leaving = self.at_stations(self.f)
+        turned, stood, left = self.as_today.at_stations(self.as_today.f)
+        turns, stands, _ = self.at_stations(s for s in self.f if not self.services[s].fixed)
+        broken = Counter()
+        for station in turns:
+            tracks = max(r["turnback_tracks"] or 1 for r in self.rows if r["station"] == station)
+            broken["turnback"] += self.too_long(turning[station], turned[station], tracks)
+        for site in stands:
+            rows = [r for r in self.rows if (r["station"], self.operator(r["line"])) == site]
+            if count := max(row.get("platforms") or 0 for row in rows):
+                broken["platforms"] += self.too_long(standing[site], stood[site], count)
+        for station, departures in left.items():
+            kept = math.floor(self.limits.keep_service * departures + EPS)
+            broken["keep_service"] += leaving[station] < kept
+        return broken

@@ -1,7 +1,7 @@
 """Where each service runs, with what train, and where it may pass."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -83,6 +83,12 @@ class Route:
 
     def pays_for_stops(self, costs: Costs) -> bool:
         return costs.per_stop_for == "all" or self.through or self.skip_stops
+
+    def under(self, scenario: Scenario) -> "Route":
+        """The same route, with its train and its own floor as this scenario has them."""
+        listed = None if self.designed else scenario.services.get(self.name)
+        floor = (listed and listed.min_frequency) or 0
+        return replace(self, train=TrainKind.named(scenario, self.train.name), min_frequency=floor)
 
     def in_order(self, stations: Iterable[str]) -> tuple[str, ...]:
         """Those of these stations that it comes to, once each, as it first does."""

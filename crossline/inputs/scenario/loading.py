@@ -113,6 +113,12 @@ def _contradictions(scenario: Scenario) -> list[str]:
             f"services.{fixed[0]} is fixed, but {unknown[0]} has no today's plan to keep it at. "
             f"Add current_plan, or periods.{unknown[0]}.current_plan."
         )
+    idle = [period for period in scenario.periods if not any(scenario.today(period).values())]
+    if scenario.limits.operating_budget and idle:
+        faults.append(
+            f"limits.operating_budget is a multiple of today's cost, but {idle[0]} has no today's "
+            f"plan. Add current_plan, or periods.{idle[0]}.current_plan, or remove the budget."
+        )
     return faults + _too_many_seats(scenario) + _works_at_odds(scenario)
 
 

@@ -4,7 +4,7 @@ A function gives, for each plan of a batch, by how much the plan breaks it as a 
 limit, and 0 if it holds. Its docstring is what users read when it is broken. Below it stands how
 `explore` eases it where today's plan breaks it, unless it is one that nothing may ease.
 
-A limit on something that services share is stated as a `Capacity`. The search reads that very
+A limit on something that services share is also stated in `capacities`. The search reads that very
 statement to bound each frequency, to repair plans and to rule them out.
 """
 
@@ -12,11 +12,13 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial, wraps
+from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from crossline.arrays import Flags, Floats
+from crossline.arrays import Flags, Floats, Ints
+from crossline.model.assignment import capacities
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.headways import headway_excesses
@@ -56,18 +58,18 @@ class Constraint:
 
 CONSTRAINTS: dict[str, Constraint] = {}
 """By code, in alphabetical order."""
-_CAPACITIES: dict[Callable[[Problem], Capacity], Measure] = {}
+_HEADWAY_KEYS = "limits.min_headway_min", "lines.NAME.min_headway_min", "limits.max_occupation"
+_TURNBACK_KEYS = "limits.turnback_min", "trains.NAME.turnback_min"
 
 
 def all_capacities(problem: Problem) -> Capacity:
-    stated = [state(problem) for state in _CAPACITIES]
+    stated = [state(problem) for state in capacities.STATEMENTS]
     return Capacity(*map(np.concatenate, zip(*stated, strict=True)))
 
 
 def over_capacity(plans: Operation) -> Floats:
-    """Of all the constraints that are stated as a capacity. They depend on frequencies alone."""
-    excess: Floats = np.sum([measure(plans) for measure in _CAPACITIES.values()], axis=0)
-    return excess
+    """Of all that is stated in `capacities`. It depends on frequencies alone."""
+    return _over(plans, all_capacities)
 
 
 def _constraint(name: str, *keys: str) -> Callable[[Measure], Measure]:
@@ -77,20 +79,6 @@ def _constraint(name: str, *keys: str) -> Callable[[Measure], Measure]:
         return measure
 
     return declare
-
-
-def _capacity(state: Callable[[Problem], Capacity]) -> Measure:
-    @wraps(state)
-    def measure(plans: Operation) -> Floats:
-        if state not in (known := plans.rules.capacities):
-            known[state] = state(plans.rules.problem)
-        uses, offered, binding = known[state]
-        if not len(offered):
-            return np.zeros(len(plans.frequencies))
-        return _worst_excess(plans.total(uses) * (plans.total(binding) > 0), offered)
-
-    _CAPACITIES[state] = measure
-    return measure
 
 
 def _eases(measure: Measure) -> Callable[[Easing], None]:
@@ -121,7 +109,7 @@ def _to_todays_fleet(today: Operation) -> Iterator[Eased]:
             )
 
 
-@_constraint("the minimum headway", "limits.min_headway_min", "lines.NAME.min_headway_min")
+@_constraint("the minimum headway", *_HEADWAY_KEYS)
 def headway(plans: Operation) -> Floats:
     """A section cannot fit its trains at the minimum headway under the headway policy."""
     trains = plans.trains.astype(np.int64, order="C")
@@ -140,6 +128,18 @@ def _to_todays_headways(today: Operation) -> Iterator[Eased]:
             tried = np.arange(1, math.ceil(1000 * stated)) / 1000
             if fitting := bisect_left(tried, True, key=partial(too_long, stretches)):
                 yield Eased(("lines", line, "min_headway_min"), float(tried[fitting - 1]))
+
+
+@_constraint("the service that stations keep", "limits.keep_service")
+def keep_service(plans: Operation) -> Floats:
+    """A station keeps fewer of today's departures than `limits.keep_service` asks."""
+    supply = plans.rules.supply
+    if not len(kept := np.flatnonzero(supply.least_departures)):
+        return np.zeros(len(plans.frequencies))
+    places = np.arange(len(supply.departures))
+    shape = len(places), len(supply.least_departures)
+    departures = plans.calls @ csr_array((supply.departures, (places, supply.place_station)), shape)
+    return _sum(1 - departures[:, kept] / supply.least_departures[kept])
 
 
 @_constraint("the line capacity", "limits.line_capacity", "lines.NAME.line_capacity")
@@ -171,11 +171,15 @@ def _to_todays_fullest(today: Operation) -> Iterator[Eased]:
 
 
 @_constraint(
-    "the frequency floor", "limits.min_frequency", "limits.max_wait_min", "limits.max_headway_min"
+    "the frequency floor",
+    "limits.min_frequency",
+    "limits.max_wait_min",
+    "limits.max_headway_min",
+    "services.NAME.min_frequency",
 )
 def min_frequency(plans: Operation) -> Floats:
-    """A running service that is not fixed is below the frequency floor."""
-    return _sum((1 - plans.frequencies / plans.rules.limits.floor) * _held(plans))
+    """A running service that is not fixed is below its frequency floor."""
+    return _sum((1 - plans.frequencies / plans.rules.supply.floor) * _held(plans))
 
 
 @_eases(min_frequency)
@@ -186,6 +190,10 @@ def _to_todays_fewest(today: Operation) -> Iterator[Eased]:
     for key, minutes in (("max_wait_min", 30 / fewest), ("max_headway_min", 60 / fewest)):
         if minutes > getattr(limits, key) + TOLERANCE:
             yield Eased(("limits", key), minutes)
+    routes = today.rules.problem.network.routes.values()
+    for route, trains in zip(routes, today.frequencies[0].tolist(), strict=True):
+        if 0 < trains < route.min_frequency and not route.fixed:
+            yield Eased(("services", route.name, "min_frequency"), trains)
 
 
 @_constraint("the lowest load factor", "limits.min_load_factor")
@@ -194,17 +202,51 @@ def min_load_factor(plans: Operation) -> Floats:
 
     One at the floor is let off, or quiet periods would have no plan. So is a fixed one.
     """
-    limits = plans.rules.limits
+    limits, floor = plans.rules.limits, plans.rules.supply.floor
     if not limits.min_load_factor:
         return np.zeros(len(plans.frequencies))
-    short = (limits.min_load_factor - plans.peak_load_factor) * _held(plans, limits.floor)
+    short = (limits.min_load_factor - plans.peak_load_factor) * _held(plans, floor)
     return _sum(short) / limits.min_load_factor
 
 
 @_eases(min_load_factor)
 def _to_todays_emptiest(today: Operation) -> Iterator[Eased]:
-    emptiest = today.peak_load_factor[_held(today, today.rules.limits.floor)].min()
+    emptiest = today.peak_load_factor[_held(today, today.rules.supply.floor)].min()
     yield Eased(("limits", "min_load_factor"), max(float(emptiest), 0))
+
+
+@_constraint("the operating budget", "limits.operating_budget")
+def operating_budget(plans: Operation) -> Floats:
+    """The trains cost more to run than `limits.operating_budget` times what today's cost."""
+    if (limit := plans.rules.stated(capacities.budget_limit)) == math.inf:
+        return np.zeros(len(plans.frequencies))
+    return _worst_excess((plans.operating_cost + plans.stop_cost)[:, None] / limit, np.ones(1))
+
+
+@_eases(operating_budget)
+def _to_todays_cost(today: Operation) -> Iterator[Eased]:
+    yield Eased(("limits", "operating_budget"), 1)
+
+
+@_constraint("the platforms", "limits.max_occupation", *_TURNBACK_KEYS)
+def platforms(plans: Operation) -> Floats:
+    """The trains that call at a station need more time there than its `platforms` offer.
+
+    It applies where a running service that is not fixed calls.
+    """
+    if not len(offered := plans.rules.stated(capacities.platforms_by_call)[1]):
+        return np.zeros(len(plans.frequencies))
+    return _worst_excess(_platform_minutes(plans), offered)
+
+
+@_eases(platforms)
+def _to_todays_platforms(today: Operation) -> Iterator[Eased]:
+    """Trains turn faster, if that can be enough."""
+    problem, offered = today.rules.problem, today.rules.stated(capacities.platforms_by_call)[1]
+    over = (_platform_minutes(today)[0] - offered).clip(0)
+    turning = capacities.turning_at_platforms(problem) @ today.frequencies[0]
+    if (turning >= over).all():
+        yield from _turning_faster(problem, 1 - float((over / turning.clip(TOLERANCE)).max()))
 
 
 @_constraint("the required stops")
@@ -215,47 +257,24 @@ def required_stop(plans: Operation) -> Floats:
     return np.bincount(plan[wrong], minlength=len(plans.frequencies)).astype(float)
 
 
-@_constraint("the single track", "limits.min_headway_min", "lines.NAME.min_headway_min")
-@_capacity
-def single_track(problem: Problem) -> Capacity:
-    """The trains of both directions need a single section for more than 60 minutes an hour."""
-    network = problem.network
-    single = [n for n in sorted(network.study_sections) if network.railway.sections[n].single]
-    minutes = np.zeros((len(single), len(network.routes)))
-    for service, name in enumerate(network.routes if single else ()):
-        for drive in network.events.runs[name, 0].drives:
-            if (section := drive.arc.section.index) in single:
-                minutes[single.index(section), service] = 2 * (drive.minutes() + drive.headway_min)
-    return Capacity(minutes, np.full(len(single), 60.0), minutes > 0)
+@_constraint("the single track", *_HEADWAY_KEYS)
+def single_track(plans: Operation) -> Floats:
+    """The trains of both directions need a single section for more of an hour than they may."""
+    return _over(plans, capacities.single_sections)
 
 
-@_constraint("the turnback capacity", "limits.turnback_min", "trains.NAME.turnback_min")
-@_capacity
-def turnback(problem: Problem) -> Capacity:
+@_constraint("the turnback capacity", *_TURNBACK_KEYS, "limits.max_occupation")
+def turnback(plans: Operation) -> Floats:
     """The trains that end at a station need more time to turn than its turnback tracks offer.
 
     It applies where a running service that is not fixed ends.
     """
-    network, routes = problem.network, problem.network.routes.values()
-    ends = {r.name: () if r.circular else (r.stations[0], r.stations[-1]) for r in routes}
-    stations = dict.fromkeys(station for name in network.varied for station in ends[name])
-    turns = np.array([[station in own for own in ends.values()] for station in stations], bool)
-    turns = turns.reshape(len(stations), len(ends))
-    return Capacity(
-        uses=turns * np.array([route.train.turnback_min for route in routes], float),
-        offered=60.0 * np.array([network.railway.turnback_tracks.get(s, 1) for s in stations]),
-        binding=turns & np.array([not route.fixed for route in routes]),
-    )
+    return _over(plans, capacities.turnback_tracks)
 
 
 @_eases(turnback)
 def _to_todays_turns(today: Operation) -> Iterator[Eased]:
-    """Every kind of train turns faster, by the same share."""
-    scenario, over = today.rules.problem.scenario, 1 + float(turnback(today)[0])
-    yield Eased(("limits", "turnback_min"), scenario.limits.turnback_min / over)
-    for name, train in scenario.trains.items():
-        if train.turnback_min:
-            yield Eased(("trains", name, "turnback_min"), train.turnback_min / over)
+    return _turning_faster(today.rules.problem, 1 / (1 + float(turnback(today)[0])))
 
 
 @_constraint("the need to serve every trip")
@@ -264,7 +283,29 @@ def unserved_demand(plans: Operation) -> Floats:
     return plans.flows.unserved / (plans.rules.trips or 1)
 
 
-def _held(plans: Operation, above: int = 0) -> Flags:
+def _over(plans: Operation, state: Callable[[Problem], Capacity]) -> Floats:
+    uses, offered, binding = plans.rules.stated(state)
+    if not len(offered):
+        return np.zeros(len(plans.frequencies))
+    return _worst_excess(plans.total(uses) * (plans.total(binding) > 0), offered)
+
+
+def _platform_minutes(plans: Operation) -> Floats:
+    """By site, or 0 where only fixed services call."""
+    rules, (minutes, _) = plans.rules, plans.rules.stated(capacities.platforms_by_call)
+    varied = plans.calls * ~rules.supply.fixed[rules.place_service]
+    return np.asarray((plans.calls @ minutes) * (varied @ minutes > 0))
+
+
+def _turning_faster(problem: Problem, share: float) -> Iterator[Eased]:
+    """Every kind of train turns in this share of its time."""
+    yield Eased(("limits", "turnback_min"), problem.scenario.limits.turnback_min * share)
+    for name, train in problem.scenario.trains.items():
+        if train.turnback_min:
+            yield Eased(("trains", name, "turnback_min"), train.turnback_min * share)
+
+
+def _held(plans: Operation, above: Ints | int = 0) -> Flags:
     """The services that are not fixed, and run more trains than this."""
     return np.asarray((plans.frequencies > above) & ~plans.rules.supply.fixed)
 

@@ -1,6 +1,7 @@
 """The event-activity network and the track as the flat arrays that the kernels take."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -16,7 +17,8 @@ Place = tuple[str, str]
 """A service, and a station on its route."""
 
 
-def number_places(network: Network) -> dict[Place, int]:
+@lru_cache(maxsize=8)
+def number_places(network: Network) -> Mapping[Place, int]:
     places = (
         (name, station)
         for name, route in network.routes.items()

@@ -49,7 +49,7 @@ def journeys(problem: Problem, plan: Plan, assigner: Assigner | None = None) -> 
         means, way_trips = mean_trips(assigner, ways, batch, changes)
         for operator in range(len(revenue) * ways.fare.any()):
             own = track.operator == operator
-            revenue[operator] += way_trips @ _along(
+            revenue[operator] += way_trips @ along(
                 track, ways, track.distance_fare * own, track.base_fare * own
             )
         starting = np.append(way_trips, 0)[ways.way]
@@ -83,7 +83,7 @@ def mean_trips(
     else:
         sets = assigner.choice_sets(ways, plan.frequencies[0], plan.passes[0])
         logit_journeys(*given, sets, assigner.tastes, plan, out)
-    walk_min = _along(track, ways, track.rough_min * (track.operator < 0), 0 * track.base_fare)
+    walk_min = along(track, ways, track.rough_min * (track.operator < 0), 0 * track.base_fare)
     pair = np.arange(len(ways.trips)).repeat(np.diff(ways.way_from))
     for column, by_way in ((types.FARE, ways.fare), (types.WALK, walk_min)):
         means[:, column] += np.bincount(pair, way_trips * by_way, len(means)) / ways.trips
@@ -96,7 +96,7 @@ def destinations(ways: types.Ways) -> Indices:
     return ways.arc[ways.step_from[:-1]].repeat(np.diff(ways.pair_from))
 
 
-def _along(track: types.Track, ways: types.Ways, each_arc: Floats, once: Floats) -> Floats:
+def along(track: types.Track, ways: types.Ways, each_arc: Floats, once: Floats) -> Floats:
     """By way, amounts by arc that are added up as fares are."""
     starts, sums = ways.way >= 0, np.zeros(len(ways.fare))
     priced = track._replace(distance_fare=each_arc, base_fare=once)

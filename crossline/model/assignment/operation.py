@@ -11,6 +11,9 @@ from crossline.model.kernels.repair import ROOM_MARGIN
 from crossline.model.kernels.types import Batch, Flows
 from schemas.scenario import TOLERANCE
 
+_AS_BUSY = 1e-6
+"""Passengers an hour. Two flows this close differ only by how they were added up."""
+
 
 class Operation:
     """Arrays have a row for each plan. Only `flows`, and what is drawn from it, is costly."""
@@ -44,6 +47,11 @@ class Operation:
         """For each station that a service passes: the plan, the place, and the trains an hour."""
         plan, place = np.divmod(np.flatnonzero(self.batch.passes), self.batch.passes.shape[1])
         return plan, place, self.frequencies[plan, self.rules.place_service[place]]
+
+    @lazy
+    def calls(self) -> Floats:
+        """By place, the trains an hour that call there, in each direction that they run."""
+        return np.asarray(self._by_service[self.rules.place_service].T * ~self.batch.passes)
 
     @lazy
     def operating_cost(self) -> Floats:
@@ -128,30 +136,43 @@ class Operation:
     def closed(self) -> Flags:
         """By study section, whether it is built, lies on a loop and has no trains."""
         rules = self.rules
-        closed: Flags = (rules.on_loop & ~rules.unbuilt)[rules.study] & (self._offered == 0)
+        closed: Flags = (rules.on_loop & ~rules.unbuilt)[rules.study] & ~self._in_use
         return closed
 
     def sdcmi(self, assigned: bool = True) -> Floats:
         """Eq. 13 and 14. Unless `assigned`, a bound from below, which on a tree is exact."""
-        rules, offered = self.rules, self._offered
-        looped, demand = rules.on_loop[rules.study], rules.least_demand[rules.study]
+        rules = self.rules
+        looped = rules.on_loop[rules.study]
         may_idle = looped | rules.unbuilt[rules.study]
+        flows = self.arc_flows if assigned and looped.any() else rules.least_demand
+        ahead, back = flows[..., 2 * rules.study], flows[..., 2 * rules.study + 1]
+        offered, offered_back = self._offered
+        if offered_back is not offered:
+            # That of the busier direction, or the larger if they are as busy.
+            offered = np.maximum(
+                offered * (ahead >= back - _AS_BUSY), offered_back * (back >= ahead - _AS_BUSY)
+            )
+        mismatch = _mismatch(offered, np.maximum(ahead, back))
         if not may_idle.any():
-            return np.asarray(_mismatch(offered, demand).sum(axis=1) / max(len(demand), 1))
-        if assigned:
-            flows = self.arc_flows
-            demand = np.maximum(flows[:, 2 * rules.study], flows[:, 2 * rules.study + 1])
-        counted = ~may_idle | (offered > 0)
-        mismatch = _mismatch(offered, demand) * (counted if assigned else counted & ~looped)
+            return np.asarray(mismatch.sum(axis=1) / max(len(looped), 1))
+        counted = ~may_idle | self._in_use
+        mismatch *= counted if assigned else counted & ~looped
         mean: Floats = mismatch.sum(axis=1) / counted.sum(axis=1).clip(1)
         return mean
 
     @lazy
-    def _offered(self) -> Floats:
-        """By study section, the passengers that its trains hold at `max_load_factor`."""
+    def _offered(self) -> tuple[Floats, Floats]:
+        """By study section, the passengers that its trains hold at `max_load_factor`, each way."""
         rules, supply = self.rules, self.rules.supply
         by_stretch = self.total(supply.covers * rules.capacity * rules.limits.max_load_factor)
-        return by_stretch.T[supply.arc_stretch[2 * rules.study]].T
+        ahead, back = supply.arc_stretch[2 * rules.study], supply.arc_stretch[2 * rules.study + 1]
+        offered = by_stretch.T[ahead].T
+        return offered, offered if (ahead == back).all() else by_stretch.T[back].T
+
+    @lazy
+    def _in_use(self) -> Flags:
+        ahead, back = self._offered
+        return (ahead > 0) | (back > 0)
 
 
 def _mismatch(offered: Floats, demand: Floats) -> Floats:

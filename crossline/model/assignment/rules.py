@@ -1,5 +1,8 @@
 """What plans are measured against: a problem's prices, limits and demand, as arrays."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
 import numpy as np
 
 from crossline.arrays import Floats
@@ -9,7 +12,9 @@ from crossline.model.assignment.lazy import lazy
 from crossline.model.assignment.problem import Problem
 from crossline.model.assignment.supply import flatten_supply
 from crossline.model.kernels.shortest_track import all_along_track
-from crossline.model.kernels.types import Capacity, Supply
+from crossline.model.kernels.types import Supply
+
+Stated = TypeVar("Stated")
 
 FIXED_MARGIN = 0.05
 """How much a fixed service's load factor may rise above today's, where that is over the limit."""
@@ -21,8 +26,7 @@ class Rules:
         routes, railway = list(network.routes.values()), network.railway
         self.problem, self.assigner, self.drives = problem, assigner, assigner.drives
         self.limits, self.trips = problem.scenario.limits, float(problem.demand.sum())
-        self.capacities: dict[object, Capacity] = {}
-        """Those of `constraints` that were asked for, by the function that states each."""
+        self._stated: dict[object, Any] = {}
 
         # By service.
         self.capacity = np.array([route.train.capacity for route in routes], float)
@@ -49,8 +53,14 @@ class Rules:
         self.study = np.array(sorted(network.study_sections), np.int64)
         self.track_flows = all_along_track(assigner.track, problem.demand)[: len(railway.arcs)]
         """By arc, with every trip on its shortest track."""
-        self.least_demand = self.track_flows.reshape(-1, 2).max(axis=1) * ~self.on_loop
-        """In the busier direction, under any plan. Nothing is sure on a loop."""
+        self.least_demand = self.track_flows * ~self.on_loop.repeat(2)
+        """By arc, under any plan. Nothing is sure on a loop."""
+
+    def stated(self, state: Callable[[Problem], Stated]) -> Stated:
+        """What a function says of the problem, asked only once."""
+        if state not in self._stated:
+            self._stated[state] = state(self.problem)
+        return cast(Stated, self._stated[state])
 
     @lazy
     def crowding_price(self) -> Floats:

@@ -64,7 +64,8 @@ def price_service(
             spent += minute_cost * drive_min(drives, passes, drive) + drives.distance_fare[drive]
             prices.alight[drive] = spent if alights else np.inf
             spent += minute_cost * dwell_min(drives, passes, drive)
-        prices.lap[drives.run_from[run + 1] - 1] = spent
+        if drives.run_from[run] < drives.run_from[run + 1]:
+            prices.lap[drives.run_from[run + 1] - 1] = spent
 
 
 @inner_kernel

@@ -56,11 +56,32 @@ def pass_headway(
     return fits
 
 
+@kernel
+def headway_minutes(
+    supply: Supply, drives: Drives, frequencies: Ints, passes: Flags, trains: Ints
+) -> Floats:
+    """By stretch, the minutes of an hour that one plan's trains take."""
+    gains, minutes = make_gains(supply), np.zeros(len(trains))
+    find_gains(supply, drives, frequencies, passes, gains)
+    for stretch in range(len(trains)):
+        minutes[stretch] = _needs(supply, frequencies, gains, stretch, trains[stretch])[0]
+    return minutes
+
+
 @inner_kernel
 def headway_excess(
     supply: Supply, frequencies: Ints, gains: Gains, stretch: int, trains: int
 ) -> float:
     """By how much a stretch fails the test of the headway policy."""
+    minutes, gap = _needs(supply, frequencies, gains, stretch, trains)
+    return max(excess(minutes, supply.hour_min[stretch]), excess(gap, supply.max_headway))
+
+
+@inner_kernel
+def _needs(
+    supply: Supply, frequencies: Ints, gains: Gains, stretch: int, trains: int
+) -> tuple[float, float]:
+    """The minutes that a stretch's trains take, and the widest gap between two."""
     widening = widest = 0.0
     for service in range(len(frequencies)):
         own, gained = frequencies[service], gains.minutes[stretch, service]
@@ -69,9 +90,7 @@ def headway_excess(
     if supply.policy == BALANCED:
         widening = trains * widest
     headway = supply.min_headway[stretch]
-    return max(
-        excess(trains * headway + widening, 60), excess(headway + widest, supply.max_headway)
-    )
+    return trains * headway + widening, headway + widest
 
 
 @inner_kernel
@@ -91,15 +110,30 @@ def find_gains(
         if frequencies[service] and _skips_any(supply, passes, service):
             for other in range(len(frequencies)):
                 if frequencies[other] and other != service:
-                    _gain_on(supply, drives, passes, service, other, gains)
+                    # Two services that both run back gain the same on the way back.
+                    mirrored = _runs_back(drives, service) and _runs_back(drives, other)
+                    runs = 2 if _runs_back(drives, service) and not mirrored else 1
+                    for run in range(2 * service, 2 * service + runs):
+                        _gain_on(supply, drives, passes, run, other, mirrored, gains)
+
+
+@inner_kernel
+def _runs_back(drives: Drives, service: int) -> bool:
+    return bool(drives.run_from[2 * service + 1] < drives.run_from[2 * service + 2])
 
 
 @inner_kernel
 def _gain_on(
-    supply: Supply, drives: Drives, passes: Flags, service: int, other: int, gains: Gains
+    supply: Supply,
+    drives: Drives,
+    passes: Flags,
+    run: int,
+    other: int,
+    mirrored: bool,
+    gains: Gains,
 ) -> None:
-    """Follow the service out from its `from` end, over each piece of track that both take."""
-    begin, end = drives.run_from[2 * service], drives.run_from[2 * service + 1]
+    """Follow a run over each piece of track that the other service takes too."""
+    begin, end = drives.run_from[run], drives.run_from[run + 1]
     drive = begin
     # A circular service may share track across its first station. Start where they are apart.
     for before in range(end - 1, begin - 1, -1):
@@ -116,7 +150,7 @@ def _gain_on(
             minutes += calls * (saved + drives.starting_min[following])
         if not (together and left):
             if minutes:
-                _record(supply, drives, service, first, drive, minutes, gains)
+                _record(supply, drives, first, drive, minutes, mirrored, gains)
             first, minutes = following, 0.0
         drive = following
 
@@ -132,18 +166,19 @@ def _stay_together(drives: Drives, drive: int, other: int) -> bool:
 def _record(
     supply: Supply,
     drives: Drives,
-    service: int,
     first: int,
     last: int,
     minutes: float,
+    mirrored: bool,
     gains: Gains,
 ) -> None:
-    drive = first
+    drive, service = first, drives.service[first]
     while True:
-        stretch = supply.arc_stretch[drives.arc[drive]]
-        if stretch >= 0 and minutes > gains.minutes[stretch, service]:
-            gains.minutes[stretch, service] = minutes
-            gains.first[stretch, service], gains.last[stretch, service] = first, last
+        for back in range(2 if mirrored else 1):
+            stretch = supply.arc_stretch[drives.arc[drive] ^ back]
+            if stretch >= 0 and minutes > gains.minutes[stretch, service]:
+                gains.minutes[stretch, service] = minutes
+                gains.first[stretch, service], gains.last[stretch, service] = first, last
         if drive == last:
             return
         drive = drives.following[drive]

@@ -221,9 +221,9 @@ def _add_loads(
 ) -> None:
     """A running sum along each run."""
     for run in range(len(drives.run_from) - 1):
-        if not batch.frequencies[plans[0], run // 2]:
-            continue
         first, end = drives.run_from[run], drives.run_from[run + 1]
+        if first == end or not batch.frequencies[plans[0], run // 2]:
+            continue
         aboard = load(people.coming_round, first)
         store(people.coming_round, first, 0.0)
         for drive in range(first, end):

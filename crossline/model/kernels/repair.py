@@ -63,10 +63,10 @@ def repair(supply: Supply, drives: Drives, bounds: Bounds, batch: Batch, draws: 
                 break
             service = options[int(draw * count)]
             if need == _MORE_TRAINS:
-                frequencies[service] = max(frequencies[service] + 1, supply.floor)
+                frequencies[service] = max(frequencies[service] + 1, supply.floor[service])
             else:
                 frequencies[service] -= (
-                    1 if frequencies[service] > supply.floor else frequencies[service]
+                    1 if frequencies[service] > supply.floor[service] else frequencies[service]
                 )
     return sound
 
@@ -105,7 +105,8 @@ def _fault_on_track(
             if frequencies[service]:
                 count += frequencies[service] * supply.covers[stretch, service]
                 room += frequencies[service] * supply.room[stretch, service]
-        if count > supply.line_capacity[stretch] or excess(count * supply.min_headway[stretch], 60):
+        minutes = count * supply.min_headway[stretch]
+        if count > supply.line_capacity[stretch] or excess(minutes, supply.hour_min[stretch]):
             return _FEWER_TRAINS, stretch
         if short < 0 and supply.least_demand[stretch] > room * ROOM_MARGIN:
             short = stretch

@@ -59,8 +59,8 @@ def _describe(
     cost = zeros(1)
     for tree in range(len(ways.step_from) - 1):
         price_ways(track, behaviour, ways, tree, trains, scratch)
-        rows, above = _link_steps(ways, tree, trains)
-        means = _way_means(track, drives, ways, tree, plan.passes[0], trains, scratch, rows, above)
+        rows, above = link_steps(ways, tree, trains)
+        means = way_means(track, drives, ways, tree, plan.passes[0], trains, scratch, rows, above)
         first_way = ways.way_from[ways.pair_from[tree]]
         for pair in range(ways.pair_from[tree], ways.pair_from[tree + 1]):
             store(cost, 0, split_pair(behaviour, ways, tree, pair, scratch)[0])
@@ -73,7 +73,7 @@ def _describe(
 
 
 @sub_kernel
-def _link_steps(ways: Ways, tree: int, trains: Trains) -> tuple[Ints, Ints]:
+def link_steps(ways: Ways, tree: int, trains: Trains) -> tuple[Ints, Ints]:
     """By step of the tree, where its rows of `takes` begin, and the step above it."""
     root, steps = ways.step_from[tree], ways.step_from[tree + 1] - ways.step_from[tree]
     rows, above = np.zeros(steps + 1, np.int64), np.zeros(steps, np.int64)
@@ -86,7 +86,7 @@ def _link_steps(ways: Ways, tree: int, trains: Trains) -> tuple[Ints, Ints]:
 
 
 @sub_kernel
-def _way_means(
+def way_means(
     track: Track,
     drives: Drives,
     ways: Ways,

@@ -30,7 +30,7 @@ class Drives(NamedTuple):
     """For boarding it, under `fares_by: train`."""
     distance_fare: Floats
     run_from: Ints
-    """Service s has the runs 2s and 2s + 1."""
+    """Service s has the runs 2s and 2s + 1. A one-way service's second is empty."""
     over: Indices
     """By service and arc, its drive there or -1. No route has a section twice."""
 
@@ -120,6 +120,7 @@ class Supply(NamedTuple):
     """The limits on trains, for the study sections.
 
     A *stretch* is a line's sections, one after another, that the same services all run through.
+    Where the two directions have different services, each is a stretch of its own.
     """
 
     covers: Flags
@@ -129,13 +130,22 @@ class Supply(NamedTuple):
     line_capacity: Ints
     """By stretch."""
     min_headway: Floats
+    hour_min: Floats
+    """By stretch, the minutes of an hour that its trains may take."""
     least_demand: Floats
     """By stretch, what its busiest section carries under any plan that serves every trip."""
     room: Floats
     """By stretch and service, the most passengers that one train may carry anywhere on it."""
     fixed: Flags
+    floor: Ints
+    """By service, its fewest trains an hour if it runs."""
     place_from: Ints
     """By service."""
+    place_station: Ints
+    departures: Ints
+    """By place, how often one train an hour leaves it, both ways together, if it calls."""
+    least_departures: Ints
+    """By station, those that every plan must keep."""
     kind: Ints
     """By service, its kind of train."""
     available: Floats
@@ -147,7 +157,6 @@ class Supply(NamedTuple):
     """
     saving_min: Floats
     """By place, what passing it takes off each of those times."""
-    floor: int
     max_headway: float
     policy: int
 

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import MonkeyPatch, approx
 
+from crossline.model.assignment.constraints import CONSTRAINTS, over_capacity, required_stop
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.journeys import journeys
 from crossline.model.assignment.outcome import Assessment, Outcome, assess
@@ -17,6 +18,10 @@ from tests.support import ROOT
 
 FIGURES = [field.name for field in fields(Outcome) if field.type is float]
 MEANS = ("ride_min", "wait_min", "walk_min", "changes", "fare", "cost")
+
+
+def any_problem(rng):
+    return random_problem(rng, commuter=rng.random() < 0.6)
 
 
 def assert_as_the_reference(problem, plan):
@@ -57,7 +62,7 @@ def assert_as_the_reference(problem, plan):
 @given(dice, st.sampled_from([1, 3000]))
 def test_the_kernels_agree_with_the_plain_evaluator_on_random_networks(rng, most_listed):
     """Whether ways are listed once, or searched for."""
-    problem = random_problem(rng)
+    problem = any_problem(rng)
     with MonkeyPatch.context() as patch:
         patch.setattr("crossline.model.assignment.ways._LISTED_STEPS", most_listed)
         assert_as_the_reference(problem, random_plan(rng, problem))
@@ -66,7 +71,7 @@ def test_the_kernels_agree_with_the_plain_evaluator_on_random_networks(rng, most
 @settings(max_examples=30)
 @given(dice)
 def test_a_plan_has_the_same_figures_in_any_batch(rng):
-    problem = random_problem(rng)
+    problem = any_problem(rng)
     batch = [random_plan(rng, problem) for _ in range(4)] * 5
     alone = [assess(problem, [plan])[0] for plan in batch[:4]] * 5
     for one, other in zip(assess(problem, batch), alone, strict=True):
@@ -79,7 +84,7 @@ def test_a_plan_has_the_same_figures_in_any_batch(rng):
 @given(dice)
 def test_a_search_s_short_cuts_change_no_figure(rng):
     """Pairs on fixed services are assigned once, in parts, and choice sets are kept."""
-    problem = random_problem(rng)
+    problem = any_problem(rng)
     batch = Evaluator(problem).batch([random_plan(rng, problem) for _ in range(12)])
     plain = Evaluator(problem).evaluate(batch)
     with MonkeyPatch.context() as patch:
@@ -96,13 +101,16 @@ def test_a_search_s_short_cuts_change_no_figure(rng):
 @settings(max_examples=50)
 @given(dice)
 def test_the_bounds_never_rule_out_a_plan_wrongly(rng):
-    problem = random_problem(rng).varied({"choice.model": "mixed_logit"})
+    problem = any_problem(rng).varied({"choice.model": "mixed_logit"})
     evaluator = Evaluator(problem)
     batch = evaluator.batch([random_plan(rng, problem)])
     judged = evaluator.evaluate(batch)
     assert evaluator.evaluate(batch, judged.total_cost + 1e-6).total_cost == judged.total_cost
     if problem.scenario.choice.fares_by == "line" or not problem.scenario.fares_are_transfer:
         assert np.isinf(evaluator.evaluate(batch, -1e9).total_cost)
+    if not required_stop(judged.operation) and over_capacity(judged.operation):
+        shared = ("single_track", "turnback", "platforms", "operating_budget")
+        assert any(CONSTRAINTS[code].measure(judged.operation) for code in shared)
     assert judged.operation.sdcmi(assigned=False) <= judged.sdcmi + 1e-12
 
 
