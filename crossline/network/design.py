@@ -8,9 +8,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, islice, pairwise, product
+from typing import NamedTuple
 
 import networkx as nx
 
+from crossline.network.doubling import Doubling
+from crossline.network.joining import TodaysTrains
 from crossline.network.railway import Arc, Railway
 from crossline.network.routes import Route, make_route, todays_crossings
 from crossline.network.routing import along_line, backward
@@ -20,23 +23,38 @@ from schemas.scenario import Connection, Scenario, Service
 
 _TRACKS_BETWEEN_PORTALS = 4
 """Where new track has loops of its own, so many of its ways between two ends are tried."""
+_MOST_JOINED, _JOINED_UP_TO = 48, 400
+"""Joined trains are added up to so many, and only while there are fewer services than this."""
 
-_Course = tuple[list[Arc], str | None]
-"""A service's track, with the station or the work that it is named after."""
+
+class _Course(NamedTuple):
+    arcs: list[Arc]
+    via: str | None = None
+    """The station or the work that a through service is named after."""
+    arms: tuple[list[Arc], ...] = ()
+    """Its two arms, each from its outer end."""
+
+    @classmethod
+    def through(cls, one: list[Arc], link: list[Arc], other: list[Arc], via: str) -> "_Course":
+        return cls(backward(one) + link + other, via, (backward(one), backward(other)))
 
 
 def designed_routes(
-    railway: Railway, scenario: Scenario, listed: Mapping[str, Route], source: str
+    railway: Railway,
+    scenario: Scenario,
+    listed: Mapping[str, Route],
+    source: str,
+    doubling_back: bool = False,
 ) -> Iterator[Route]:
-    """All that the scenario's `design` asks for."""
+    """All that the scenario's `design` asks for. An old run may have some `doubling_back`."""
     designer, design = Designer(railway, scenario, listed, source), scenario.design
     courses = [course for each in designer.connections() for course in designer.through(each)]
     for line in design.short_turns:
         ends = combinations(_turnbacks(railway, line), 2)
-        courses += [(along_line(railway, line, *each)[0], None) for each in ends]
+        courses += [_Course(along_line(railway, line, *each)[0]) for each in ends]
     for work in scenario.works if design.works else ():
         courses += designer.over(work)
-    return designer.routes(courses)
+    return designer.routes(courses, doubling_back=doubling_back)
 
 
 def check_works(railway: Railway, scenario: Scenario, source: str) -> None:
@@ -75,7 +93,7 @@ class Designer:
         station = self.railway.station(connection.station, self.source)
         for one, other in product(*(self._arms(station, line) for line in connection.lines)):
             if one[0].line != other[0].line:
-                yield backward(one) + other, station
+                yield _Course.through(one, [], other, station)
 
     def over(self, work: str) -> Iterator[_Course]:
         """At its connection, and across its new track, with any other new track that leads on."""
@@ -85,21 +103,53 @@ class Designer:
         for link in self._new_track:
             if any(arc.line in building.lines for arc in link):
                 for one, other in product(*map(self._built_arms, (link[0].start, link[-1].end))):
-                    yield backward(one) + link + other, work
+                    yield _Course.through(one, link, other, work)
 
     def routes(
-        self, courses: Iterable[_Course], beside: Collection[Route] | None = None
+        self,
+        courses: Iterable[_Course],
+        beside: Collection[Route] | None = None,
+        doubling_back: bool = False,
     ) -> Iterator[Route]:
-        """Each that can be run and has a route of its own, under a name that says where it goes.
+        """Those that call everywhere, and then the busiest that are two of today's trains joined.
 
-        It is to run `beside` some services: by default, all that are listed.
+        They are to run `beside` some services: by default, all that are listed.
         """
-        scenario, design = self.scenario, self.scenario.design
         beside = self.listed.values() if beside is None else beside
+        names, joined = {*self.listed, *(route.name for route in beside)}, list[Route]()
+        for route, arms in self._calling_everywhere(courses, beside):
+            if doubling_back or not (arms and self._doubling.doubles_back(route.arcs)):
+                names.add(route.name)
+                joined += [] if route.skip_stops else self._today.joined(route, arms)
+                yield route
+        room = max(min(_MOST_JOINED, _JOINED_UP_TO - len(names)), 0)
+        for route in islice(self._today.busiest(joined), room):
+            if (name := _usable(route.name)) not in names:
+                names.add(name)
+                yield replace(route, name=name)
+
+    def busiest(self, routes: Iterable[Route]) -> list[Route]:
+        """In order of today's trains at their ends, with a turn for every end."""
+        return list(self._today.busiest(routes))
+
+    @cached_property
+    def _today(self) -> TodaysTrains:
+        return TodaysTrains(self.scenario, self.listed)
+
+    @cached_property
+    def _doubling(self) -> Doubling:
+        return Doubling(self.railway, (route.arcs for route in self._today.routes))
+
+    def _calling_everywhere(
+        self, courses: Iterable[_Course], beside: Collection[Route]
+    ) -> Iterator[tuple[Route, tuple[list[Arc], ...]]]:
+        """Each that can be run and has a route of its own, under a name that says where it goes."""
+        scenario, design = self.scenario, self.scenario.design
         lines = set(TrainKind.named(scenario, design.train).lines)
-        known, names = {either_way(route.arcs) for route in beside}, {r.name for r in beside}
+        known = {either_way(route.arcs) for route in beside if not route.one_way}
+        names = {route.name for route in beside}
         today = todays_crossings(scenario, {name: r.arcs for name, r in self.listed.items()})
-        for arcs, via in courses:
+        for arcs, via, arms in courses:
             start, end, track = arcs[0].start, arcs[-1].end, either_way(arcs)
             if start == end or track in known or any(arc.line not in lines for arc in arcs):
                 continue
@@ -113,7 +163,7 @@ class Designer:
             )
             key = f"{self.source}: design"
             route = make_route(self.railway, scenario, name, service, arcs, key, today)
-            yield replace(route, optional=True, designed=True)
+            yield replace(route, optional=True, designed=True), arms
 
     def _arms(self, station: str, line: str) -> list[list[Arc]]:
         """Along the line, and on over its operator's other lines as a listed service goes.
@@ -219,7 +269,7 @@ def either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
 
 
 def service_name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> str:
-    """Such as 'Harbour-Meadow via Mill'. It has no sign that `--plan` gives a meaning."""
+    """Such as 'Harbour-Meadow via Mill'."""
     plain = f"{arcs[0].start}-{arcs[-1].end}" + (f" via {via}" if via else "")
     forks = [a.end for a, b in pairwise(arcs) if a.line != b.line]
     at = forks.index(via) if via in forks else 0
@@ -227,5 +277,9 @@ def service_name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> st
     by_fork = [f"{plain} {'and' if via else 'via'} {fork}" for fork in nearest if fork != via][:1]
     with_lines = f"{plain} ({'/'.join(dict.fromkeys(arc.line for arc in arcs))})"
     names = [plain, *by_fork, with_lines, *(f"{with_lines} {n}" for n in range(2, len(taken) + 2))]
-    usable = (" ".join(name.replace(",", " ").replace("=", " ").split()) for name in names)
-    return next(name for name in usable if name not in taken)
+    return next(name for name in map(_usable, names) if name not in taken)
+
+
+def _usable(name: str) -> str:
+    """With no sign that `--plan` gives a meaning."""
+    return " ".join(name.replace(",", " ").replace("=", " ").split())

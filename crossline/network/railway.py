@@ -21,7 +21,7 @@ INTERCHANGES = pl.Schema(
 )
 MAX_STATIONS = 1000
 
-_WALK_KM_A_MINUTE = 0.08
+WALK_KM_A_MINUTE = 0.08
 _UNBUILT_KM = 1e6
 """What an unbuilt section adds to the length of a track, so that built track is always shorter."""
 
@@ -156,7 +156,7 @@ class Railway:
         count = len(self.stations)
         arc_between, km = np.full((count, count), -1, np.int32), np.zeros((count, count))
         lengths = [s.km + _UNBUILT_KM * (s.line in self.unbuilt) for s in self.sections]
-        lengths += [_WALK_KM_A_MINUTE * walk.minutes + 1e-6 for walk in self.walks]
+        lengths += [WALK_KM_A_MINUTE * walk.minutes + 1e-6 for walk in self.walks]
         for arc in sorted(range(len(self.arc_ends)), key=lambda arc: (-lengths[arc // 2], -arc)):
             ends = tuple(self.index[station] for station in self.arc_ends[arc])
             arc_between[ends], km[ends] = arc, lengths[arc // 2]

@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import pytest
 
@@ -13,17 +14,15 @@ AT_MILL = {"connections": [{"station": "Mill", "lines": ["coast", "blue"]}], "tr
 
 def designed(scenario, design):
     routes = load_study(scenario, {"design": design}).network.routes
-    return {name: route for name, route in routes.items() if route.designed}
+    return {
+        name: route for name, route in routes.items() if route.designed and not route.for_comparison
+    }
 
 
 def test_each_turnback_is_joined_to_each_but_for_a_listed_route_and_a_round_trip(ring):
     found = designed(ring, AT_MILL)
-    ends = {
-        (a, b)
-        for a in ("Harbour", "Ferry", "Northgate")
-        for b in ("Northgate", "Central", "Southgate", "Meadow")
-    }
-    ends -= {("Harbour", "Meadow"), ("Northgate", "Northgate")}
+    ends = set(product(("Harbour", "Ferry"), ("Northgate", "Central", "Southgate", "Meadow")))
+    ends.remove(("Harbour", "Meadow"))
     assert set(found) == {f"{a}-{b} via Mill" for a, b in ends}
     assert {(r.through, r.optional, r.fare_line, r.train.name) for r in found.values()} == {
         (True, True, "coast", "dual")
@@ -110,3 +109,91 @@ def test_a_search_keeps_to_the_most_new_services_and_to_the_fixed_ones(ring, for
         assert (plan.frequencies["airport"], plan.skips["airport"]) == (4, ("Market", "Foundry"))
         assert through or not any(routes[name].through for name in plan.frequencies)
     assert used or form == "plain"
+
+
+def write_study(folder, stations, services, today, **more):
+    (folder / "stations.csv").write_text(
+        "line,station,dwell_s,km_to_next,turnback,lat,lon\n" + "\n".join(stations)
+    )
+    scenario = {
+        "stations": "stations.csv",
+        "demand": "unread.csv",
+        "periods": {"am": {"start": "07:00", "end": "08:00"}},
+        "lines": {row.split(",")[0]: {"speed_kmh": 60} for row in stations},
+        "services": services,
+        "current_plan": today,
+        "train": {"capacity": 500},
+        "costs": {"per_train_km": 6, "value_of_time": 0.2},
+    }
+    (folder / "scenario.yaml").write_text(json.dumps(scenario | more))
+    return folder / "scenario.yaml"
+
+
+@pytest.fixture
+def hairpin(tmp_path):
+    """The rail line leaves Apex beside the metro's southern arm."""
+    stations = [
+        "metro,North,30,2.2,yes,50.08,10",
+        "metro,Apex,30,2.2,no,50.06,10",
+        "metro,M,30,,yes,50.04,9.998",
+        "rail,Apex,30,2.2,yes,50.06,10",
+        "rail,R,30,,yes,50.04,10.002",
+    ]
+    services = {"metro": {"from": "North", "to": "M"}, "rail": {"from": "Apex", "to": "R"}}
+    return write_study(tmp_path, stations, services, {"metro": 6, "rail": 3})
+
+
+def test_no_designed_service_doubles_back(hairpin):
+    assert list(designed(hairpin, {"connections": "all"})) == ["North-R via Apex"]
+
+
+def test_a_sharp_turn_that_trains_take_today_is_no_doubling_back(hairpin):
+    replace_in(hairpin.parent / "stations.csv", "rail,R", "rail,Q,30,1,yes,50.045,10.002\nrail,R")
+    overrides = {"services.turn": {"from": "M", "to": "Q"}, "design.connections": "all"}
+    assert "M-R via Apex" not in load_study(hairpin, overrides).network.routes
+    overrides["current_plan.turn"] = 2
+    assert "M-R via Apex" in load_study(hairpin, overrides).network.routes
+
+
+@pytest.fixture
+def termini(tmp_path):
+    """Two lines end at Hub. Each has an inner service that calls everywhere, and faster ones."""
+    stations = [
+        f"{line},{name},30,2,{'no' if name[-1] in '13' else 'yes'},,"
+        for line, names in (("west", "W4 W3 W2 W1 Hub"), ("east", "Hub E1 E2 E3 E4"))
+        for name in names.split()
+    ]
+    services = {
+        "w": {"from": "W2", "to": "Hub"},
+        "w fast": {"from": "W4", "to": "Hub", "skips": ["W2", "W1"]},
+        "w rare": {"from": "W4", "to": "Hub", "skips": ["W3"], "one_way": True},
+        "w idle": {"from": "W4", "to": "Hub", "skips": ["W1"], "optional": True},
+        "e": {"from": "Hub", "to": "E2"},
+        "e fast": {"from": "Hub", "to": "E4", "skips": ["E1"]},
+    }
+    today = {"w": 2, "w fast": 6, "w rare": 1, "e": 4, "e fast": 5}
+    return write_study(tmp_path, stations, services, today)
+
+
+def test_two_of_today_s_trains_are_joined_each_with_its_own_stops_the_busiest_first(termini):
+    found = designed(termini, {"connections": "all"})
+    assert [(name, route.skips) for name, route in found.items()][4:] == [
+        ("W4-E4 via Hub (stops of w fast and e fast)", ("W2", "W1", "E1")),
+        ("W4-E2 via Hub (stops of w fast and e)", ("W2", "W1")),
+        ("W2-E4 via Hub (stops of w and e fast)", ("E1",)),
+        ("W4-E2 via Hub (stops of w rare and e)", ("W3",)),
+        ("W4-E4 via Hub (stops of w rare and e fast)", ("W3", "E1")),
+    ]
+    assert found["W4-E4 via Hub"].skips == ()
+
+
+def test_joined_trains_give_way_where_there_are_too_many(termini, monkeypatch):
+    monkeypatch.setattr("crossline.network.design._JOINED_UP_TO", 11)
+    assert list(designed(termini, {"connections": "all"}))[4:] == [
+        "W4-E4 via Hub (stops of w fast and e fast)"
+    ]
+
+
+def test_a_one_way_service_does_not_stand_in_for_a_short_turn(small_y):
+    extra = {"services.extra": {"from": "A", "to": "B", "one_way": True}}
+    assert "A-B" in load_study(small_y, extra | {"design.short_turns": "metro"}).network.routes
