@@ -18,6 +18,7 @@ NAMES = (
     "whole_run",
     "feeds",
     "calibration",
+    "odds",
 )
 
 for name in sys.argv[1:] or NAMES:

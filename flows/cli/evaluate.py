@@ -12,9 +12,11 @@ from flows.cli.console import say, show_table, warn
 
 if TYPE_CHECKING:
     from crossline.model.assignment.outcome import Outcome
+    from crossline.model.forecast.outcome import ForecastOutcome
     from schemas.scenario import Scenario
 
 _FIXED_SHOWN = 5
+_CHANGES_SHOWN = 4
 
 
 def evaluate(
@@ -32,6 +34,9 @@ def evaluate(
     ] = None,
     period: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the first.")] = None,
     settings: o.Overrides = None,
+    forecast: Annotated[
+        bool, typer.Option("--forecast", help="Also forecast who would travel, and the gain.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Judge one plan. Nothing is stored."""
@@ -47,10 +52,66 @@ def evaluate(
     )
     with working("Assigning passengers"):
         outcome = study.evaluate(trains, skips, period)
+        expected = study.forecast(trains, skips, period) if forecast else None
     if as_json:
-        print(json.dumps({"period": period, **asdict(outcome)}, indent=2, ensure_ascii=False))
-    else:
-        _show(outcome, period, study._setup.scenario)
+        fields = {"period": period, **asdict(outcome), "sections": outcome.sections.to_dicts()}
+        fields |= {"forecast": _plain(expected)} if expected else {}
+        print(json.dumps(fields, indent=2, ensure_ascii=False))
+        return
+    _show(outcome, period, study._setup.scenario)
+    if expected:
+        today = study.today(period)
+        _show_forecast(expected, study.forecast(today, period=period) if today else None)
+
+
+def _plain(forecast: "ForecastOutcome") -> dict[str, object]:
+    return vars(forecast) | {
+        "gain": forecast.gain and forecast.gain._asdict(),
+        "sections": forecast.sections.to_dicts(),
+        "stations": forecast.stations.to_dicts(),
+    }
+
+
+def _show_forecast(forecast: "ForecastOutcome", today: "ForecastOutcome | None") -> None:
+    from crossline.model.assignment.constraints import CONSTRAINTS
+
+    rows = {"Trips": forecast.trips, "Passenger-km": forecast.passenger_km}
+    if gain := forecast.gain:
+        rows |= {
+            "Trips more than today": gain.new_trips,
+            "Gain on today's plan": gain.total,
+            "  passengers' time and fares": gain.passenger_benefit,
+            "  less crowding": gain.crowding_benefit,
+            "  more revenue": gain.revenue_change,
+            "  lower running cost": gain.operating_saving,
+            "  fewer cars": gain.road_benefit,
+        }
+    say("")
+    show_table(["Forecast, an hour", ""], [[name, f"{round(x):,}"] for name, x in rows.items()])
+    if today:
+        _show_changes("Station", "entries and exits", _station_use(today), _station_use(forecast))
+        _show_changes("Section", "passengers", _section_use(today), _section_use(forecast))
+    if forecast.unserved_trips:
+        say(f"\nIt cannot carry {forecast.unserved_trips:,.0f} of today's trips, so it has no gain.")
+    for code in forecast.violations:
+        say(f"\nWith the forecast's trips it breaks {code}: {CONSTRAINTS[code].meaning}")
+
+
+def _station_use(forecast: "ForecastOutcome") -> dict[str, float]:
+    return {station: entries + exits for station, entries, exits in forecast.stations.rows()}
+
+
+def _section_use(forecast: "ForecastOutcome") -> dict[str, float]:
+    return {f"{a} to {b} ({line})": load for line, a, b, load in forecast.sections.rows()}
+
+
+def _show_changes(kind: str, unit: str, old: dict[str, float], new: dict[str, float]) -> None:
+    """The largest rises and the largest falls."""
+    changed = sorted((x for x in new if round(new[x] - old[x])), key=lambda x: old[x] - new[x])
+    if shown := dict.fromkeys(changed[:_CHANGES_SHOWN] + changed[-_CHANGES_SHOWN:]):
+        say("")
+        rows = [[name, f"{old[name]:,.0f}", f"{new[name]:,.0f}"] for name in shown]
+        show_table([f"{kind}: {unit} an hour", "Today", "Forecast"], rows)
 
 
 def _show(outcome: "Outcome", period: str, scenario: "Scenario") -> None:

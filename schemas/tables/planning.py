@@ -153,6 +153,7 @@ PLAN_SERVICES = Table(
         Column("fixed", "BOOLEAN", "Whether every plan keeps it as it is today."),
         Column("train", "VARCHAR", "Which of `trains` works it. Null for the usual `train`."),
         Column("works", "VARCHAR[]", "The works that it needs."),
+        Column("one_way", "BOOLEAN", "Whether it runs only from its `from` end."),
     ),
 )
 

@@ -23,7 +23,7 @@ def test_evaluate_gives_what_the_command_does(small_y):
     outcome = study.evaluate({"metro": 9.0, "through": 6}, skips={"through": "C"}, period="peak")
     options = "--plan=metro=9,through=6", "--skip=through=C", "--set=limits.max_load_factor=0.9"
     printed = json.loads(support.crossline("evaluate", small_y, *options, "--json"))
-    assert {"period": "peak", **asdict(outcome)} == printed
+    assert {"period": "peak", **asdict(outcome), "sections": outcome.sections.to_dicts()} == printed
 
 
 def test_evaluate_reads_the_files_and_finds_the_ways_once(ring, monkeypatch):

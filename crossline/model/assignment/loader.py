@@ -12,6 +12,7 @@ from crossline.model.assignment.journeys import destinations, mean_trips, no_cha
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
 from crossline.model.assignment.rules import Rules
+from crossline.model.assignment.ways import with_trips
 from crossline.model.kernels.loads import crowding_costs
 from crossline.model.kernels.types import COST, FARE, Ways
 from crossline.network.plan import Plan
@@ -41,7 +42,7 @@ class Loader:
 
     def under_demand(self, demand: Floats) -> Floats:
         """`demand` is like the problem's, and has no trips between stations where that has none."""
-        return self._loads(_with_trips(ways, demand) for ways in self._ways)
+        return self._loads(with_trips(ways, demand[ways.origin, destinations(ways)]) for ways in self._ways)
 
     def trip_costs(self) -> tuple[Floats, Floats]:
         """A trip's cost and its fare, by origin and destination. NaN with no trips or no path."""
@@ -73,8 +74,3 @@ class Loader:
     def _loads(self, parts: Iterable[Ways]) -> Floats:
         flows = self._assigner.assign_along(parts, self._batch)
         return np.asarray(flows.load[0].round(8).clip(0))
-
-
-def _with_trips(ways: Ways, demand: Floats) -> Ways:
-    trips, counts = demand[ways.origin, destinations(ways)], np.diff(ways.way_from)
-    return ways._replace(trips=trips, sole_trips=(trips * (counts == 1)).repeat(counts))

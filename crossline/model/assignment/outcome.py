@@ -1,15 +1,19 @@
 """Everything that is reported of a plan, under the names that users see."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
+from typing import cast
 
 import numpy as np
 import polars as pl
 
+from crossline.arrays import Floats
 from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluations, Evaluator
 from crossline.model.assignment.problem import Problem
+from crossline.model.kernels.types import Drives
 from crossline.network.plan import Plan
+from crossline.network.railway import Railway
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class ServiceOutcome:
     train: str | None
     works: list[str]
     """Those that it needs."""
+    one_way: bool
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,16 @@ class Outcome:
     closed_sections: list[tuple[str, str, str]]
     """The line and the ends of each study section on a loop that is left without trains."""
     services: dict[str, ServiceOutcome]
+    loads: InitVar[pl.DataFrame | None] = None
+    """It is no field, so that outcomes compare with == and `asdict` gives plain values."""
+
+    def __post_init__(self, loads: pl.DataFrame | None) -> None:
+        vars(self)["_sections"] = loads
+
+    @property
+    def sections(self) -> pl.DataFrame:
+        """`line`, `from`, `to` and today's `passengers` an hour, with a row for each direction."""
+        return cast(pl.DataFrame, vars(self)["_sections"])
 
     @property
     def net_cost(self) -> float:
@@ -62,6 +77,7 @@ class Assessment:
         evaluator = problem if isinstance(problem, Evaluator) else Evaluator(problem)
         self._problem, self._plans = evaluator.problem, plans
         self._judged: Evaluations = evaluator.evaluate(evaluator.batch(plans))
+        self._arcs = arc_frame(self._problem.network.railway)
 
     def outcomes(self) -> list[Outcome]:
         return [self._outcome(row) for row in range(len(self._plans))]
@@ -80,7 +96,7 @@ class Assessment:
             {
                 "plan_id": plan + 1,
                 "service": pl.Series(list(network.routes))[service],
-                **self._arcs()[drives.arc[drive]].to_dict(),
+                **self._arcs[drives.arc[drive]].to_dict(),
                 "passengers_per_hour": passengers,
                 "load_factor": passengers
                 / (trains[plan, drive] * operation.rules.capacity[service]),
@@ -91,13 +107,9 @@ class Assessment:
 
     def section_demand(self, row: int) -> pl.DataFrame:
         """The trips over each section, each way, under one plan. On a tree, under any."""
-        return self._arcs().with_columns(
+        return self._arcs.with_columns(
             trips_per_hour=self._judged.operation.arc_flows[row].clip(0)
         )
-
-    def _arcs(self) -> pl.DataFrame:
-        rows = [(arc.line, arc.start, arc.end) for arc in self._problem.network.railway.arcs]
-        return pl.DataFrame(rows, ["line", "from_station", "to_station"], orient="row")
 
     def _outcome(self, row: int) -> Outcome:
         judged, operation = self._judged, self._judged.operation
@@ -119,6 +131,7 @@ class Assessment:
             violations=broken,
             closed_sections=[(section.line, section.start, section.end) for section in closed],
             services=self._services(row),
+            loads=section_frame(self._arcs, operation.rules.drives, flows.load[row]),
         )
 
     def _services(self, row: int) -> dict[str, ServiceOutcome]:
@@ -139,10 +152,23 @@ class Assessment:
                 designed=route.designed,
                 train=route.train.name,
                 works=list(route.works),
+                one_way=route.one_way,
             )
             for index, (name, route) in enumerate(self._problem.network.routes.items())
             if plan.frequencies.get(name)
         }
+
+
+def arc_frame(railway: Railway) -> pl.DataFrame:
+    rows = [(arc.line, arc.start, arc.end) for arc in railway.arcs]
+    return pl.DataFrame(rows, ["line", "from_station", "to_station"], orient="row")
+
+
+def section_frame(arcs: pl.DataFrame, drives: Drives, load: Floats) -> pl.DataFrame:
+    """From an `arc_frame` and the loads by drive, the passengers on all of a section's trains."""
+    passengers = np.bincount(drives.arc, load, arcs.height).round(8).clip(0)
+    columns = [*arcs.get_columns(), pl.Series(passengers)]
+    return pl.DataFrame(dict(zip(("line", "from", "to", "passengers"), columns, strict=True)))
 
 
 def assess(problem: Problem, plans: Sequence[Plan]) -> list[Outcome]:

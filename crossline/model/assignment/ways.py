@@ -188,6 +188,12 @@ class WayFinder:
         return np.asarray((self._drives.over[services] >= 0).any(axis=0))
 
 
+def with_trips(ways: Ways, trips: Floats) -> Ways:
+    """`trips` is by pair. None is left at 0, which to mixed logit means a choice of way."""
+    trips, counts = np.maximum(trips, 1e-30), np.diff(ways.way_from)
+    return ways._replace(trips=trips, sole_trips=(trips * (counts == 1)).repeat(counts))
+
+
 def _with_demand(track: Track, forest: _Forest) -> Ways:
     trees, demand = forest
     starts, pair_of_way = np.flatnonzero(trees.chosen), forest.pairs(track, trees.chosen)

@@ -1,0 +1,1 @@
+"""Who would travel under a plan, and what that gains."""

@@ -1,0 +1,104 @@
+"""Averaging loads until they give the crowding that they were chosen under.
+
+A small change of crowding can turn all of a pair's trips from one train to another, so no single
+round need ever repeat itself. What settles is a mean of rounds. Its weights are those under which
+the last rounds' errors cancel best (Anderson, 1965). None is negative, so the mean is a real flow.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from scipy.optimize import nnls
+
+from crossline.arrays import Floats
+from crossline.model.forecast.carrying import Carrier, Loading
+from crossline.model.forecast.demand import Trips
+
+SETTLED = 1e-3
+"""The largest error that counts as settled, as a share of passengers' cost."""
+MOST_ROUNDS = 60
+
+_FINEST = 1e-7
+_ERROR_A_STEP = 2e-10
+"""Rounds go on below `SETTLED` while they are cheap: each step of a way tree adds this to the error
+that ends them."""
+_REMEMBERED = 6
+
+_Arrays = TypeVar("_Arrays", Trips, Loading)
+
+
+class Settled(NamedTuple):
+    trips: Trips
+    loading: Loading
+    crowding: Floats
+    """By drive: what the trips were chosen under."""
+    error: float
+    rounds: int
+
+
+class _Round(NamedTuple):
+    assumed: Floats
+    """The loads that gave its crowding."""
+    trips: Trips
+    loading: Loading
+
+
+def settle(carrier: Carrier, respond: Callable[[Floats], Trips], start: Floats) -> Settled:
+    """`respond` gives the trips at some costs in minutes, and `start` is a guess at the loads."""
+    rounds: deque[_Round] = deque(maxlen=_REMEMBERED)
+    steps = sum(len(part.ways.arc) for part in carrier.parts)
+    minute = carrier.rules.assigner.behaviour.minute_cost
+    assumed, stride, scale = start * (carrier.trains > 0), 1.0, 0.0
+    for count in range(1, MOST_ROUNDS + 1):
+        choices = carrier.choose(carrier.crowding(assumed))
+        trips = respond(choices.minutes())
+        rounds.append(_Round(assumed, trips, choices.load(trips.matrix)))
+        if not scale:
+            made = trips.matrix > 0
+            scale = max(minute * float(trips.matrix[made] @ np.abs(trips.minutes[made])), 1e-9)
+
+        before = np.array([each.assumed for each in rounds])
+        after = np.array([each.loading.load for each in rounds])
+        weights = _weights(carrier, before, after)
+        prices, loads = carrier.crowding(before), weights @ after
+        crowding = weights @ prices
+        # The mean can miss its own crowding, and can hide rounds that lie far apart.
+        missed = loads @ np.abs(carrier.crowding(loads) - crowding)
+        apart = abs(weights @ ((prices - crowding) * (loads - after)).sum(axis=1))
+        error = float(missed + apart) / scale
+        if error <= min(max(count * steps * _ERROR_A_STEP, _FINEST), SETTLED):
+            break
+        stride = _next_stride(stride, weights[-1])
+        assumed = (1 - stride) * (weights @ before) + stride * loads
+    trips = _mean([each.trips for each in rounds], weights)
+    return Settled(trips, _mean([each.loading for each in rounds], weights), crowding, error, count)
+
+
+def _next_stride(stride: float, weight: float) -> float:
+    """How far to move to the new loads: less if the last round got little weight, more if much."""
+    if weight < 0.1:
+        return max(0.6 * stride, 0.05)
+    return min(1.5 * stride, 1.0) if weight > 0.5 else stride
+
+
+def _weights(carrier: Carrier, before: Floats, after: Floats) -> Floats:
+    """By round. The errors that count are those on drives where somebody stands."""
+    crowded = np.maximum(before, after).max(axis=0) > carrier.seats
+    errors = ((after - before) * np.sqrt(carrier.slope))[:, crowded]
+    sizes = np.linalg.norm(errors, axis=1)
+    if len(sizes) == 1 or not sizes[-1]:
+        return np.eye(len(sizes))[-1]
+    # Least squares with a row that asks for a sum of 1 gives the best weights, but for their scale.
+    rows = np.vstack([errors.T / sizes, sizes.min() / sizes])
+    weights = nnls(rows, np.append(np.zeros(errors.shape[1]), 1), maxiter=200)[0] / sizes
+    return np.asarray(weights / weights.sum())
+
+
+def _mean(rounds: list[_Arrays], weights: Floats) -> _Arrays:
+    used = np.flatnonzero(weights)
+    if len(used) == 1:
+        return rounds[used[0]]
+    fields = zip(*(rounds[number] for number in used), strict=True)
+    return rounds[0]._make(sum(map(np.multiply, weights[used], field)) for field in fields)
