@@ -42,7 +42,9 @@ def find_catchments(railway: Railway, scenario: Scenario, source: str = "scenari
     built = {s for line, on in railway.lines.items() if line not in railway.unbuilt for s in on}
     new = np.array([station not in built for station in railway.stations])
     km = _straight_km(railway) if scenario.access or scenario.new_stations else np.zeros((0, 0))
-    openings = tuple(_opening(railway, scenario, name, new, km, source) for name in scenario.new_stations)
+    openings = tuple(
+        _opening(railway, scenario, name, new, km, source) for name in scenario.new_stations
+    )
     if len({each.station for each in openings}) < len(openings):
         raise InputError(f"{source}: new_stations has one station twice, in two spellings.")
     near, access_min = np.arange(len(new))[:, None], np.zeros((len(new), 1))

@@ -92,7 +92,9 @@ def _show_forecast(forecast: "ForecastOutcome", today: "ForecastOutcome | None")
         _show_changes("Station", "entries and exits", _station_use(today), _station_use(forecast))
         _show_changes("Section", "passengers", _section_use(today), _section_use(forecast))
     if forecast.unserved_trips:
-        say(f"\nIt cannot carry {forecast.unserved_trips:,.0f} of today's trips, so it has no gain.")
+        say(
+            f"\nIt cannot carry {forecast.unserved_trips:,.0f} of today's trips, so it has no gain."
+        )
     for code in forecast.violations:
         say(f"\nWith the forecast's trips it breaks {code}: {CONSTRAINTS[code].meaning}")
 

@@ -15,7 +15,9 @@ FORECASTS = Table(
         Column("fares", "DOUBLE", "The fares that they pay."),
         Column("settled", "BOOLEAN", "Whether the loads give the crowding that they assume."),
         Column("violations", "VARCHAR[]", "Codes of the load limits that these trips break."),
-        Column("headroom", "DOUBLE", "The multiple of these loads that fills a train to its limit."),
+        Column(
+            "headroom", "DOUBLE", "The multiple of these loads that fills a train to its limit."
+        ),
     ),
 )
 

@@ -42,7 +42,9 @@ class Loader:
 
     def under_demand(self, demand: Floats) -> Floats:
         """`demand` is like the problem's, and has no trips between stations where that has none."""
-        return self._loads(with_trips(ways, demand[ways.origin, destinations(ways)]) for ways in self._ways)
+        return self._loads(
+            with_trips(ways, demand[ways.origin, destinations(ways)]) for ways in self._ways
+        )
 
     def trip_costs(self) -> tuple[Floats, Floats]:
         """A trip's cost and its fare, by origin and destination. NaN with no trips or no path."""

@@ -107,9 +107,7 @@ class Assessment:
 
     def section_demand(self, row: int) -> pl.DataFrame:
         """The trips over each section, each way, under one plan. On a tree, under any."""
-        return self._arcs.with_columns(
-            trips_per_hour=self._judged.operation.arc_flows[row].clip(0)
-        )
+        return self._arcs.with_columns(trips_per_hour=self._judged.operation.arc_flows[row].clip(0))
 
     def _outcome(self, row: int) -> Outcome:
         judged, operation = self._judged, self._judged.operation

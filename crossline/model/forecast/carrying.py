@@ -8,7 +8,7 @@ import numpy as np
 
 from crossline.arrays import Flags, Floats, Ints
 from crossline.model.assignment.assigner import Assigner
-from crossline.model.assignment.journeys import _along, destinations, no_changes
+from crossline.model.assignment.journeys import along, destinations, no_changes
 from crossline.model.assignment.lazy import lazy
 from crossline.model.assignment.rules import Rules
 from crossline.model.assignment.ways import with_trips
@@ -16,8 +16,16 @@ from crossline.model.forecast import kernels
 from crossline.model.kernels.choice_sets import ChoiceSets
 from crossline.model.kernels.logit_journeys import logit_journeys
 from crossline.model.kernels.strategies import Strategies, Trains, list_trains, make_scratch
-from crossline.model.kernels.types import COST, FARE, WALK, Batch, Behaviour, Drives, JourneySums, Ways
-
+from crossline.model.kernels.types import (
+    COST,
+    FARE,
+    WALK,
+    Batch,
+    Behaviour,
+    Drives,
+    JourneySums,
+    Ways,
+)
 
 
 class Part(NamedTuple):
@@ -98,7 +106,7 @@ class Choices(ABC):
         for number, (ways, pairs) in enumerate(self.carrier.parts):
             means, shares, _ = self._journeys(number, counted)
             pair = np.arange(len(pairs)).repeat(np.diff(ways.way_from))
-            walks = _along(track, ways, on_foot, 0 * on_foot)
+            walks = along(track, ways, on_foot, 0 * on_foot)
             means[:, COST] = np.bincount(pair, shares * ways.fare, len(pairs))
             means[:, WALK] += np.bincount(pair, shares * walks, len(pairs))
             matrix[pairs] = means
@@ -114,13 +122,16 @@ class Choices(ABC):
 
     def way_revenue(self, trips: Floats) -> Floats:
         """By operator, the fares under `fares_by: line`."""
-        track, revenue = self.assigner.track, np.zeros(len(self.assigner.problem.scenario.operators))
+        track, revenue = (
+            self.assigner.track,
+            np.zeros(len(self.assigner.problem.scenario.operators)),
+        )
         for number, (ways, pairs) in enumerate(self.carrier.parts):
             shares = self._journeys(number, self.priced).way_trips
             on_ways = shares * trips.take(pairs).repeat(np.diff(ways.way_from))
             for operator in range(len(revenue)):
                 own = track.operator == operator
-                fares = _along(track, ways, track.distance_fare * own, track.base_fare * own)
+                fares = along(track, ways, track.distance_fare * own, track.base_fare * own)
                 revenue[operator] += on_ways @ fares
         return revenue
 

@@ -132,6 +132,12 @@ class Forecast:
         operation = Operation(self.carrier.rules, self.carrier.batch)
         (boarding, load, fares), unused = self.state.loading, np.full(1, np.nan)
         operation.flows = Flows(
-            unused, np.array([fares]), unused, unused, boarding[None].copy(), load[None].copy(), unused
+            unused,
+            np.array([fares]),
+            unused,
+            unused,
+            boarding[None].copy(),
+            load[None].copy(),
+            unused,
         )
         return operation

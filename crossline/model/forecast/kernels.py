@@ -26,7 +26,7 @@ from crossline.model.kernels.strategies import (
     split_pair,
     walk_row,
 )
-from crossline.model.kernels.strategy_journeys import _link_steps, _way_means
+from crossline.model.kernels.strategy_journeys import link_steps, way_means
 from crossline.model.kernels.types import COST, Batch, Behaviour, Drives, JourneySums, Track, Ways
 
 _NEGLIGIBLE = -30.0
@@ -122,7 +122,10 @@ def follow_strategies(
             step = index(number)
             arc, depth = index(ways.arc[step]), index(ways.depth[step])
             above, first, row = index(depth - 1), taken.first_train[step], taken.row_from[step]
-            starting, waiting = taken.starting[step] * trips[index(track.tail[arc])], alighted[depth]
+            starting, waiting = (
+                taken.starting[step] * trips[index(track.tail[arc])],
+                alighted[depth],
+            )
             changing, on_foot = taken.changing[step] * waiting, arc >= track.first_walk
             alighting, alighted[depth] = waiting if on_foot else 0.0, 0.0
             for rank in range(taken.row_from[step + 1] - row):
@@ -174,8 +177,8 @@ def strategy_means(
     price_trains(drives, behaviour, plan, np.zeros(1, np.int64), make_prices(drives), trains)
     for tree in range(len(ways.step_from) - 1):
         price_ways(track, behaviour, ways, tree, trains, scratch)
-        rows, above = _link_steps(ways, tree, trains)
-        means = _way_means(track, counted, ways, tree, plan.passes[0], trains, scratch, rows, above)
+        rows, above = link_steps(ways, tree, trains)
+        means = way_means(track, counted, ways, tree, plan.passes[0], trains, scratch, rows, above)
         first_way = ways.way_from[ways.pair_from[tree]]
         for pair in range(ways.pair_from[tree], ways.pair_from[tree + 1]):
             split_pair(behaviour, ways, tree, pair, scratch)
