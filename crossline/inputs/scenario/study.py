@@ -15,6 +15,7 @@ from crossline.inputs.readers.railway.counts import SCHEMA, read_counts
 from crossline.inputs.readers.railway.interchanges import read_interchanges
 from crossline.inputs.readers.railway.stations import read_stations_and_warnings
 from crossline.inputs.readers.railway.walks import read_walks
+from crossline.inputs.scenario.doubts import scenario_doubts
 from crossline.inputs.scenario.loading import load_scenario, vary
 from crossline.inputs.scenario.overrides import blame_overrides
 from crossline.network.names import StationNames
@@ -90,7 +91,7 @@ def _load(path: Path, designed: bool, overrides: Mapping[str, Any] | None) -> St
             for value in values:
                 build_network(railway, vary(scenario, {key: value}), f"{path}, under sensitivity")
     counts, doubts = _read_counts(scenario, path.parent, railway)
-    warnings = [*encoding_warnings(path), *warnings, *doubts]
+    warnings = [*encoding_warnings(path), *scenario_doubts(scenario), *warnings, *doubts]
     return StudySetup(scenario, network, path.parent, tuple(warnings), counts)
 
 
