@@ -14,8 +14,15 @@ from warehouse import Warehouse
 UNCHANGED: Literal["as in the scenario"] = "as in the scenario"
 START_DIR = "CROSSLINE_START_DIR"
 """Where `crossline serve` was started, for the relative paths in its forms."""
-_MOST_LOAD_FACTOR, _MOST_CAPITAL_FACTOR = 3, 10
-_LEAST_DEMAND_FACTOR, _MOST_DEMAND_FACTOR = 0.3, 4
+_MOST_LOAD_FACTOR = 3
+_FACTORS = {
+    "demand_factor": ("Demand growth", 4),
+    "works.NAME.cost": ("Cost of the works", 10),
+    "limits.operating_budget": ("The budget", 4),
+}
+"""For each key that a field multiplies: the field's title, and the most that is believed."""
+_LEAST_FACTOR, _LOW_FACTOR = 0.5, 0.75
+"""A factor below the first is refused, as 0.4 may mean 40 % more. Below the second, doubted."""
 
 
 def _field(title: str, description: str) -> Any:
@@ -60,12 +67,31 @@ CapitalFactor = Annotated[
     float,
     _field(
         "Cost of the works",
-        "Multiplies each work's cost: 1.4 is 40 % more. Leave it at 0 to keep the scenario's.",
+        "Multiplies each work's estimate, before the allowance for overruns: 1.4 is 40 % more. "
+        "Leave it at 0 to keep the scenario's.",
     ),
 ]
 DiscountRate = Annotated[
     float,
-    _field("Discount rate", "0.035 is 3.5 % a year. Leave it at 0 to keep the scenario's."),
+    _field(
+        "Discount rate",
+        "For all years: 0.035 is 3.5 % a year. Leave it at 0 to keep the scenario's.",
+    ),
+]
+Budget = Annotated[
+    float,
+    _field(
+        "Budget for running trains",
+        "Multiplies today's running cost: 1.1 allows 10 % more, and 1 no more than today. "
+        "Leave it at 0 to keep the scenario's.",
+    ),
+]
+StageChoice = Annotated[
+    Literal["as in the scenario", "strategic", "outline", "full"],
+    _field(
+        "Stage of the design",
+        "Sets the allowance for overruns (56, 33 or 30 %), and how far costs vary in the odds.",
+    ),
 ]
 Frequencies = Annotated[
     str,
@@ -136,40 +162,44 @@ def usual_settings(
 
 
 def appraisal_settings(
-    scenario: Scenario, capital_factor: float, discount_rate: float
+    scenario: Scenario, capital_factor: float, discount_rate: float, stage: str = UNCHANGED
 ) -> dict[str, Any]:
-    """An `appraisal` block makes fares a transfer, which a new rate alone should not."""
-    if capital_factor and not scenario.works:
-        raise InputError("The scenario has no works, so there is no cost of works to multiply.")
-    if not 0 <= capital_factor <= _MOST_CAPITAL_FACTOR:
-        raise InputError(
-            f"The cost of the works is multiplied by {capital_factor:g}. For {capital_factor:g} % "
-            f"more, write {1 + capital_factor / 100:g}."
-        )
+    """An `appraisal` block changes how fares count and the rule, which a new rate should not."""
+    if not scenario.works and (capital_factor or stage != UNCHANGED):
+        raise InputError("The scenario has no works, so there is no cost of works to change.")
     changes: dict[str, Any] = {
         f"works.{name}.cost": capital_factor * work.cost
         for name, work in scenario.works.items()
         if capital_factor
     }
-    if discount_rate:
-        changes["appraisal.discount_rate"] = discount_rate
-        changes |= {} if scenario.appraisal or scenario.costs.fares else {"costs.fares": "cost"}
-    return changes
+    appraisal: dict[str, Any] = {"appraisal.discount_rate": discount_rate} if discount_rate else {}
+    if stage != UNCHANGED:
+        appraisal |= {"appraisal.stage": stage, "appraisal.uplift": None}
+    if appraisal and not scenario.appraisal:
+        fares = "transfer" if scenario.fares_are_transfer else "cost"
+        changes |= {"costs.fares": fares, "recommend": scenario.rule}
+    return changes | appraisal
 
 
-def require_plausible(max_load_factor: float, demand_factor: float) -> None:
-    """Refuse what looks like a percentage. An override can still ask for it.
+def check_factors(max_load_factor: float, factors: dict[str, float]) -> list[str]:
+    """Refuse what looks like a share or a percentage, and give a warning for what may be one.
 
     Not as limits on the fields: the UI then refuses the form without a lasting word of why.
     """
     if doubt := _load_factor_doubt(max_load_factor):
         raise InputError(doubt)
-    if demand_factor > 0 and not _LEAST_DEMAND_FACTOR < demand_factor <= _MOST_DEMAND_FACTOR:
-        percent = demand_factor if demand_factor > 1 else 100 * demand_factor
-        raise InputError(
-            f"Demand growth is {demand_factor:g}, which is {demand_factor:g} times the demand. "
-            f"For {percent:g} % more, write {1 + percent / 100:g}."
+    warnings = []
+    for key, factor in factors.items():
+        (title, most), percent = _FACTORS[key], factor if abs(factor) > 1 else 100 * factor
+        doubt = (
+            f"{title} is {factor:g}, which multiplies by {factor:g}. For {abs(percent):g} % "
+            f"{'more' if percent > 0 else 'less'}, write {1 + percent / 100:g}."
         )
+        if factor and not _LEAST_FACTOR <= factor <= most:
+            meant = f" If you do mean it, set {key} under Further overrides."
+            raise InputError(doubt + meant * (factor > 0))
+        warnings += [doubt] * (0 < factor < _LOW_FACTOR)
+    return warnings
 
 
 def doubts(scenario: Scenario) -> list[str]:

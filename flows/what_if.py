@@ -38,15 +38,19 @@ def what_if(
     scenario: p.ScenarioPath = "",
     capital_factor: p.CapitalFactor = 0,
     discount_rate: p.DiscountRate = 0,
+    operating_budget: p.Budget = 0,
+    stage: p.StageChoice = p.UNCHANGED,
 ) -> str:
     """Try other demand, settings or trains, and compare with the official plan, which stays."""
-    p.require_plausible(max_load_factor, demand_factor)
+    factors = {"demand_factor": demand_factor, "limits.operating_budget": operating_budget}
+    for doubt in p.check_factors(max_load_factor, factors | {"works.NAME.cost": capital_factor}):
+        tell(doubt, logging.WARNING)
     if p.filled(skips) and not frequencies.strip():
         raise InputError("Stations to pass belong to an exact plan. Give its trains an hour too.")
     fields = p.usual_settings(solver, value_of_time, max_load_factor, headway_policy)
-    changes = p.all_overrides(overrides, fields | {"demand_factor": demand_factor})
+    changes = p.all_overrides(overrides, fields | factors)
     study, warehouse = read_scenario(p.scenario_path(scenario), changes), p.open_warehouse("")
-    if appraising := p.appraisal_settings(study.scenario, capital_factor, discount_rate):
+    if appraising := p.appraisal_settings(study.scenario, capital_factor, discount_rate, stage):
         study = read_scenario(p.scenario_path(scenario), changes | appraising)
 
     periods = study.periods(p.filled(periods))

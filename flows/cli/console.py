@@ -2,6 +2,7 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Sequence
 
 from rich import box
@@ -17,6 +18,11 @@ _NUMBER = re.compile(r"[-+\d.,%e−–]*( [mb]illion)?")
 
 def say(text: str) -> None:
     out.print(text, soft_wrap=not out.is_terminal)
+
+
+def lines_of(texts: Sequence[str]) -> int:
+    """How many lines they take on this terminal."""
+    return sum(len(textwrap.wrap(text, out.width)) for text in texts)
 
 
 def warn(text: str) -> None:

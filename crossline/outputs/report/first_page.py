@@ -1,25 +1,53 @@
-"""The first page: the decision. Every figure on it is against one baseline, which it states."""
+"""The first page, for a board. Each figure on it belongs to trains that it shows."""
 
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil
+from typing import Any
 
 import polars as pl
 
-from crossline.decisions.appraisal.options import settings_of
-from crossline.outputs.report.charts.appraisal import parts_chart
-from crossline.outputs.report.drawing.sheet import Chart
-from crossline.outputs.report.period import GIVEN, TODAY, PeriodView
-from crossline.outputs.results.saving_parts import hourly_parts, yearly_parts
+from crossline.outputs.report.ledger import NET, Ledger, ledger, option_ledger
+from crossline.outputs.report.risks import risks
+from crossline.outputs.results.delay_comparisons import delayed_worth
+from crossline.outputs.results.saving_parts import (
+    benefits_and_cost,
+    hourly_parts,
+    net_cost,
+    passenger_minutes,
+)
+from crossline.outputs.results.shown import Column, Shown
 from crossline.outputs.results.stored import Row, StoredRun
-from crossline.outputs.wording.answer import ANSWERS, disagreement
-from crossline.outputs.wording.appraisal import options_grid, shown_option
+from crossline.outputs.wording.answer import headline
+from crossline.outputs.wording.appraisal import (
+    decision_cautions,
+    decision_sentences,
+    odds_sentences,
+    settings_of,
+)
 from crossline.outputs.wording.fleet import extra_trains, fleet
-from crossline.outputs.wording.verdict import certified_fronts
-from crossline.words import Grid, change, counted, large, listed, money, signed
+from crossline.outputs.wording.trains import each_way, line_rows
+from crossline.words import counted, first_few, large, listed, signed
+from schemas.scenario import Scenario
 
-_UNBROKEN = "\N{NO-BREAK SPACE}"
-_MOST_OPTIONS = 4
+_MOST_STRETCHES, _MOST_THROUGH, _MOST_OPTIONS, _MOST_CHANGES = 7, 3, 3, 8
+_KEY = re.compile(rf"\b(?:{'|'.join(Scenario.model_fields)})(?:\.\w+)*\.([a-z_]+)\b")
+_SETTINGS = {
+    "demand_factor": "demand, as a multiple of that counted",
+    "limits.max_load_factor": "highest load",
+    "limits.operating_budget": "budget for running trains, as a multiple of today's",
+    "choice.transfer_extra_min": "dislike of a change, in minutes",
+    "choice.model": "passenger model",
+    "recommend": "the aim in choosing trains",
+}
+_AIMS = {
+    "balanced": "both low cost and a close fit to demand",
+    "no_worse_than_today": "no higher cost and no worse fit to demand than today",
+    "min_sdcmi": "the closest fit to demand",
+    "min_cost": "the lowest cost",
+    "best_value": "the greatest gain",
+}
 
 
 @dataclass(frozen=True)
@@ -30,260 +58,213 @@ class KeyFigure:
 
 
 @dataclass(frozen=True)
+class TrainsTable:
+    period: str
+    hours: str
+    columns: list[Column]
+    trains: list[tuple[str, str, list[str]]]
+    """Each row's title, a few words under that, and its figure for each column."""
+    figures: dict[str, list[str]]
+    left_out: int
+
+
+@dataclass(frozen=True)
 class FirstPage:
-    baseline: str
-    figures_of: str
-    """The period that the figures are for, if they are for one of several."""
+    headline: str
+    lead: list[str]
+    changed: str
+    cautions: list[str]
     figures: list[KeyFigure]
-    options: Grid
-    day: Grid
+    ledger: Ledger | None
+    ledger_title: str
+    ledger_note: str
+    risks: list[str]
+    tables: list[TrainsTable]
     notes: list[str]
-    parts: Chart | None
-
-    def map_height(self, texts: Sequence[str]) -> float:
-        """About what is left of a printed page that also has these paragraphs."""
-        rows = sum(0.4 + 0.6 * ceil(len(row[1]) / 75) for row in self.day[1])
-        rows += len(self.options[1]) + 1.5 * bool(self.options[1])
-        lines = sum(0.5 + ceil(len(text) / 120) for text in (*self.notes, *texts))
-        notes = max(
-            (sum(ceil(len(n) / 20) for n in each.notes) for each in self.figures), default=0
-        )
-        return max(260, 690 - 27 * rows - 17 * lines - 13 * notes - 130 * bool(self.parts))
 
 
-def against_today(busiest: PeriodView) -> bool:
-    """Whether the baseline is today's plan, as neither works nor through trains are judged."""
-    return not (_on_works(busiest) or busiest.run.through_verdict(busiest.name))
-
-
-def _on_works(busiest: PeriodView) -> bool:
-    option = shown_option(busiest.run)
-    return bool(option and option["works"]) and _can_tell(busiest)
-
-
-def _can_tell(busiest: PeriodView) -> bool:
-    run, verdict = busiest.run, busiest.run.through_verdict(busiest.name)
-    return "pays" in run.tables["through_verdicts"]["answer"] or not (verdict and verdict["reason"])
-
-
-def first_page(periods: list[PeriodView], busiest: PeriodView) -> FirstPage:
-    run, option = busiest.run, shown_option(busiest.run)
-    verdict = run.through_verdict(busiest.name)
-    when = f"{busiest.name}, {busiest.hours}: the busiest period with a plan" * (len(periods) > 1)
-    header, options = options_grid(run)
-    listing = header, options[:_MOST_OPTIONS] if len(options) > 1 else []
-    if option and _on_works(busiest):
-        return FirstPage(
-            "Every figure on this page is against the cheapest way to run the railway without "
-            "building anything, with fares as a transfer from passengers to operators.",
-            "",
-            [*_worth(run, option), _sureness(busiest)],
-            listing,
-            _day(periods, _option_savings(run, option)),
-            _notes(periods),
-            parts_chart(
-                yearly_parts(run, option), f"{run.scenario.currency} in the first year".strip()
-            ),
-        )
-    if verdict:
-        plan, baseline = (run.linked(verdict, f"net_{side}_") for side in ("through", "no_through"))
-        figures, parts = [], None
-        if plan and baseline and not verdict["reason"]:
-            margin = f"Up to {verdict['margin']:,.0f} is too close to call"
-            figures = [
-                _money(run, verdict["net_saving"], margin),
-                *_service(run, plan, baseline, "Without"),
-            ]
-            figures += _worth(run, option) if option else []
-            parts = parts_chart(hourly_parts(run, plan, baseline), _an_hour(run))
-        return FirstPage(
-            "Every figure on this page sets the cheapest plan with through trains against the "
-            "cheapest without, with fares as a transfer from passengers to operators.",
-            when * bool(figures),
-            [*figures, _sureness(busiest)] if figures else [],
-            listing if _can_tell(busiest) else (header, []),
-            _day(periods, _answers(run)),
-            _notes(periods),
-            parts,
-        )
-    return _page_against_today(periods, busiest, when)
-
-
-def _page_against_today(periods: list[PeriodView], busiest: PeriodView, when: str) -> FirstPage:
-    run, plan, today = busiest.run, busiest.proposed, busiest.plans.get(TODAY)
-    figures, parts = [], None
-    if plan and today:
-        notes = [f"Total cost: {change(plan['total_cost'], today['total_cost'])}"]
-        notes += ["Today's leaves out trips with no path"] * bool(today["unserved_trips"])
-        figures = [_money(run, today["total_cost"] - plan["total_cost"], *notes)]
-        fares = {"Fares": today["fares"] - plan["fares"]}
-        saved = hourly_parts(run, plan, today)
-        parts = parts_chart(
-            saved if run.scenario.fares_are_transfer else saved | fares, _an_hour(run)
-        )
-    elif plan:
-        figures = [KeyFigure("Total cost", f"{plan['total_cost']:,.0f}", [_an_hour(run)])]
-    figures += [*_service(run, plan, today, "Today"), _sureness(busiest)] if plan else []
-    compared = any(TODAY in period.plans for period in periods)
-    changes = {
-        title: {
-            each.name: change(each.proposed[key], each.plans[TODAY][key])
-            for each in periods
-            if each.proposed and TODAY in each.plans
-        }
-        for title, key in (("SDCMI", "sdcmi"), ("Total cost", "total_cost"))
-        if compared
-    }
-    baseline = "Every figure on this page is against today's plan. " * compared + (
-        "SDCMI is the mismatch between capacity and demand, from 0 (none) to 1. Total cost adds "
-        "passengers' costs to that of running the trains. Lower is better for both."
+def first_page(run: StoredRun, busiest: str) -> FirstPage:
+    shown = Shown(run)
+    scheme, works = shown.scheme, bool(shown.scheme and shown.scheme["works"])
+    parts, title, note = _of_scheme(shown, scheme) if scheme else _of_an_hour(shown, busiest)
+    tables = [_trains(shown, period) for period in run.periods if shown.proposed(period)]
+    return FirstPage(
+        headline(run),
+        odds_sentences(scheme) if scheme and works else decision_sentences(run),
+        _changed(run),
+        [for_a_board(text) for text in decision_cautions(run)],
+        [*_key_figures(run, scheme, parts)] if scheme and works and parts else [],
+        parts,
+        title,
+        note,
+        risks(shown),
+        tables,
+        [*_notes(shown, tables)] if tables else [],
     )
-    day = _day(periods, changes, arrows=True)
-    return FirstPage(baseline, when, figures, ([], []), day, [], parts)
 
 
-def _answers(run: StoredRun) -> dict[str, dict[str, str]]:
-    rows = run.tables["through_verdicts"].to_dicts()
-    told = [row for row in rows if row["net_saving"] is not None and not row["reason"]]
+def for_a_board(text: str) -> str:
+    """Less the later sentences that name a scenario key. In the first, a key becomes words."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text)
+    plain = _KEY.sub(lambda key: f"the setting for {key[1].replace('_', ' ')}", first)
+    return " ".join([plain, *(each for each in rest if not _KEY.search(each))])
+
+
+def _key_figures(run: StoredRun, scheme: Row, parts: Ledger) -> Iterator[KeyFigure]:
+    currency, estimate, bcr = run.scenario.currency, scheme["capital_cost"], scheme["bcr"]
+    allowance = "with no allowance for overruns"
+    if scheme["uplift"]:
+        allowance = f"the estimate of {large(estimate)}, and {scheme['uplift']:.0%} for overruns"
+    notes = [f"{currency}: {allowance}".removeprefix(": ")]
+    notes += [f"Opens in {counted(n, 'year')}" for n in [scheme["build_years"]] if n]
+    title = "Cost" if len(run.scenario.works) == 1 else f"Cost of {scheme['option']}"
+    yield KeyFigure(title, large(scheme["cost_with_uplift"] or estimate), notes)
+
+    notes = [f"{currency} of gains less costs, discounted to today".removeprefix(" of ").strip()]
+    if scheme["npv_p10"] is not None:
+        ends = f"{large(scheme['npv_p10'])} to {large(scheme['npv_p90'])}"
+        notes.append(f"From {ends} in 8 cases of 10")
+    yield KeyFigure(NET, parts.said(NET), notes)
+
+    form = "gains to passengers and roads, over the cost less the operators' gain"
+    notes = ["operators alone gain more than it costs" if bcr is None else form]
+    if bcr is not None and (delayed := delayed_worth(run, scheme)):
+        benefits, cost = benefits_and_cost(run, scheme)
+        adjusted = signed((benefits - delayed[1].value) / cost, ".2f")
+        notes.append(f"{adjusted} when adjusted for punctuality")
+    yield KeyFigure("Benefit-cost ratio", "None" if bcr is None else signed(bcr, ".2f"), notes)
+
+
+def _of_scheme(shown: Shown, scheme: Row) -> tuple[Ledger, str, str]:
+    run, settings = shown.run, settings_of(shown.run)
+    parts = option_ledger(run, scheme)
+    rates = [
+        f"{100 * rate:g}%" + (f" from year {year}" if year > 1 else " a year")
+        for year, rate in settings.discount_rates.items()
+    ]
+    unit = f"{parts.unit} {run.scenario.currency}".strip()
+    note = (
+        f"'{shown.titles[0]}' against '{shown.titles[1]}' below, over {settings.years} years, "
+        f"discounted at {listed(rates)}."
+    )
+    others = run.tables["appraisals"].filter(
+        pl.col("option") != scheme["option"], pl.col("works").list.len() > 0
+    )
+    values = others.sort("npv", descending=True)["option", "npv"].rows()
+    if named := first_few([f"{name} {large(npv)}" for name, npv in values], _MOST_OPTIONS):
+        note += f" The net present value of other options: {'; '.join(named)}."
+    return parts, "Gains and losses" + f", {unit}" * bool(unit), note
+
+
+def _of_an_hour(shown: Shown, period: str) -> tuple[Ledger | None, str, str]:
+    run, pair, titles = shown.run, shown.pair(period), shown.titles
+    if not pair and (plan := shown.proposed(period)) and (today := run.today(period)):
+        pair, titles = (plan, today), ("Given" if shown.given else "To run", "Today")
+    if not pair or any(each["unserved_trips"] for each in pair):
+        return None, "", ""
+    return (
+        ledger({"Gain in all": hourly_parts(run, *pair)}, whole=True),
+        f"Gains and losses, {run.scenario.currency} an hour".replace(",  ", " "),
+        f"'{titles[0]}' against '{titles[1]}' below, in {period}. Fares only move money from "
+        "passengers to operators, so they are left out.",
+    )
+
+
+def _trains(shown: Shown, period: str) -> TrainsTable:
+    run, columns = shown.run, shown.columns(period)
+    plans, hours = [each.plan for each in columns], run.scenario.periods[period]
+    stretches, left_out = line_rows(run, plans, _MOST_STRETCHES)
+    rows = [
+        (each.line, f"{each.start} to {each.end}" * (not each.whole), [*map(each_way, each.trains)])
+        for each in stretches
+    ]
+    through = _through_rows(run, plans)
+    return TrainsTable(
+        period,
+        f"{hours.start}–{hours.end}",
+        columns,
+        rows + through[:_MOST_THROUGH],
+        _figures(shown, plans),
+        left_out + len(through[_MOST_THROUGH:]),
+    )
+
+
+def _through_rows(run: StoredRun, rows: list[Row]) -> list[tuple[str, str, list[str]]]:
+    plans, found = [run.plan(row) for row in rows], []
+    for route in run.through_routes:
+        counts = [plan.frequencies.get(route.name, 0) for plan in plans]
+        if any(counts):
+            way = f"{route.stations[0]} to {route.stations[-1]}" + ", one way" * route.one_way
+            found.append((-max(counts), ("Of these, through", way, list(map(str, counts)))))
+    return [row for _, row in sorted(found)]
+
+
+def _figures(shown: Shown, plans: list[Row]) -> dict[str, list[str]]:
+    """A plan that strands passengers has no minutes or cost, since those would leave them out."""
+    run = shown.run
+
+    def minutes(plan: Row) -> float | None:
+        total = passenger_minutes(run, plan)
+        return total and total / float(run.rows("origin_service", plan)["trips_per_hour"].sum())
+
+    passed = [int(run.varied(plan)["skips"].list.len().sum()) for plan in plans]
+    figures: dict[str, list[Any]] = {
+        "Stops passed": passed * (len(set(passed)) > 1),
+        "Stranded an hour": [plan["unserved_trips"] for plan in plans],
+        "Minutes a trip": [minutes(plan) for plan in plans],
+        "Changes an hour": [None if p["unserved_trips"] else p["transfers"] for p in plans],
+        "Trains needed": [fleet(run, plan) + extra_trains(run, plan) for plan in plans],
+    }
+    if not shown.scheme:
+        costs = [None if plan["unserved_trips"] else net_cost(plan) for plan in plans]
+        figures["Cost an hour"] = costs
     return {
-        "Through running": {r["period"]: ANSWERS[r["answer"]].removeprefix("is ") for r in rows},
-        f"Saves, {_an_hour(run)}": {row["period"]: signed(row["net_saving"]) for row in told},
+        title: ["–" if x is None else f"{x:,.{int(title == 'Minutes a trip')}f}" for x in row]
+        for title, row in figures.items()
+        if any(row)
     }
 
 
-def _option_savings(run: StoredRun, option: Row) -> dict[str, dict[str, str]]:
-    saved = {}
-    for row in run.tables["appraisal_plans"].filter(option=option["option"]).to_dicts():
-        plan, reference = run.linked(row), run.linked(row, "reference_")
-        if plan and reference and not reference["unserved_trips"]:
-            saved[row["period"]] = signed(sum(hourly_parts(run, plan, reference).values()))
-    return {f"Building saves, {_an_hour(run)}": saved}
+def _notes(shown: Shown, tables: list[TrainsTable]) -> Iterator[str]:
+    run = shown.run
+    split = any("/" in cell for each in tables for _, _, cells in each.trains for cell in cells)
+    aim = _AIMS[run.recommendation(tables[0].period)["rule"]]
+    yield (
+        "The tables give trains an hour each way, where the plans differ. "
+        + "Two figures are for the two directions: as named, and back. " * split
+        + "Minutes and changes are for today's trips."
+        + " Cost is passengers' time and the running of the trains." * (not shown.scheme)
+        + f" The trains to run are chosen for {aim}." * (not shown.given)
+    )
 
 
-def _day(
-    periods: list[PeriodView], columns: dict[str, dict[str, str]], arrows: bool = False
-) -> Grid:
-    rows = []
-    for period in periods:
-        plan, today = period.proposed, period.plans.get(TODAY) if arrows else None
-        trains = _trains(period.run, plan, today) if plan else "No feasible plan"
-        if plan and not period.run.recommendation(period.name)["meets_rule"] and plan["feasible"]:
-            trains += ". No plan is as good as today's on both counts"
-        rows.append([period.name, trains, *(own.get(period.name, "–") for own in columns.values())])
-    return ["Period", "Trains an hour to run, each way", *columns], rows
-
-
-def _trains(run: StoredRun, plan: Row, today: Row | None) -> str:
-    """Such as 'urt: 20 → 13; sr: 12; through: 0 → 5, skipping 4 stops'."""
-    now, before = run.plan(plan), run.plan(today or plan)
-    parts = []
-    for name in run.network.varied:
-        counts = dict.fromkeys(each.frequencies.get(name, 0) for each in (before, now))
-        if any(counts):
-            skipped = len(now.skips.get(name, ()))
-            skips = f", skipping {counted(skipped, 'stop')}" if skipped else ""
-            figures = " → ".join(map(str, counts)).replace(" ", _UNBROKEN)
-            parts.append(f"{name}:{_UNBROKEN}{figures}{skips}")
-    return "; ".join(parts) or "As today"
-
-
-def _notes(periods: list[PeriodView]) -> list[str]:
-    run, reasons = periods[0].run, dict[str, list[str]]()
-    for period in periods:
-        if sentence := disagreement(run, period.name):
-            reasons.setdefault(sentence.partition(": against")[0].rstrip("."), []).append(
-                period.name
-            )
-    notes = [
-        f"In {listed(names)}, t{reason[1:]}." if len(periods) > 1 else f"{reason}."
-        for reason, names in reasons.items()
+def _changed(run: StoredRun) -> str:
+    """What a what-if changed."""
+    row = run.tables["runs"].row(0, named=True)
+    if row["kind"] != "what_if":
+        return ""
+    if row.get("changes") is None:
+        return "This is a what-if. The command 'crossline compare' lists what it changed."
+    changes = [
+        f"{_setting(key)}, from {_value(was)} to {_value(now)}"
+        for key, (was, now) in json.loads(row["changes"]).items()
     ]
-    extra = {period.name: _above_cheapest(period) for period in periods}
-    if costlier := [f"{more:,.0f} in {name}" for name, more in extra.items() if round(more) > 0]:
-        notes.append(
-            f"The trains to run follow the rule '{run.scenario.recommend}'. They cost more than "
-            f"the cheapest plan, which the figures are for: {listed(costlier)}, {_an_hour(run)}."
-        )
-    return notes
+    changes += ["the trains, to those given"] * Shown(run).given
+    return f"This what-if changes {'; '.join(first_few(changes, _MOST_CHANGES)) or 'no setting'}."
 
 
-def _above_cheapest(period: PeriodView) -> float:
-    run, chosen, option = period.run, period.proposed, period.run.leading_option
-    if not (chosen and option):
-        return 0
-    rows = run.tables["appraisal_plans"].filter(period=period.name, option=option["option"])
-    plans = [run.linked(row, "" if option["best"] else "reference_") for row in rows.to_dicts()]
-    return -sum(sum(hourly_parts(run, chosen, plan).values()) for plan in plans if plan)
+def _setting(key: str) -> str:
+    block, *names, last = key.split(".") if "." in key else ("", key)
+    words = last.replace("_", " ")
+    owner = " ".join(names) or block * (block in ("train", "delays", "search", "timetable"))
+    return _SETTINGS.get(key) or (f"{words} ({owner})" if owner else words)
 
 
-def _worth(run: StoredRun, option: Row) -> list[KeyFigure]:
-    currency, settings = run.scenario.currency, settings_of(run.scenario)
-    over = f"over {settings.years} years, at {100 * settings.discount_rate:g} % a year"
-    worth = large(option["worth_up_to"]), [f"{currency} {over}".strip()]
-    if not option["works"]:
-        return [KeyFigure("Worth building for", worth[0], [*worth[1], "all periods"])]
-    bcr, ratio = option["bcr"], "passengers' gain for each unit of cost left after operators' gain"
-    return [
-        KeyFigure(
-            "Cost", large(option["capital_cost"]), [f"{currency} for {option['option']}".strip()]
-        ),
-        KeyFigure("Worth", *worth),
-        KeyFigure("Net present value", large(option["npv"]), ["worth, less cost"]),
-        KeyFigure(
-            "Benefit-cost ratio",
-            "None" if bcr is None else signed(bcr, ".2f"),
-            ["operators alone gain more than it costs" if bcr is None else ratio],
-        ),
-    ]
-
-
-def _money(run: StoredRun, saved: float, *notes: str) -> KeyFigure:
-    title = "Money saved" if saved >= 0 else "Extra cost"
-    return KeyFigure(title, money(abs(saved), ""), [_an_hour(run), *notes])
-
-
-def _service(run: StoredRun, plan: Row, baseline: Row | None, name: str) -> list[KeyFigure]:
-    def before(figure: str) -> list[str]:
-        return [f"{name}: {figure}"] * bool(baseline)
-
-    other = baseline or plan
-    trains = ["in the fleet", *before(str(fleet(run, other)))]
-    if (extra := extra_trains(run, plan)) > 0:
-        trains.append(f"The timetable takes {extra} more, as trains wait for a path")
-    figures = [
-        KeyFigure(
-            "Changes of train",
-            f"{plan['transfers']:,.0f}",
-            ["an hour", *before(f"{other['transfers']:,.0f}")],
-        ),
-        KeyFigure("Trains", str(fleet(run, plan)), trains),
-    ]
-    tables = [run.rows("origin_service", each) for each in (plan, other)]
-    both = tables[0].join(tables[1], on="origin").drop_nulls(["minutes", "minutes_right"])
-    if both.is_empty():
-        return figures
-    trips = pl.col("trips_per_hour")
-    now, was = both.select((pl.col("minutes", "minutes_right") * trips).sum() / trips.sum()).row(0)
-    places = 1 if abs(now - was) >= 0.1 or not baseline else 2
-    notes = ["riding, waiting, walking", *before(f"{was:.{places}f}")]
-    notes += ["From stations fully served today"] * (both.height < tables[0].height)
-    return [KeyFigure("Minutes a trip", f"{now:.{places}f}", notes), *figures]
-
-
-def _sureness(period: PeriodView) -> KeyFigure:
-    plan, error = period.chosen[1], period.count_error
-    both = period.run.rows("plan_checks", plan)["feasible"].all()
-    failure = "Fails the other passenger model" if plan["feasible"] else "Breaks a limit"
-    notes = [
-        "Feasible under both passenger models" if both else failure,
-        "Not checked against counts" if error is None else f"Loads are {error:.1%} off the counts",
-    ]
-    if GIVEN in period.plans:
-        return KeyFigure("How sure", "As given", notes)
-    proved = certified_fronts(period.run, period.name).all()
-    value, how = ("Proved", "best in the model") if proved else ("Best found", "but not proved")
-    return KeyFigure("How sure", value, [how, *notes])
-
-
-def _an_hour(run: StoredRun) -> str:
-    return f"{run.scenario.currency} an hour".strip()
+def _value(value: Any) -> str:
+    if value is None:
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return large(value) if abs(value) >= 1e6 else signed(value, ",.6g")
+    return ", ".join(map(_value, value)) if isinstance(value, list) else _AIMS.get(value, value)

@@ -13,7 +13,7 @@ from crossline.outputs.report.period import PeriodView, busiest_of
 from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.answer import headline
 from crossline.outputs.wording.appraisal import decision_cautions, decision_sentences
-from crossline.outputs.wording.verdict import verdict
+from crossline.outputs.wording.trains import trains_sentence
 from crossline.words import counted, listed, named_works
 from schemas.scenario import Scenario
 
@@ -36,7 +36,7 @@ def study_cell(scenario: Scenario, network: Network) -> str:
 
 
 def run_cell(run: StoredRun) -> str:
-    to_run = [f"{period}: {verdict(run, period)[0]}" for period in run.periods]
+    to_run = [trains_sentence(run, period) for period in run.periods]
     sentences = [*decision_sentences(run), *decision_cautions(run), *to_run]
     busiest = busiest_of([PeriodView(run, name) for name in run.periods])
     with drawing():

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from crossline.outputs.report.charts.appraisal import switching_chart
+from crossline.outputs.report.appraisal import appraisal_section
 from crossline.outputs.report.charts.comparison import comparison_chart
 from crossline.outputs.report.charts.convergence import convergence_chart
 from crossline.outputs.report.charts.counts import counts_chart
@@ -26,23 +26,23 @@ from crossline.outputs.report.charts.time_distance import time_distance_charts
 from crossline.outputs.report.charts.winners import winners_chart
 from crossline.outputs.report.drawing.sheet import Chart
 from crossline.outputs.report.drawing.style import drawing
-from crossline.outputs.report.first_page import FirstPage, against_today, first_page
+from crossline.outputs.report.first_page import first_page, for_a_board
 from crossline.outputs.report.limits import limit_sentences
 from crossline.outputs.report.period import PeriodView, busiest_of
 from crossline.outputs.report.record import checks_grid, reasons_grid, settings_grid
 from crossline.outputs.results.stored import StoredRun
-from crossline.outputs.wording import appraisal
-from crossline.outputs.wording.answer import headline
+from crossline.outputs.wording.appraisal import decision_cautions
 from crossline.outputs.wording.cautions import cautions
-from crossline.outputs.wording.delays import option_sentences, options_delay_grid
 from crossline.outputs.wording.summary import files_grid, plans_grid
 from crossline.outputs.wording.verdict import verdict
 
+_FIRST_MAP_WIDE, _FIRST_MAP_HIGH = 380, 400
+"""It fits a phone, and half of a printed page."""
 _FIGURE = re.compile(r"[-–−+\d.,%]*( [mb]illion)?|same|none|[\d,]+ trains?")
 
 
 def render_report(run: StoredRun, connections: Sequence[Highlight] = ()) -> str:
-    """The same run always gives the same text. `connections` are marked on the map."""
+    """The same run always gives the same text. `connections` are marked on a later map."""
     pages = Environment(
         loader=PackageLoader("crossline.outputs.report"),
         autoescape=True,
@@ -56,16 +56,14 @@ def render_report(run: StoredRun, connections: Sequence[Highlight] = ()) -> str:
     periods = [PeriodView(run, name) for name in run.periods]
     busiest = busiest_of(periods)
     with drawing():
-        first = first_page(periods, busiest)
         return pages.get_template("report.html.jinja").render(
             run=run.tables["runs"].row(0, named=True),
             railway=run.network.railway,
-            headline=headline(run),
-            first=first,
-            doubts=appraisal.decision_cautions(run),
-            map=_first_map(first, busiest, connections),
-            appraisal=_appraisal(run),
-            periods=[_section(each, each is busiest and against_today(each)) for each in periods],
+            first=first_page(run, busiest.name),
+            map=network_map(busiest, high=_FIRST_MAP_HIGH, wide=_FIRST_MAP_WIDE),
+            remedies=[text for text in decision_cautions(run) if text != for_a_board(text)],
+            appraisal=appraisal_section(run),
+            periods=[_section(each, connections if each is busiest else ()) for each in periods],
             quality=quality_chart(run),
             warnings=[text for texts in run.tables["ingests"]["warnings"] for text in texts],
             files=files_grid(run.tables),
@@ -82,46 +80,17 @@ def front_png(run: StoredRun, period: str) -> bytes:
 
 
 def map_png(run: StoredRun, connections: Sequence[Highlight] = ()) -> bytes:
-    """The map of the first page. Its font has Latin, Greek and Cyrillic letters."""
+    """The map of the first page, at full width. Its font has Latin, Greek and Cyrillic letters."""
     busiest = busiest_of([PeriodView(run, name) for name in run.periods])
     with drawing():
-        return network_map(busiest, connections, against_today(busiest), high=420).sheets[0].png()
+        return network_map(busiest, connections, high=420).sheets[0].png()
 
 
-def _first_map(first: FirstPage, busiest: PeriodView, connections: Sequence[Highlight]) -> Chart:
-    run = busiest.run
-    grave = [text for name in run.periods for text in _grave_cautions(PeriodView(run, name))]
-    high = first.map_height([*appraisal.decision_cautions(run), *grave])
-    return network_map(busiest, connections, against_today(busiest), high)
-
-
-def _grave_cautions(period: PeriodView) -> list[str]:
-    return [each for each in cautions(period.run, period.name) if f"'{period.chosen[0]}'" in each]
-
-
-def _appraisal(run: StoredRun) -> dict[str, Any] | None:
-    if not (option := appraisal.shown_option(run)):
-        return None
-    return {
-        "worth": appraisal.worth_sentence(run, option),
-        "option": option["option"],
-        "options": appraisal.options_grid(run),
-        "gains": appraisal.gains_grid(run),
-        "plans": appraisal.option_plans_grid(run),
-        "operators": appraisal.operators_grid(run, option),
-        "fleets": appraisal.fleets_grid(run, option),
-        "switching": switching_chart(run),
-        "delays": option_sentences(run, option),
-        "delay_costs": options_delay_grid(run),
-        "left_out": appraisal.LEFT_OUT,
-    }
-
-
-def _section(period: PeriodView, mapped: bool) -> dict[str, Any]:
+def _section(period: PeriodView, connections: Sequence[Highlight]) -> dict[str, Any]:
     parts: dict[str, Sequence[Chart | None]] = {
         "The choice": [front_chart(period), comparison_chart(period), stops_chart(period)],
         "On the railway": [
-            None if mapped else network_map(period),
+            network_map(period, connections, changes=False),
             winners_chart(period),
             loads_chart(period),
             *time_distance_charts(period),
@@ -141,7 +110,6 @@ def _section(period: PeriodView, mapped: bool) -> dict[str, Any]:
         "hours": period.hours,
         "verdict": verdict(period.run, period.name),
         "limits": limit_sentences(period),
-        "grave_cautions": _grave_cautions(period),
         "cautions": cautions(period.run, period.name),
         "plans": plans_grid(period.run, period.name, timetables=True),
         "parts": {part: list(filter(None, charts)) for part, charts in parts.items()},

@@ -3,10 +3,10 @@
 from typing import Any
 
 from crossline.outputs.results.stored import StoredRun
+from crossline.outputs.wording.appraisal import settings_of
 from crossline.outputs.wording.summary import rejections_grid
 from crossline.words import Grid, counted
 from schemas.rejections import REJECTIONS
-from schemas.scenario.works import Appraisal
 from schemas.suites.counts import COUNTS
 
 _BLOCKS = (
@@ -17,6 +17,8 @@ _BLOCKS = (
     "limits",
     "choice",
     "appraisal",
+    "access",
+    "new_stations",
     "joins",
     "timetable",
     "delays",
@@ -43,7 +45,7 @@ def settings_grid(run: StoredRun) -> Grid:
     scenario = run.scenario
     settings = scenario.model_dump(mode="json", exclude_none=True)
     if run.leading_option:
-        settings["appraisal"] = (scenario.appraisal or Appraisal()).model_dump(exclude_none=True)
+        settings["appraisal"] = settings_of(run).model_dump(exclude_none=True)
     alike: dict[str, list[str]] = {}
     for name, line in settings["lines"].items():
         alike.setdefault(_pairs(line), []).append(name)
@@ -61,6 +63,7 @@ def settings_grid(run: StoredRun) -> Grid:
     rows += [
         [block, _pairs(settings[block])] for block in _BLOCKS if _pairs(settings.get(block, {}))
     ]
+    settings["recommend"] = run.recommendation(run.periods[0])["rule"]
     rows += [[key, _value(settings[key])] for key in ("demand_factor", "recommend", "too_close")]
     return ["Scenario key", "Values"], rows
 
@@ -74,7 +77,9 @@ def _others(count: int) -> str:
 
 
 def _pairs(block: dict[str, Any]) -> str:
-    return "; ".join(f"{key}:\N{NO-BREAK SPACE}{_value(v)}" for key, v in block.items() if v != [])
+    return "; ".join(
+        f"{key}:\N{NO-BREAK SPACE}{_value(v)}" for key, v in block.items() if v not in ([], {})
+    )
 
 
 def _value(value: Any) -> str:

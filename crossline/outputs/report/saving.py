@@ -15,11 +15,15 @@ _MARKED = 3
 
 
 def best_connections(run: StoredRun, options: pl.DataFrame) -> list[Highlight]:
-    """Those that pay in one of the run's periods, a station once, the greatest saving first."""
+    """Those that pay in one of the run's periods, a station once, the greatest saving first.
+
+    One that needs works is left to the appraisal, which counts their cost.
+    """
     paying = (
         options.with_columns(saving=pl.coalesce("net_saving", "saving"))
         .filter(
             pl.coalesce(pl.col("answer") == "pays", pl.col("saving") > 0),
+            pl.col("works").list.len().fill_null(0) == 0,
             pl.col("period").is_in(list(run.periods)),
             pl.col("station").is_in(list(run.network.railway.stations)),
         )

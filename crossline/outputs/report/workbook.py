@@ -1,5 +1,6 @@
 """A run's plans, loads and timetables as a workbook."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ from xlsxwriter.exceptions import FileCreateError
 from crossline.outputs.report.drawing.lettering import width
 from crossline.outputs.report.limits import limit_sentences
 from crossline.outputs.report.period import PeriodView
+from crossline.outputs.report.risks import risks
+from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import PLAN_KEY, StoredRun
 from crossline.outputs.wording.answer import headline
 from crossline.outputs.wording.appraisal import decision_cautions, decision_sentences
@@ -21,11 +24,15 @@ _ROWS_A_SHEET = 1_048_575
 _WIDEST = 60
 _CASE_COLUMNS = ("period", "variant", "parameter", "value_text", "certified")
 _SHOWN_AS = "What the report calls the plan, if it shows it."
-_FINE_COLUMNS = ("sdcmi", "load_factor", "peak_load_factor", "bcr", "assumed", "below", "above")
+_FINE_COLUMNS = re.compile(
+    "sdcmi|.*_factor|bcr|uplift|chance_.*|assumed|below|above|(low|high)(est)?|.*_share"
+)
 _APPRAISAL = {
     "Answers": "through_verdicts",
     "Appraisal": "appraisals",
     "Appraisal plans": "appraisal_plans",
+    "Cash flows": "cash_flows",
+    "Ranges": "appraisal_ranges",
     "Operators": "appraisal_operators",
     "Fleets": "appraisal_fleets",
     "Switching values": "switching_values",
@@ -99,6 +106,7 @@ def _decision(periods: list[PeriodView]) -> pl.DataFrame:
     ]
     run = periods[0].run
     whole = [("all", "Decision", each) for each in (headline(run), *decision_sentences(run))]
+    whole += [("all", "What would overturn it", each) for each in risks(Shown(run))]
     whole += [("all", "Caution", each) for each in decision_cautions(run)]
     return pl.DataFrame([*rows, *whole], ["period", "topic", "finding"], orient="row")
 
@@ -124,7 +132,7 @@ def _write_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
         wide = 1.9 * max(width(text, 1) for text in (f"{column.name}MM", *texts)) + 1
         style: dict[str, Any] = {"valign": "top", "text_wrap": column.name in ("finding", "reason")}
         if column.dtype == pl.Float64:
-            style["num_format"] = "0.0000" if column.name in _FINE_COLUMNS else "#,##0.0"
+            style["num_format"] = "0.0000" if _FINE_COLUMNS.fullmatch(column.name) else "#,##0.0"
         widest = 2 * _WIDEST if column.name in ("finding", "meaning") else _WIDEST
         sheet.set_column(index, index, min(wide, widest), book.add_format(style))
         for row, value in enumerate(column, 1):

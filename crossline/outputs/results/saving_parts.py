@@ -1,47 +1,76 @@
-"""Where a saving comes from: one plan's cost against another's, part by part."""
-
-from collections import defaultdict
+"""Where a saving comes from, part by part."""
 
 import polars as pl
 
-from crossline.decisions.appraisal.worth import hours_a_year
 from crossline.outputs.results.stored import Row, StoredRun
 
-_GAINS = ("passenger_benefit", "crowding_benefit", "revenue_change", "operating_saving")
+_BENEFITS = {
+    "Passengers' time and fares": "passenger_benefit",
+    "Crowding": "crowding_benefit",
+    "Roads": "road_benefit",
+}
+_YEARLY = ("passenger_benefit", "crowding_benefit", "revenue_change", "operating_saving")
+
+
+def net_cost(plan: Row) -> float:
+    """Passengers' time and the running of the trains: total cost, with fares as a transfer."""
+    parts = ("passenger_cost", "crowding_cost", "operating_cost", "stop_cost")
+    return float(sum(plan[part] or 0 for part in parts) - plan["fares"])
 
 
 def hourly_parts(run: StoredRun, plan: Row, baseline: Row) -> dict[str, float]:
-    """They add up to the saving with fares as a transfer."""
-    time, changing = "Riding, waiting and walking", "Changing trains"
+    """They add up to the fall in `net_cost`."""
 
     def saved(*columns: str) -> float:
         return float(sum(baseline[column] - plan[column] for column in columns))
 
     passengers = saved("passenger_cost") - saved("fares")
-    before, after = (_minutes(run, each) for each in (baseline, plan))
-    parts = {"Passengers' time and changes": passengers}
+    before, after = (passenger_minutes(run, each) for each in (baseline, plan))
+    parts = {"Passengers' time": passengers}
     if before is not None and after is not None:
         on_time = run.scenario.costs.value_of_time * (before - after)
-        parts = {time: on_time, changing: passengers - on_time}
+        parts = {
+            "Minutes on the way": on_time,
+            "Dislike of changes and waits": passengers - on_time,
+        }
     if run.scenario.costs.crowding:
         parts["Crowding"] = saved("crowding_cost")
     return parts | {"Running the trains": saved("operating_cost", "stop_cost")}
 
 
-def yearly_parts(run: StoredRun, option: Row) -> dict[str, float]:
-    """Those of today's trips, and what new trips add. They add up to the first year's gain."""
-    parts: dict[str, float] = defaultdict(float)
-    for row in run.tables["appraisal_plans"].filter(option=option["option"]).to_dicts():
-        plan, reference = run.linked(row), run.linked(row, "reference_")
-        if not (plan and reference) or reference["unserved_trips"]:
-            return {name.replace("_", " ").capitalize(): option[name] for name in _GAINS}
-        for part, saved in hourly_parts(run, plan, reference).items():
-            parts[part] += saved * hours_a_year(run.scenario, row["period"])
-    rest = sum(option[name] for name in _GAINS) - sum(parts.values())
-    return {**parts, **({"New trips, and their fares": rest} if option["new_trips"] else {})}
+def present_parts(run: StoredRun, option: Row) -> tuple[dict[str, float], dict[str, float]]:
+    """The present values of an option's gains, and of its capital. All add up to its `npv`."""
+    flows = run.tables["cash_flows"].filter(option=option["option"])
+    if flows.is_empty():
+        # Formats 1 to 3 paid all at the start, and discounted every gain alike.
+        years = option["worth_up_to"] / (sum(option[name] for name in _YEARLY) or 1)
+        pv = dict.fromkeys(("capital", "building"), option["capital_cost"])
+        pv |= {"fares": years * option["revenue_change"], "upkeep": 0}
+        pv["operators"] = pv["fares"] + years * option["operating_saving"]
+    else:
+        sums = pl.col("capital", "building", "benefits", "operators", "fares", "upkeep")
+        pv = flows.select((sums * pl.col("discount_factor")).sum()).row(0, named=True)
+        years = pv["benefits"] / (sum(option[name] or 0 for name in _BENEFITS.values()) or 1)
+    gains = {title: years * (option[name] or 0) for title, name in _BENEFITS.items()} | {
+        "Fares taken": pv["fares"],
+        "Running the trains": pv["operators"] - pv["fares"] + pv["upkeep"],
+        "Upkeep": -pv["upkeep"],
+    }
+    renewal = {"Renewal, less what is left": pv["building"] - pv["capital"]}
+    return (
+        {title: x for title, x in gains.items() if x or title == "Running the trains"},
+        {"Building": -pv["building"]} | {title: x for title, x in renewal.items() if round(x)},
+    )
 
 
-def _minutes(run: StoredRun, plan: Row) -> float | None:
+def benefits_and_cost(run: StoredRun, option: Row) -> tuple[float, float]:
+    """The two sides of its benefit-cost ratio."""
+    gains, _ = present_parts(run, option)
+    benefits = sum(gains.get(title, 0) for title in _BENEFITS)
+    return benefits, benefits - option["npv"]
+
+
+def passenger_minutes(run: StoredRun, plan: Row) -> float | None:
     """Of all trips in an hour. None if some have no path, or the run did not store them."""
     origins = run.rows("origin_service", plan)
     if origins.is_empty() or origins["minutes"].has_nulls():

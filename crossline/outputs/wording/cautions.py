@@ -1,4 +1,6 @@
-"""What a reader should know of a period's picks before running one."""
+"""What a reader should know of a plan before running it."""
+
+from collections.abc import Iterator
 
 from crossline.outputs.results.headline import (
     CHEAPEST_WITHOUT,
@@ -6,10 +8,43 @@ from crossline.outputs.results.headline import (
     headline_plans,
     labelled_picks,
 )
+from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun
-from crossline.outputs.wording.evidence import count_cautions
-from crossline.outputs.wording.plan_words import describe, limits_in_words
+from crossline.outputs.wording.evidence import count_cautions, load_error
+from crossline.outputs.wording.plan_words import describe, limit_names, limits_in_words
 from crossline.words import listed
+
+
+def plan_cautions(shown: Shown) -> list[str]:
+    """Of the plans that the decision is shown by, with no scenario key."""
+    run, periods = shown.run, dict[str, list[str]]()
+    for period in run.periods:
+        for fault in _shown_faults(shown, period):
+            periods.setdefault(fault, []).append(period)
+    return [f"In {listed(names)}, {fault}." for fault, names in periods.items()]
+
+
+def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
+    run, error = shown.run, load_error(shown.run, period)
+    for title, plan, proposed in shown.columns(period):
+        name = "the given trains" if shown.given else "the trains to run"
+        name = name if proposed else f"the trains of '{title}'"
+        if trips := plan["unserved_trips"]:
+            yield f"{name} leave {trips:,.0f} trips an hour with no path, so no saving is claimed"
+        if title == "Today":
+            continue
+        if broken := [code for code in plan["violations"] if code != "unserved_demand"]:
+            yield f"{name} break {limit_names(broken)}"
+        if plan["feasible"] and set(run.rows("timetable_status", plan)["status"]) - {"checked"}:
+            yield f"no timetable was found for {name}, so it may not be possible to run them"
+        if proposed and plan["feasible"]:
+            yield from (f"{name} would {fault}" for fault in _faults(run, plan, plain=True))
+            if not (shown.given or run.recommendation(period)["meets_rule"]):
+                yield "no plan is as good as today's in both cost and fit to demand"
+        if title == "To run" and shown.scheme:
+            yield "the trains to run are not the trains that were valued, and may not earn this"
+    if error and error > run.scenario.quality.max_count_error:
+        yield f"the model's loads are {error:.1%} off the counts, which is too far to rely on"
 
 
 def cautions(run: StoredRun, period: str) -> list[str]:
@@ -37,13 +72,15 @@ def without_timetable(run: StoredRun, status: Row) -> str:
     return f"{status['reason']} The nearest plan that has one is {describe(run, substitute)}."
 
 
-def _faults(run: StoredRun, plan: Row) -> list[str]:
+def _faults(run: StoredRun, plan: Row, plain: bool = False) -> list[str]:
     failed = run.rows("plan_checks", plan).filter(feasible=False)["model", "violations"].rows()
     closed = _closures(run, plan)
     return [
         *([f"run no train on {listed(closed)}"] if closed else []),
         *(
-            f"be infeasible under {model}, breaking {limits_in_words(codes)}"
+            f"break {limit_names(codes)} under the other passenger model"
+            if plain
+            else f"be infeasible under {model}, breaking {limits_in_words(codes)}"
             for model, codes in failed
         ),
     ]

@@ -1,7 +1,7 @@
 """What differs between two runs: settings, files, demand and recommended plans."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +11,19 @@ from crossline.outputs.results.afterwards import with_findings
 from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.answer import headline
 from crossline.words import Grid, change, first_few, large, listed
+from schemas.scenario import Scenario
 
 Baselines = list[tuple[StoredRun, list[str]]]
 """Runs to measure against, each with the periods that it stands for."""
 
 _NAMED_FILES = 5
 _NONE = "-"
+_FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "Cost with its uplift": ("cost_with_uplift", large),
+    "Net present value": ("npv", large),
+    "Benefit-cost ratio": ("bcr", "{:.2f}".format),
+    "Odds that it pays": ("chance_pays", "{:.0%}".format),
+}
 
 
 @dataclass(frozen=True)
@@ -44,13 +51,15 @@ def run_title(run: StoredRun) -> str:
     return f"the {what}{f' {label!r}' if label else ''} of {run.scenario.name} ({run.id})"
 
 
+def changed_settings(was: Scenario, now: Scenario) -> dict[str, tuple[Any, Any]]:
+    """By dotted key. A value is None where that scenario lacks the key."""
+    old, new = (_flat(each.model_dump(mode="json", by_alias=True)) for each in (was, now))
+    return {key: (old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)}
+
+
 def _settings(was: StoredRun, now: StoredRun) -> Difference:
-    old, new = (_flat(run.scenario.model_dump(mode="json", by_alias=True)) for run in (was, now))
-    rows = [
-        [key, _shown(old.get(key)), _shown(new.get(key))]
-        for key in old | new
-        if old.get(key) != new.get(key)
-    ]
+    changed = changed_settings(was.scenario, now.scenario)
+    rows = [[key, *map(_shown, values)] for key, values in changed.items()]
     return Difference("Settings", (["Setting", "Was", "Is"], rows), "" if rows else "The same.")
 
 
@@ -90,16 +99,18 @@ def _files(was: StoredRun, now: StoredRun) -> str:
 
 
 def _decision(was: StoredRun, now: StoredRun) -> Difference:
-    old, new = (dict(run.tables["appraisals"]["option", "npv"].rows()) for run in (was, now))
+    old, new = ({r["option"]: r for r in run.tables["appraisals"].to_dicts()} for run in (was, now))
     rows = [
-        [option, *(large(each[option]) if option in each else _NONE for each in (old, new))]
+        [option, title, *(_NONE if x is None else form(x) for x in values)]
         for option in old | new
+        for title, (column, form) in _FIGURES.items()
+        if (values := [each.get(option, {}).get(column) for each in (old, new)]) != [None, None]
     ]
     before, after = (headline(with_findings(run)) for run in (was, now))
     sentence = f"The same: {after}" if before == after else f"Was: {before} Is: {after}"
     if was.periods != now.periods:
         sentence += " The two runs planned different periods, so their values do not compare."
-    return Difference("Decision", (["Option", "Net present value was", "Is"], rows), sentence)
+    return Difference("Decision", (["Option", "Figure", "Was", "Is"], rows), sentence)
 
 
 def _plans(was: StoredRun, now: StoredRun, period: str) -> Difference:
@@ -108,7 +119,7 @@ def _plans(was: StoredRun, now: StoredRun, period: str) -> Difference:
     rows = [
         [f"{name}{what}", old.get((name, what), _NONE), new.get((name, what), _NONE), ""]
         for name, what in old | new
-        if old.get((name, what)) != new.get((name, what)) or not now.network.routes[name].fixed
+        if old.get((name, what)) != new.get((name, what)) or name in now.network.varied
     ]
     for name, form in {"SDCMI": ".4f", "Total cost an hour": ",.0f", "Fleet": ".0f"}.items():
         before, after = old_scores.get(name), new_scores.get(name)
@@ -138,6 +149,8 @@ def _recommended(
     stops = {(name, " passes"): ", ".join(passed) for name, passed in plan.skips.items()}
     fleet = float(run.rows("plan_services", row)["fleet"].sum())
     scores = {"SDCMI": row["sdcmi"], "Total cost an hour": row["total_cost"], "Fleet": fleet}
+    if row["unserved_trips"]:
+        del scores["Total cost an hour"]
     return trains | stops, scores
 
 

@@ -10,6 +10,7 @@ from crossline.outputs.wording.appraisal import decision_cautions, decision_sent
 from crossline.outputs.wording.cautions import cautions
 from crossline.outputs.wording.differences import Baselines, differences, run_title
 from crossline.outputs.wording.summary import files_grid, plans_grid, rejections_grid
+from crossline.outputs.wording.trains import trains_sentence
 from crossline.outputs.wording.verdict import verdict
 from schemas.tables import Tables
 
@@ -21,6 +22,7 @@ def recommendation_note(run: StoredRun, links: Mapping[str, str]) -> str:
         md.text(f"This is {run_title(run)}."),
         " · ".join(f"[{title}](<{url}>)" for title, url in links.items()),
         f"**{md.text(headline(run))}** {md.text(' '.join(decision_sentences(run)))}",
+        *(md.text(trains_sentence(run, period)) for period in run.periods),
         *([md.table(*options)] if (options := options_grid(run))[1] else []),
         *(f"**Caution:** {md.text(caution)}" for caution in decision_cautions(run)),
     ]

@@ -10,7 +10,8 @@ from crossline.words import listed
 def describe(run: StoredRun, plan: Row) -> str:
     """Such as '13 trains an hour on urt and 5 on through, with through passing E and G'."""
     services = run.varied(plan)["service", "trains_per_hour", "skips"].rows()
-    trains = listed([f"{count} on {name}" for name, count, _ in services])
+    ways = {name: " (one way)" * run.network.routes[name].one_way for name, _, _ in services}
+    trains = listed([f"{count} on {name}{ways[name]}" for name, count, _ in services])
     none = "only the fixed services" if run.rows("plan_services", plan).height else "no trains"
     unit = "train" if trains.startswith("1 ") else "trains"
     trains = trains.replace(" on ", f" {unit} an hour on ", 1) or none
@@ -18,13 +19,19 @@ def describe(run: StoredRun, plan: Row) -> str:
     return trains + (f", with {'; '.join(skips)}" if skips else "")
 
 
+def limit_names(codes: Sequence[str]) -> str:
+    return listed([CONSTRAINTS[code].name for code in codes])
+
+
 def limits_in_words(codes: Sequence[str]) -> str:
     """Such as 'the minimum headway (headway)'."""
-    return f"{listed([CONSTRAINTS[code].name for code in codes])} ({', '.join(codes)})"
+    return f"{limit_names(codes)} ({', '.join(codes)})"
 
 
 def compare(plan: Row, other: Row) -> str:
     """Such as 'SDCMI 8.9% lower and total cost 0.1% higher'."""
+    if plan["unserved_trips"] or other["unserved_trips"]:
+        return "their costs do not compare, since some trips have no path"
     sdcmi, cost = (_change(plan[key], other[key]) for key in ("sdcmi", "total_cost"))
     return f"SDCMI {sdcmi} and total cost {cost}"
 

@@ -19,7 +19,8 @@ def plans_grid(run: StoredRun, period: str, timetables: bool = False) -> Grid:
     services, cost = run.services_of(plans.values()), f"Cost {run.scenario.currency}".strip() + "/h"
     many = len(services) > _SERVICES_ACROSS or sum(map(len, services)) > 10 * _SERVICES_ACROSS
     stops = "Stops skipped" if many else "Stops"
-    header = ["Plan", *services, stops, "SDCMI", cost, "Fleet", *["Timetable"] * timetables]
+    titles = [name + " (one way)" * run.network.routes[name].one_way for name in services]
+    header = ["Plan", *titles, stops, "SDCMI", cost, "Fleet", *["Timetable"] * timetables]
     rows = []
     for label, plan in plans.items():
         varied = run.varied(plan)

@@ -4,7 +4,7 @@ import polars as pl
 
 from crossline import markdown
 from crossline.outputs.results.stored import Row
-from crossline.words import Grid, counted, large, named_works, signed
+from crossline.words import Grid, counted, named_works, signed
 
 SHOWN, _NAMED_SKIPS = 20, 6
 CAVEAT = "But for works, crossline knows nothing of whether track can be joined, or at what cost."
@@ -13,7 +13,6 @@ CAVEAT = "But for works, crossline knows nothing of whether track can be joined,
 def ranking_grid(options: pl.DataFrame, currency: str) -> Grid:
     saves = f"Saves\n{currency} an hour" if currency else "Saves\nan hour"
     header = ["", "Route", "Lines", "Trains\nan hour", saves, "Changes\navoided", "Trains\nneeded"]
-    header += ["Worth\nup to", *["Works cost"] * bool(options["capital_cost"].count())]
     rows = [
         [
             f"{row['rank']}",
@@ -23,11 +22,7 @@ def ranking_grid(options: pl.DataFrame, currency: str) -> Grid:
             "?" if row["answer"] == "cannot_tell" else f"{round(row['net_saving']):,}",
             f"{round(row['changes_avoided']):,}",
             f"{row['fleet']} ({row['extra_fleet']:+})",
-            *(
-                "" if row[name] is None else large(row[name])
-                for name in ("worth_up_to", "capital_cost")
-            ),
-        ][: len(header)]
+        ]
         for row in _shown(options).iter_rows(named=True)
     ]
     return header, rows
@@ -37,17 +32,24 @@ def ranking_notes(options: pl.DataFrame) -> list[str]:
     shown, paying = _shown(options), options.filter(answer="pays")
     close, unknown = (len(options.filter(answer=word)) for word in ("too_close", "cannot_tell"))
     judged = counted(len(options) - unknown, "connection")
-    notes = [f"Through running pays at {len(paying)} of {judged}."] * (unknown < len(options))
+    notes = [f"Through running saves money at {len(paying)} of {judged}."] * (
+        unknown < len(options)
+    )
     notes += [f"It is too close to call at {close}."] * bool(close)
     notes += [f"The ridership cannot tell at {counted(unknown, 'connection')}."] * bool(unknown)
     if len(paying):
         notes += _first(paying.row(0, named=True))
-    notes += map(_work, options.drop_nulls(["capital_cost", "worth_up_to"]).to_dicts())
+    if works := list(dict.fromkeys(work for each in shown["works"].drop_nulls() for work in each)):
+        notes.append(
+            f"This does not say whether to build {named_works(works, 'or')}. A saving here leaves "
+            "out the cost of works, and what replanning other lines would save without them. "
+            "Run 'crossline plan' for that decision."
+        )
     if len(shown):
         notes.append(
             "Savings and changes are an hour, against the best plan without, and with fares as a "
             "transfer. They do not add up over connections. In brackets: the change in trains "
-            "needed for all services. Worth is the present value over all the periods explored."
+            "needed for all services."
         )
     if not shown["searched_in_full"].all():
         notes.append("* Only screened. A full search may find another figure.")
@@ -89,14 +91,6 @@ def _first(row: Row) -> list[str]:
         f"Without: {plan('without')}.",
         *[f"The change in fares taken, an hour: {revenue}."] * bool(revenue),
     ]
-
-
-def _work(row: Row) -> str:
-    worth, cost = row["worth_up_to"], row["capital_cost"]
-    return (
-        f"Building {named_works(row['works'])} is worth {large(worth)} with one through service, "
-        f"which is {'more' if worth > cost else 'no more'} than its cost of {large(cost)}."
-    )
 
 
 def _shown(options: pl.DataFrame) -> pl.DataFrame:

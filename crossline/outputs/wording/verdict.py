@@ -4,7 +4,7 @@ import polars as pl
 
 from crossline.outputs.results.headline import best_of_side, nearest
 from crossline.outputs.results.stored import Row, StoredRun, key_of
-from crossline.outputs.wording.answer import answer_sentences, disagreement
+from crossline.outputs.wording.answer import answer_sentences
 from crossline.outputs.wording.delays import delay_verdict
 from crossline.outputs.wording.evidence import against_counts, on_single_days
 from crossline.outputs.wording.fleet import timetable_needs
@@ -12,6 +12,7 @@ from crossline.outputs.wording.plan_words import compare, describe, limits_in_wo
 from crossline.words import counted, phrase
 
 _RULES = {
+    "best_value": "the plan that gains most, for the trips that it would carry",
     "min_cost": "the cheapest feasible plan",
     "min_sdcmi": "the feasible plan of lowest SDCMI",
     "no_worse_than_today": "the balanced pick of the plans that are no worse than today's",
@@ -25,9 +26,7 @@ def verdict(run: StoredRun, period: str) -> list[str]:
     if not chosen:
         codes = limits_in_words(nearest(run, period)["violations"])
         certain = (
-            "No plan is feasible"
-            if certified_fronts(run, period).all()
-            else "No feasible plan was found"
+            "No plan is feasible" if _certified(run, period).all() else "No feasible plan was found"
         )
         return [
             f"{certain}, so nothing is recommended. The nearest breaks {codes}; "
@@ -122,14 +121,11 @@ def _timetable(run: StoredRun, period: str, chosen: Row) -> list[str]:
 
 
 def _against_rival(run: StoredRun, period: str, chosen: Row) -> list[str]:
-    """Where the two disagree, the answer's own sentences compare them."""
     through = run.runs_through(chosen)
-    if not run.through_verdict(period) or disagreement(run, period):
+    if not (run.through_verdict(period) and (rival := best_of_side(run, period, not through))):
         return []
-    if not (rival := best_of_side(run, period, through=not through)):
-        return []
-    side, (lowest, other) = "without" if through else "with", run.sides(period)
-    reach = not through and bool(other) and min(lowest.values())[0] < min(other.values())[0]
+    side, (own, other) = "without" if through else "with", run.sides(period)
+    reach = not through and bool(own and other) and min(own.values())[0] < min(other.values())[0]
     return [
         f"Against the best plan {side} through trains: {compare(chosen, rival)}."
         + " Through trains do reach the lowest SDCMI." * reach
@@ -137,7 +133,7 @@ def _against_rival(run: StoredRun, period: str, chosen: Row) -> list[str]:
 
 
 def _certainty(run: StoredRun, period: str) -> str:
-    certified = certified_fronts(run, period)
+    certified = _certified(run, period)
     if certified.all():
         return "The front is certified: every other plan was evaluated or ruled out."
     cases = run.tables["cases"].filter("certified", period=period, variant="no_through")
@@ -146,6 +142,6 @@ def _certainty(run: StoredRun, period: str) -> str:
     return "The front is the best that the swarm found, and is not certified."
 
 
-def certified_fronts(run: StoredRun, period: str) -> pl.Series:
+def _certified(run: StoredRun, period: str) -> pl.Series:
     deciding = pl.col("variant").is_in(["base", "no_through", "with_through", "best_option"])
     return run.tables["cases"].filter(deciding, period=period)["certified"]

@@ -8,7 +8,7 @@ from crossline.words import change, phrase
 from schemas.scenario import Scenario
 
 _TITLE = "Before and after"
-_TIME, _OPERATOR = "Passengers' time", "Running the trains"
+_TIME, _OPERATOR = "The cost of passengers' time", "The cost of running trains"
 
 
 def comparison_chart(period: PeriodView) -> Chart | None:
@@ -34,7 +34,8 @@ def comparison_chart(period: PeriodView) -> Chart | None:
             value = each[measure]
             axes.barh(row, value, 0.72, **looks[label].fill())
             text = f"{value:.4f}" if measure == "SDCMI" else f"{value:,.0f}"
-            if label != before and (by := change(value, old)):
+            whole = not (plans[label]["unserved_trips"] or plans[before]["unserved_trips"])
+            if label != before and whole and (by := change(value, old)):
                 text += f" ({by})"
             sheet.text(left + 115 * value / longest + 5, top + 19 * row + 9.5, text, size=10.5)
 
@@ -42,6 +43,8 @@ def comparison_chart(period: PeriodView) -> Chart | None:
     operator = _moves("the cost of running trains", new[_OPERATOR], was[_OPERATOR])
     time = _moves("the cost of passengers' time", new[_TIME], was[_TIME])
     caption = f"Against {phrase(before)}, {phrase(chosen)} {operator} and {time}."
+    if plans[chosen]["unserved_trips"] or plans[before]["unserved_trips"]:
+        caption = f"The costs of {phrase(chosen)} and {phrase(before)} do not compare."
     money = f"{period.run.scenario.currency} an hour" if period.run.scenario.currency else "hourly"
     key = f"Costs are {money}, and those after the first row add up to the total. " + (
         "Fares are a transfer from passengers to operators, so they are no part of it."
@@ -61,7 +64,7 @@ def _figures(scenario: Scenario, plan: Row) -> dict[str, float]:
         "Changes of train an hour": plan["transfers"],
         _TIME: plan["passenger_cost"] - plan["fares"],
         **({} if scenario.fares_are_transfer else {"Fares": plan["fares"]}),
-        **({"Crowding": plan["crowding_cost"]} if scenario.costs.crowding else {}),
+        **({"The cost of crowding": plan["crowding_cost"]} if scenario.costs.crowding else {}),
         _OPERATOR: plan["operating_cost"] + plan["stop_cost"],
     }
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
-from crossline.network.railway import Arc, Section
+from crossline.network.railway import Arc
 from crossline.outputs.report.drawing.lettering import ShortNumbers
 from crossline.outputs.report.drawing.sheet import Chart
 from crossline.outputs.report.drawing.strips import Strip, lay_strips, sheets_of
@@ -40,7 +40,7 @@ def loads_chart(period: PeriodView) -> Chart | None:
     if TODAY in period.plans:
         rooms["Usable capacity today"] = (_room(period, period.plans[TODAY]), _ROOM_TODAY)
     busiest = max(sum(layer[arc] for layer in loads.values()) for arc in arcs.values())
-    most = 1.06 * max(busiest, *(room[section] for room, _ in rooms.values() for section in drawn))
+    most = 1.06 * max(busiest, *(room[arc] for room, _ in rooms.values() for arc in arcs.values()))
 
     keys = {name: look.fill() | _PALE for name, look in looks.items()}
     strips = lay_strips(period.corridors, keys | {k: v[1] for k, v in rooms.items()})
@@ -67,7 +67,7 @@ def loads_chart(period: PeriodView) -> Chart | None:
 def _draw(
     strip: Strip,
     layers: list[tuple[defaultdict[Arc, float], Style]],
-    rooms: list[tuple[defaultdict[Section, float], Style]],
+    rooms: list[tuple[defaultdict[Arc, float], Style]],
     most: float,
 ) -> None:
     strip.rule()
@@ -91,18 +91,16 @@ def _draw(
                 axes.stairs(stacked + load, edges, baseline=stacked, **style | _STEPS)
                 stacked = stacked + load
         for room, style in rooms:
-            outline = np.repeat([side * room[section] for section in strip.sections], 2)
+            outline = np.repeat([side * room[arc] for arc in arcs], 2)
             axes.plot(outline, np.repeat(edges, 2)[1:-1], **style)
     axes.axvline(0, color=PAPER, linewidth=1.2)
 
 
-def _room(period: PeriodView, plan: Row) -> defaultdict[Section, float]:
-    """The passengers an hour that each section may carry, each way."""
-    room: defaultdict[Section, float] = defaultdict(float)
+def _room(period: PeriodView, plan: Row) -> defaultdict[Arc, float]:
+    """The passengers an hour that each section may carry, in each direction."""
+    room: defaultdict[Arc, float] = defaultdict(float)
     for name, trains in period.run.plan(plan).frequencies.items():
         route = period.run.network.routes[name]
-        for section in route.sections:
-            room[section] += (
-                trains * route.train.capacity * period.run.scenario.limits.max_load_factor
-            )
+        for arc in (*route.arcs, *(() if route.one_way else map(Arc.reversed, route.arcs))):
+            room[arc] += trains * route.train.capacity * period.run.scenario.limits.max_load_factor
     return room

@@ -1,4 +1,4 @@
-"""The map: today's loads, what the recommendation changes, and where trains run through."""
+"""The map: a plan's loads, what it changes, and where trains run through."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,10 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from crossline.arrays import Floats
-from crossline.network.railway import Railway, Section
+from crossline.network.railway import Arc, Railway, Section
 from crossline.network.routes import Route
 from crossline.outputs.report.drawing.atlas import Atlas
-from crossline.outputs.report.drawing.sheet import Chart
+from crossline.outputs.report.drawing.sheet import WIDTH, Chart
 from crossline.outputs.report.drawing.style import (
     BLUE,
     GREEN,
@@ -22,7 +22,8 @@ from crossline.outputs.report.drawing.style import (
     Style,
     service_looks,
 )
-from crossline.outputs.report.period import THROUGH, TODAY, PeriodView
+from crossline.outputs.report.period import TODAY, PeriodView
+from crossline.outputs.results.shown import Shown, trains_by_arc
 from crossline.outputs.results.stored import Row
 from crossline.words import listed, phrase, signed
 from schemas.scenario import Scenario
@@ -71,6 +72,7 @@ def network_map(
     connections: Sequence[Highlight] = (),
     changes: bool = True,
     high: float = 520,
+    wide: int = WIDTH,
 ) -> Chart:
     """`connections` are numbered in their order, so give the best first.
 
@@ -78,13 +80,18 @@ def network_map(
     """
     railway, (label, chosen) = period.run.network.railway, period.chosen
     today = period.plans.get(TODAY) if changes else None
-    loads, trains = _loads(period, today or chosen), _trains(period, chosen)
+    loads, trains = _loads(period, chosen), _trains(period, chosen)
     before = _trains(period, today) if today else trains
-    added = {s: trains[s] - before[s] for s in railway.sections if trains[s]}
+    running = [section for section in railway.sections if any(trains[section])]
+    moved = {s: (trains[s][0] - before[s][0], trains[s][1] - before[s][1]) for s in running}
+    added = {section: max(ways, key=abs) for section, ways in moved.items()}
     through, through_label = _through_routes(period)
     chords = _chords(period, chosen)
     crowded = len(railway.stations) > _CROWDED
-    busiest, widest = max(loads.values(), default=0) or 1, 6 if crowded else 11
+    busiest, widest = (
+        max(loads.values(), default=0) or 1,
+        6 if crowded else 11 if wide == WIDTH else 8,
+    )
 
     def pen(load: float) -> float:
         return round(2 * (1 + (widest - 1) * load / busiest)) / 2
@@ -104,24 +111,26 @@ def network_map(
         through_label: bool(through) and _key(_HALO, 11),
         "Best connections": bool(connections) and _CONNECTION,
     }
-    atlas = Atlas(railway, {name: style for name, style in keys.items() if style}, high)
+    atlas = Atlas(railway, {name: style for name, style in keys.items() if style}, high, wide)
     ends = _draw_track(atlas, railway, {s: pen(loads[s]) for s in railway.sections}, added, through)
     named = list(dict.fromkeys([*chords, *_stations_to_name(period, through)]))
     if len(railway.stations) <= _SPARSE:
-        atlas.marks(railway.stations, **_STATION, markersize=4, markeredgewidth=0.5)
+        atlas.marks(railway.stations, True, **_STATION, markersize=4, markeredgewidth=0.5)
     atlas.marks(named, True, **_STATION, markersize=4.5 if crowded else 7, markeredgewidth=1)
     atlas.marks(chords, True, **_CHORD)
     atlas.marks([each.station for each in connections], True, **_CONNECTION)
     study = {s: trains[s] for s in added if s.index in period.run.network.study_sections}
-    _label_trains(atlas, added if today else study, ends, 8.5 if crowded else 10.5, bool(today))
+    _label_trains(atlas, moved if today else study, ends, 8.5 if crowded else 10, bool(today))
     _label_stations(atlas, railway, connections, named)
 
-    basis = phrase(TODAY if today else label)
     key = "Width is the load in the busier direction. "
     key += "Figures are trains an hour" + (
         f" that {phrase(label)} adds or takes away. " if today else ", each way. "
     )
-    caption = _caption(loads, through, basis) + _name_connections(connections)
+    if any(one != other for one, other in (moved if today else study).values()):
+        key += "Two figures are for the two directions. "
+    caption = _caption(loads, through, f"{phrase(label)} for {period.name}")
+    caption += _name_connections(connections)
     return Chart("The network", caption, [atlas.sheet], key + atlas.note)
 
 
@@ -144,7 +153,8 @@ def railway_map(scenario: Scenario, railway: Railway) -> Chart:
 def _name_connections(connections: Sequence[Highlight]) -> str:
     """A crowded map may have no room for their labels."""
     named = [each.station + f" ({each.note})" * bool(each.note) for each in connections]
-    return f" Best for a new through service: {listed(named)}." if named else ""
+    found = " That was found by exploring, with other plans than this."
+    return f" Best for a new through service: {listed(named)}.{found}" if named else ""
 
 
 def _draw_track(
@@ -199,22 +209,20 @@ def _loads(period: PeriodView, plan: Row) -> Counter[Section]:
     return loads
 
 
-def _trains(period: PeriodView, plan: Row) -> Counter[Section]:
-    trains = Counter[Section]()
-    for name, count in period.run.plan(plan).frequencies.items():
-        trains.update(dict.fromkeys(period.run.network.routes[name].sections, count))
-    return trains
+def _trains(period: PeriodView, plan: Row) -> dict[Section, tuple[int, int]]:
+    """In the line's direction, and back."""
+    counts, railway = trains_by_arc(period.run, plan), period.run.network.railway
+    arcs = (Arc(section, section.start, section.end) for section in railway.sections)
+    return {arc.section: (counts[arc], counts[arc.reversed()]) for arc in arcs}
 
 
 def _through_routes(period: PeriodView) -> tuple[list[Route], str]:
-    """Those of the chosen plan or, if it has none, of the best plan that has."""
-    rejected = THROUGH in period.contenders
-    plan = period.contenders[THROUGH] if rejected else period.chosen[1]
-    running = period.run.plan(plan).frequencies
-    routes = [route for route in period.run.through_routes if route.name in running]
-    return routes, "Through route" + (
-        "" if period.proposed and not rejected else ", not recommended"
-    )
+    """Those of the chosen plan or, if it has none, of the plan that the first page turns down."""
+    run, plan = period.run, period.chosen[1]
+    rejected = not run.runs_through(plan) and Shown(run).pair(period.name)
+    running = run.plan(rejected[0] if rejected else plan).frequencies
+    routes = [route for route in run.through_routes if route.name in running]
+    return routes, "Through route" + ", not recommended" * bool(rejected or not period.proposed)
 
 
 def _stations_to_name(period: PeriodView, through: Sequence[Route]) -> list[str]:
@@ -232,17 +240,20 @@ def _stations_to_name(period: PeriodView, through: Sequence[Route]) -> list[str]
 
 
 def _label_trains(
-    atlas: Atlas, added: dict[Section, int], ends: dict[Section, Floats], size: float, changes: bool
+    atlas: Atlas,
+    trains: dict[Section, tuple[int, int]],
+    ends: dict[Section, Floats],
+    size: float,
+    changes: bool,
 ) -> None:
     """A figure for each stretch with one value, so that colour is never the only cue."""
-    for (_, by), group in groupby(added, lambda section: (section.line, added[section])):
-        if by:
+    for (_, ways), group in groupby(trains, lambda section: (section.line, trains[section])):
+        if by := max(ways, key=abs):
             middles = [ends[section].mean(axis=0) for section in group]
             order = sorted(range(len(middles)), key=lambda n: abs(2 * n - len(middles) + 1))
-            text, colour = (
-                (signed(by, "+d"), _COLOURS[int(np.sign(by))]) if changes else (str(by), MUTED)
-            )
-            atlas.badge([middles[n] for n in order], text, size, colour)
+            figures = (signed(n, "+d" if changes and n else "d") for n in dict.fromkeys(ways))
+            colour = _COLOURS[int(np.sign(by))] if changes else MUTED
+            atlas.badge([middles[n] for n in order], "/".join(figures), size, colour)
 
 
 def _label_stations(
@@ -269,6 +280,9 @@ def _caption(loads: Counter[Section], through: Sequence[Route], basis: str) -> s
         for section, load in sorted(loads.items(), key=lambda each: (-each[1], each[0].index))[:1]
     ]
     if through:
-        ways = [f"from {route.stations[0]} to {route.stations[-1]}" for route in through]
+        ways = [
+            f"from {route.stations[0]} to {route.stations[-1]}" + ", one way" * route.one_way
+            for route in through
+        ]
         sentences.append(f"The through route is {listed(list(dict.fromkeys(ways)))}.")
     return " ".join(sentences)

@@ -46,6 +46,7 @@ def stops_chart(period: PeriodView) -> Chart | None:
         "Figures are trains an hour, each way. Junctions are in bold.",
         period.corridors,
     )
+    key += " An arrow marks a service that runs one way." * any(r.one_way for r in running)
     if not fit_a_page(corridors):
         corridors = [_thinned(corridor, running, passed) for corridor in corridors]
         key += " Stations where no service ends, turns off or passes are left out."
@@ -66,7 +67,7 @@ def stops_chart(period: PeriodView) -> Chart | None:
             for n, name in enumerate(names):
                 x = middle + (n - (len(names) - 1) / 2) * step
                 _draw(strip, x, network.routes[name], plan, period.looks[name])
-                trains = str(plan.frequencies[name])
+                trains = str(plan.frequencies[name]) + _arrow(strip, network.routes[name])
                 strip.sheet.text(
                     x,
                     strip.top - 10,
@@ -95,6 +96,11 @@ def _draw(strip: Strip, x: float, route: Route, plan: Plan, look: Look) -> None:
     ):
         if marked:
             strip.sheet.line([x] * len(marked), strip.ys[marked].tolist(), **style)
+
+
+def _arrow(strip: Strip, route: Route) -> str:
+    arc = next(arc for arc in route.arcs if arc.section in strip.sections)
+    return ("↓" if arc.start == arc.section.start else "↑") * route.one_way
 
 
 def _thinned(corridor: Corridor, routes: list[Route], passed: set[str]) -> Corridor:

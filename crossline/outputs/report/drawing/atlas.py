@@ -17,17 +17,21 @@ _SIDE, _EDGE = 70, 26
 _LONGEST_LABEL = 220
 _TOUCHING, _LEADER_FROM = 14, 9
 """A label further off than the first gets a leader, which must be clear from the second on."""
+_NEARER = 3
+"""With no leader, a label is nearer to its own station than to any other by this much."""
 _AROUND = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1)]
 
 
 class Atlas:
-    def __init__(self, railway: Railway, keys: Keys, most_high: float) -> None:
-        layout = lay_out(railway, WIDTH - 2 * _SIDE, most_high - 2 * _EDGE)
-        self.sheet, self.note = Sheet(keys), layout.note
+    def __init__(self, railway: Railway, keys: Keys, most_high: float, wide: int = WIDTH) -> None:
+        side = min(_SIDE, wide // 8)
+        layout = lay_out(railway, wide - 2 * side, most_high - 2 * _EDGE)
+        self.sheet, self.note = Sheet(keys, wide), layout.note
         top = self.sheet.take(layout.high + 2 * _EDGE)
-        places = layout.places + np.array([_SIDE, top + _EDGE])
+        places = layout.places + np.array([side, top + _EDGE])
         self.places: dict[str, Floats] = dict(zip(railway.stations, places, strict=True))
-        self._inked = np.zeros((int(self.sheet.bottom), WIDTH), bool)
+        self._points = places
+        self._inked = np.zeros((int(self.sheet.bottom), wide), bool)
         self._taken = self._inked.copy()
         self._taken[: int(top)] = True
 
@@ -63,7 +67,7 @@ class Atlas:
     def label(
         self, near: Floats, text: str, size: float, needed: bool = False, **style: Any
     ) -> None:
-        """Left out if there is no room. One that is needed may stand further off, on a leader."""
+        """Left out if there is no room beside its place, unless `needed`: then it gets a leader."""
         text = fit(text, _LONGEST_LABEL, size)
         half = np.array([width(text, size) * (1.07 if "weight" in style else 1), size + 2]) / 2
         for gap in (4, 7, 11, _TOUCHING, *([22, 32, 46, 62, 84] if needed else [])):
@@ -71,11 +75,12 @@ class Atlas:
                 corner = near + way * gap / np.linalg.norm(way)
                 leader = np.linspace(near, corner, gap)[_LEADER_FROM if gap > _TOUCHING else gap :]
                 x, y = corner + way * half
-                if not self._crosses(leader) and self._claim(np.array([x, y]), half):
+                clear = self._unmistaken(near, np.array([x, y]), half, leader)
+                if clear and self._claim(np.array([x, y]), half):
                     self.sheet.text(x, y, text, size=size, ha="center", zorder=9, **style)
                     if len(leader):
                         xs, ys = np.array([near, corner]).T.tolist()
-                        self.sheet.line(xs, ys, color=style.get("color", INK), linewidth=0.4)
+                        self.sheet.line(xs, ys, color=style.get("color", INK), linewidth=0.6)
                         _cover(self._inked, leader, 1)
                     return
 
@@ -93,12 +98,22 @@ class Atlas:
                 return
         self.label(places[0], text, size, needed=True, color=colour, weight="bold")
 
+    def _unmistaken(self, own: Floats, middle: Floats, half: Floats, leader: Floats) -> bool:
+        """Whether a label there could not be taken for another station's."""
+        others = self._points[np.linalg.norm(self._points - own, axis=1) > 1]
+        gaps = np.linalg.norm((np.abs(np.vstack([own, others]) - middle) - half).clip(0), axis=1)
+        nearest = gaps[1:].min(initial=np.inf)
+        if not len(leader):
+            return bool(gaps[0] + _NEARER <= nearest)
+        passed = np.linalg.norm(leader[:, None] - others, axis=2).min(initial=np.inf)
+        return bool(nearest > _TOUCHING and passed > _NEARER) and not self._crosses(leader)
+
     def _crosses(self, points: Iterable[Floats]) -> bool:
         return any(self._taken[int(y) : int(y) + 1, int(x) : int(x) + 1].any() for x, y in points)
 
     def _claim(self, middle: Floats, half: Floats) -> bool:
         (left, top), (right, bottom) = (middle - half).astype(int), (middle + half + 1).astype(int)
-        if min(left, top) < 1 or right >= WIDTH or bottom >= len(self._inked):
+        if min(left, top) < 1 or right >= self.sheet.wide or bottom >= len(self._inked):
             return False
         box = np.s_[top:bottom, left:right]
         if self._inked[box].any() or self._taken[box].any():

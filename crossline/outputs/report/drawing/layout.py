@@ -16,7 +16,7 @@ _LEAST_PLACED = 0.8
 _READABLE = 18
 """Pixels. The centre is enlarged until three sections in four are this long."""
 _WIDENED = 3
-"""A tall and narrow network is stretched so much, if the page has room to spare."""
+"""A tall and narrow network is stretched up to so much, if the page has room to spare."""
 _ROUND_A_CORNER = 0.7
 """Stations of two lines are drawn apart by at least this share of the way between them."""
 _STARTS, _STEPS, _WORK = 4, 300, 20_000_000
@@ -38,7 +38,10 @@ class Placing:
 def lay_out(railway: Railway, wide: float, most_high: float) -> Placing:
     ground = _on_the_ground(railway)
     if ground is None:
-        return _fitted(_schematic(railway), wide, most_high, "A schematic, not to scale.")
+        places = _schematic(railway)
+        if wide < most_high:
+            places = places[:, ::-1]  # names have more room beside a line than along it
+        return _fitted(places, wide, most_high, "A schematic, not to scale.")
     track = np.array([(railway.index[s.start], railway.index[s.end]) for s in railway.sections])
     layout = _fitted(ground, wide, most_high, "North is up.")
     for strength in (1, 2):
@@ -47,9 +50,9 @@ def lay_out(railway: Railway, wide: float, most_high: float) -> Placing:
             break
         note = "North is up, and the centre is enlarged."
         layout = _fitted(_magnified(ground, strength), wide, most_high, note)
-    if 1 < np.ptp(layout.places[:, 0]) < wide / _WIDENED:
+    if 1 < (across := np.ptp(layout.places[:, 0])) < wide / 2:
         note = f"{layout.note} East to west is stretched."
-        layout = _fitted(layout.places * [_WIDENED, 1], wide, most_high, note)
+        layout = _fitted(layout.places * [min(_WIDENED, wide / across), 1], wide, most_high, note)
     return layout
 
 

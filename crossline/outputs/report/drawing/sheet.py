@@ -31,8 +31,8 @@ Keys = Mapping[str, Style]
 class Sheet:
     """Matplotlib's own layout would measure fonts that the browser does not use, and is slow."""
 
-    def __init__(self, keys: Keys | None = None) -> None:
-        self.bottom = 0.0
+    def __init__(self, keys: Keys | None = None, wide: int = WIDTH) -> None:
+        self.wide, self.bottom = wide, 0.0
         self._figure = Figure(dpi=_POINTS)
         self._flip = Affine2D()
         self._pixels = self._flip + self._figure.transFigure
@@ -86,7 +86,7 @@ class Sheet:
         body = re.sub(r"<style.*?</style>", "", text.getvalue().partition("</metadata>")[2])
         # Users' text is escaped by now, so whatever begins with < is one of Matplotlib's tags.
         body = re.sub(r"\s*<[^>]*>\s*", lambda tag: _trimmed(tag[0]), body)
-        return f'<svg viewBox="0 0 {WIDTH} {self.bottom:g}">{body}'
+        return f'<svg viewBox="0 0 {self.wide} {self.bottom:g}">{body}'
 
     def png(self) -> bytes:
         figure, image = self._finished(), io.BytesIO()
@@ -96,12 +96,12 @@ class Sheet:
         return image.getvalue()
 
     def _finished(self) -> Figure:
-        height = self.bottom
-        self._figure.set_size_inches(WIDTH / _POINTS, height / _POINTS)
-        self._flip.clear().scale(1 / WIDTH, -1 / height).translate(0, 1)
+        across, height = self.wide, self.bottom
+        self._figure.set_size_inches(across / _POINTS, height / _POINTS)
+        self._flip.clear().scale(1 / across, -1 / height).translate(0, 1)
         for axes, left, top, wide, high in self._places:
             axes.set_position(
-                (left / WIDTH, 1 - (top + high) / height, wide / WIDTH, high / height)
+                (left / across, 1 - (top + high) / height, wide / across, high / height)
             )
         return self._figure
 
@@ -109,7 +109,7 @@ class Sheet:
         x, y = 2.0, self.take(26) + 11
         for label, style in keys.items():
             needed = 28 + min(width(label), 300)
-            if x + needed > WIDTH:
+            if x + needed > self.wide:
                 x, y = 2, self.take(20) + 5
             if "facecolor" in style:
                 patch = Rectangle((x, y - 5), 22, 10, transform=self._pixels, **style)

@@ -9,6 +9,7 @@ from crossline.outputs.report.limits import name_limit
 from crossline.outputs.report.period import PeriodView
 from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.answer import headline
+from crossline.outputs.wording.trains import trains_sentence
 from tests.crossline.outputs.report.runs import stored
 
 
@@ -31,15 +32,13 @@ def test_the_headline_tells_the_periods_apart(small_y):
         "choice.transfer_walk_min": 8,
     }
     run = stored(small_y, settings)
-    peak, late, crush = (PeriodView(run, name) for name in hours)
     assert headline(run) == (
         "Through running pays in peak, and does not pay in late. "
         "No feasible plan was found for crush."
     )
-    with drawing():
-        _, (quiet, full) = first_page([late, crush], peak).day
-    assert quiet[1].replace("\N{NO-BREAK SPACE}", " ") == "metro: 5; suburb: 3"
-    assert full == ["crush", "No feasible plan", "cannot be judged", "–"]
+    assert [table.period for table in first_page(run, "peak").tables] == ["peak", "late"]
+    assert trains_sentence(run, "late") == "late: metro 12 to 5; suburb 6 to 3."
+    assert trains_sentence(run, "crush").startswith("crush: No plan is feasible")
 
 
 def test_a_pick_without_a_timetable_is_drawn_by_its_substitute(small_y):

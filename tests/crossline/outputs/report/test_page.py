@@ -11,7 +11,6 @@ from PIL import Image
 from crossline.decisions.planning.cases import Case
 from crossline.network.plan import Plan
 from crossline.outputs.report.page import front_png, render_report
-from crossline.outputs.results.saving_parts import hourly_parts
 from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.verdict import verdict
 from schemas.tables import TABLES
@@ -24,31 +23,6 @@ def html(run):
     return render_report(run)
 
 
-def test_the_first_page_has_the_decision_its_figures_and_the_map(run, html):
-    first = Page(html[: html.index('<section id="contents">')])
-    row = run.through_verdict("peak")
-    plan, without = (run.linked(row, f"net_{side}_") for side in ("through", "no_through"))
-    assert "Through running pays." in first.text
-    assert f"Money saved {row['net_saving']:,.0f} EUR" in first.text
-    assert f"{plan['transfers']:,.0f} an hour Without: {without['transfers']:,.0f}" in first.text
-    assert "Today" not in first.text
-    assert "How sure Proved" in first.text
-    assert first.drawn == ["Where the saving comes from", "The network"]
-    assert sum(hourly_parts(run, plan, without).values()) == pytest.approx(row["net_saving"])
-
-
-def test_with_no_through_question_the_first_page_is_against_today(small_y):
-    run = stored(small_y, base_only=True)
-    first = Page(render_report(run).partition('<section id="contents">')[0])
-    chosen, today = run.pick("peak", "recommended"), run.today("peak")
-    pairs = run.rows("od_service", chosen)
-    minutes = pairs["ride_min"] + pairs["wait_min"] + pairs["walk_min"]
-    assert "Every figure on this page is against today's plan." in first.text
-    assert f" {abs(today['total_cost'] - chosen['total_cost']):,.0f} EUR an hour" in first.text
-    assert f"Minutes a trip {minutes.dot(pairs['trips_per_hour']) / 1200:.1f}" in first.text
-    assert f"Changes of train {chosen['transfers']:,.0f} an hour Today: 400" in first.text
-
-
 def test_each_period_gives_its_verdict_and_the_limits_that_bind(run, html):
     text = Page(html).text
     assert all(sentence in text for sentence in verdict(run, "peak"))
@@ -58,7 +32,6 @@ def test_each_period_gives_its_verdict_and_the_limits_that_bind(run, html):
 def test_every_picture_is_drawn_and_the_contents_list_them(html):
     page = Page(html)
     assert page.drawn == [
-        "Where the saving comes from",
         "The network",
         "How sure the decision is",
         "The trade-off",
@@ -79,7 +52,7 @@ def test_every_picture_is_drawn_and_the_contents_list_them(html):
         "How the search converged",
         "Every row accounted for",
     ]
-    assert all(f"1.{n} {title}" in page.texts for n, title in enumerate(page.drawn[3:-1], 1))
+    assert all(f"1.{n} {title}" in page.texts for n, title in enumerate(page.drawn[2:-1], 1))
 
 
 def test_counts_are_set_against_the_model(run):
@@ -90,7 +63,7 @@ def test_counts_are_set_against_the_model(run):
     )
     page = Page(render_report(StoredRun(run.tables | {"load_checks": checks})))
     assert "differ from 2 counts by 10.0% in all, and 1 are within 10%" in page.text
-    assert "Loads are 10.0% off the counts" in page.text
+    assert "modelled loads are up to 10.0% off the counts" in page.text
     assert page.labels.index("A to B") < page.labels.index("B to C")
 
 
