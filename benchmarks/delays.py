@@ -9,7 +9,7 @@ from crossline.decisions.planning.punctuality import timetable_fixed
 from crossline.model.assignment.outcome import Assessment
 from crossline.model.assignment.problem import Problem
 from crossline.operations.delays.simulation import Conditions, simulate
-from crossline.operations.delays.traffic import lay_traffic
+from crossline.operations.delays.traffic import Traffic, lay_traffic
 from crossline.operations.timetable.solve import left_out, todays_timetable
 from crossline.operations.timetable.timed_runs import HOUR
 
@@ -29,19 +29,22 @@ def run() -> str:
 
 
 def _measure(problem: Problem) -> Iterator[tuple[object, ...]]:
-    """All that a run does for a timetable: passengers, imported delay and the test of growth."""
+    """All that a run does for a timetable: with passengers and imported delay."""
     assert problem.today
     case = problem.network, problem.scenario, problem.today
     timetables = [todays_timetable(*case), *(timetable_fixed(problem, p) for p in left_out(*case))]
     assert all(timetable.found for timetable in timetables)
     loads = Assessment(problem, [problem.today]).section_loads()
     peer, usual = Aequilibrae(problem, problem.today), Conditions.of(case[1], problem.period)
+    laid = list(lay_traffic(*case, timetables, problem.period))
     for hours, draws in SIZES:
-        sized = replace(usual, seconds=hours * HOUR, draws=draws)
-        events = sum(part.events_before(sized.seconds) for part in lay_traffic(*case, timetables))
-        seconds = best_time(
-            lambda sized=sized: simulate(list(lay_traffic(*case, timetables)), sized, loads), 2
-        )
+        sized = replace(usual, draws=draws)
+
+        def traffic(hours: int = hours) -> list[Traffic]:
+            return [replace(part, seconds=hours * HOUR) for part in laid]
+
+        events = 2 * sum(part.drives["within"].to_numpy().sum() for part in traffic())
+        seconds = best_time(lambda sized=sized: simulate(traffic(), sized, loads), 1)
         yield (
             problem.scenario.name,
             hours,

@@ -18,6 +18,9 @@ class Delays(Settings):
     """The mean length of a first delay."""
     recovery_share: float = Field(0.05, ge=0, le=0.5)
     """The share of each drive that a late train can make up: 0.05 is 5 %."""
+    cancel_after_min: float = Field(15, gt=0)
+    """A trip that would start later than this is cancelled, so that its train can take up its
+    next trip."""
     weight: float = Field(3, ge=0, le=20)
     """How many minutes of riding a minute lost is worth."""
     draws: int = Field(1000, ge=20, le=100_000)

@@ -4,11 +4,18 @@ from schemas.tables import columns as c
 from schemas.tables.table import Column, Table
 from schemas.tables.timetabling import DIRECTION, SEQUENCE, TRIP
 
-MEAN_DELAY = Column("mean_delay_min", "DOUBLE", "The mean delay of arrivals at calls.")
+MEAN_DELAY = Column(
+    "mean_delay_min", "DOUBLE", "The mean delay of arrivals at calls, without cancelled trips."
+)
+CANCELLED = Column(
+    "cancelled_share",
+    "DOUBLE",
+    "The share of its trips that are cancelled, each counted once for each of its `arrivals`.",
+)
 IMPORTED = Column(
     "imported_delay_min", "DOUBLE", "The part that would go if other lines had no first delays."
 )
-ARRIVALS = Column("arrivals", "INTEGER", "Arrivals at calls in the period.")
+ARRIVALS = Column("arrivals", "INTEGER", "Timetabled arrivals at calls in the period.")
 COST = Column(
     "delay_cost", "DOUBLE", "The minutes that passengers lose, at `delays.weight`, an hour."
 )
@@ -19,9 +26,17 @@ DELAY_STATUS = Table(
     "One row for each plan whose delays were to be simulated.",
     (
         *c.PLAN_KEYS,
-        Column("status", "VARCHAR", "`simulated`, `grows` (without end) or `no_timetable`."),
+        Column(
+            "status",
+            "VARCHAR",
+            "`simulated` or `no_timetable`. Up to format 3 also `grows` (without end).",
+        ),
         DRAWS,
-        Column("growing_lines", "VARCHAR[]", "The lines on which delays grow without end."),
+        Column(
+            "growing_lines",
+            "VARCHAR[]",
+            "Under `grows`, the lines that have no figure. Else empty.",
+        ),
         Column("left_out", "VARCHAR[]", "Fixed services on other track that have no timetable."),
         Column("delay_cost", "DOUBLE", "That of all lines, an hour. Null unless `simulated`."),
         Column("delay_cost_error", "DOUBLE", "Its sampling error, at 95 %."),
@@ -30,7 +45,7 @@ DELAY_STATUS = Table(
 
 LINE_DELAYS = Table(
     "line_delays",
-    "How late a plan's trains are on each line. A line whose delays grow without end has no row.",
+    "How late a plan's trains are on each line.",
     (
         *c.PLAN_KEYS,
         c.LINE,
@@ -41,13 +56,19 @@ LINE_DELAYS = Table(
         Column("ride_lost_min", "DOUBLE", "Longer rides of those who get off on it, an hour."),
         Column("wait_lost_min", "DOUBLE", "Longer waits of those who board on it, an hour."),
         COST,
+        CANCELLED,
+        Column(
+            "cancelled_lost_min",
+            "DOUBLE",
+            "The part of `wait_lost_min` that cancelled trips' riders wait till the next is due.",
+        ),
     ),
 )
 
 SECTION_DELAYS = Table(
     "section_delays",
     "The same along each line: the arrivals at the end of each section, each way.",
-    (*c.PLAN_KEYS, c.LINE, c.FROM_STATION, c.TO_STATION, MEAN_DELAY, IMPORTED, ARRIVALS),
+    (*c.PLAN_KEYS, c.LINE, c.FROM_STATION, c.TO_STATION, MEAN_DELAY, IMPORTED, ARRIVALS, CANCELLED),
 )
 
 DELAY_SAMPLES = Table(
@@ -80,6 +101,7 @@ INCIDENTS = Table(
             "DOUBLE",
             "The time until no train is a minute late. Null if one still is after 3.5 hours.",
         ),
+        Column("cancelled_trips", "INTEGER", "The trips that are cancelled because of it."),
     ),
 )
 

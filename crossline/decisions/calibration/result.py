@@ -3,6 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+MATCHED = 0.1
+"""A line's mean delay is matched if it is within this share of the observed one."""
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -46,6 +49,12 @@ class RateEstimate:
     """None if no simulated train calls on the line."""
     observed_min: float
     modelled_min: float | None
+    cancelled_share: float | None
+
+    @property
+    def missed(self) -> bool:
+        miss = 0 if self.modelled_min is None else abs(self.modelled_min - self.observed_min)
+        return miss > MATCHED * max(self.observed_min, 0.1)
 
 
 @dataclass(frozen=True)
@@ -55,7 +64,7 @@ class DelayFit:
     kept: dict[str, float] = field(default_factory=dict)
     """The rates of the lines that were not fitted."""
     growing: dict[str, list[str]] = field(default_factory=dict)
-    """By period, the lines on which delays grow without end at the fitted rates."""
+    """Always empty, since cancellations bound delays. `--json` keeps the key."""
     obstacle: str | None = None
 
     @property

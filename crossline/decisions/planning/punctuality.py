@@ -94,7 +94,7 @@ def simulate_plan(
 ) -> PlanDelays:
     """Each of the `timetables` is for some of its services. `name` is what a worker shows."""
     network, scenario = problem.network, problem.scenario
-    traffic = list(lay_traffic(network, scenario, plan, timetables))
+    traffic = list(lay_traffic(network, scenario, plan, timetables, problem.period))
     if not traffic:
         return PlanDelays()
     timed = {service for timetable in timetables for service in timetable.trains}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.network.railway import Section
 from crossline.network.routes import Route
-from crossline.operations.delays.kernels import OWN, FirstDelays, spread
+from crossline.operations.delays.kernels import LEAVING, run_trains
 from crossline.operations.delays.simulation import NOBODY
 from crossline.operations.delays.traffic import ARC, TRIP, Traffic
 from crossline.operations.timetable.timed_runs import HOUR
@@ -34,6 +34,7 @@ class Incident:
     """The columns of `incident_drives`, less the plan's keys."""
     lasts_min: float | None
     """Until no train is noticeably late. None if one still is when the following stops."""
+    cancelled_trips: int
 
 
 def receiving_lines(network: Network, plan: Plan) -> dict[str, Route]:
@@ -61,7 +62,7 @@ def stage_incident(
     network: Network, plan: Plan, traffic: Sequence[Traffic], delays: Delays
 ) -> Incident | None:
     """None if no train of the plan leaves the station that the scenario names."""
-    calls = pl.concat(part.drives.with_columns(part=n) for n, part in enumerate(traffic))
+    calls = pl.concat(part.hour.with_columns(part=n) for n, part in enumerate(traffic))
     calls = calls.filter("leaves_call")
     if delays.incident_at:
         station = network.railway.station(delays.incident_at, "delays.incident_at")
@@ -70,15 +71,16 @@ def stage_incident(
         return None
     held = _telling_call(network, plan, calls)
     part, leaves = traffic[held["part"][0]], held["departure_s"][0] % HOUR
-    event, end = part.place[held["drive"][0]], leaves + FOLLOWED_HOURS * HOUR
-    drives = _follow(part, int(event), 60 * delays.incident_min, part.events_before(end))
+    end = leaves + FOLLOWED_HOURS * HOUR
+    first = (pl.col("drive") == held["drive"][0]) & (pl.col("leaves") == leaves)
+    drives, cancelled = _follow(replace(part, seconds=end), first, 60 * delays.incident_min)
 
     late = drives.filter(pl.max_horizontal("departure_delay_s", "arrival_delay_s") >= NOTICED_S)
     last = max(late["arrival_s"] + late["arrival_delay_s"], default=leaves)
     cleared = max(late["arrival_s"], default=leaves) < end - HOUR / 2
     service, direction, station, line = held["service", "direction", "from_station", "line"].row(0)
     lasts = (last - leaves) / 60 if cleared else None
-    return Incident(service, direction, station, line, leaves, drives, lasts)
+    return Incident(service, direction, station, line, leaves, drives, lasts, cancelled)
 
 
 def _telling_call(network: Network, plan: Plan, calls: pl.DataFrame) -> pl.DataFrame:
@@ -98,30 +100,27 @@ def _telling_call(network: Network, plan: Plan, calls: pl.DataFrame) -> pl.DataF
     return calls.sort(order).head(1)
 
 
-def _follow(traffic: Traffic, held: int, seconds: float, events: int) -> pl.DataFrame:
-    """The drives that are late, on a clock that runs on from the hour of the held event."""
-    links, hourly = traffic.links, len(traffic.clock)
-    first = FirstDelays(
-        np.array([held]), np.array([0]), np.array([seconds + links.slack[held, OWN]])
-    )
-    state, arcs = np.zeros((2, events + links.back.max(), 1)), np.zeros((len(traffic.arcs), 1))
-    spread(links, NOBODY, first, (0, events), 0.0, state, arcs, np.zeros((2, 0, 1)))
-    late = state[0, :, 0]
+def _follow(traffic: Traffic, held: pl.Expr, seconds: float) -> tuple[pl.DataFrame, int]:
+    """The drives that run late, and how many trips are cancelled."""
+    drives = traffic.drives
+    first, late = np.zeros((2, drives.height, 2))
+    first[drives.filter(held)["number"].item(), LEAVING] = seconds
+    arcs, lost = np.zeros((2, len(traffic.arcs))), np.zeros((3, 0))
+    run_trains(traffic.period, NOBODY, first, late, arcs, lost)
 
-    before = np.arange(events) - np.resize(links.back[:, OWN], events)
-    train = np.where(before < 0, np.arange(events), before)
+    onward, train = drives["onward"].to_numpy(), np.arange(drives.height)
+    train[onward[onward >= 0]] = np.flatnonzero(onward >= 0)
     while (train != train[train]).any():
         train = train[train]
-    drive = np.resize(np.argsort(traffic.place), events) - traffic.drives.height
-    arrivals = np.flatnonzero((drive >= 0) & (np.maximum(late[:events], late[before]) >= 0.5))
-    arrival_s = pl.Series(traffic.clock[arrivals % hourly] + arrivals // hourly * HOUR)
-    return traffic.drives[drive[arrivals]].select(
+    cancelled = drives["starts"].filter(np.isnan(late[:, LEAVING])).sum()
+    drives = drives.select(
         *TRIP,
         "sequence",
         *ARC,
-        train=pl.Series(train[arrivals]).rank("dense"),
-        departure_s=arrival_s - (pl.col("arrival_s") - pl.col("departure_s")),
-        arrival_s=arrival_s,
-        departure_delay_s=late[before[arrivals]].round(),
-        arrival_delay_s=late[arrivals].round(),
-    )
+        train=pl.Series(train),
+        departure_s="leaves",
+        arrival_s="arrives",
+        departure_delay_s=pl.Series(late[:, 0].round()),
+        arrival_delay_s=pl.Series(late[:, 1].round()),
+    ).filter((late >= 0.5).any(axis=1))
+    return drives.sort("arrival_s").with_columns(pl.col("train").rank("dense")), int(cancelled)

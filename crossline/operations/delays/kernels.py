@@ -1,11 +1,11 @@
-"""The compiled steps: drawing first delays, and passing them on from event to event.
+"""The compiled steps: drawing first delays, and running the trains that meet them.
 
-Events are numbered in time order from the start of the period, hour after hour, and a lane is one
-draw. Numba's cache sees a change only to this file and to `crossline/model/kernels`, so every
-step and constant stays here.
+Times are seconds from the start of the period. Numba's cache sees a change only to this file and
+to `crossline/model/kernels`, so every step and constant stays here.
 """
 
-from typing import NamedTuple
+import heapq
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,37 +15,79 @@ from crossline.model.kernels.compiler import inner_kernel, kernel
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
 
-OWN, AHEAD, TRACK = range(3)
-"""What an event waits for: its train's last event, the train ahead, and its track to be free."""
+DRIVE = np.dtype(
+    [
+        ("leaves", "f8"),  # As timetabled.
+        ("arrives", "f8"),
+        ("fastest", "f8"),  # The drive of a late train.
+        ("headway", "f8"),  # Minus infinity where it is waived.
+        ("stand", "f8"),  # The timetabled call or turn after it, and the least that this may take.
+        ("least_stand", "f8"),
+        ("clear", "f8"),  # How long its platform stays closed after that.
+        ("onward", "i4"),  # Its train's next drive, or -1.
+        ("arc", "i4"),
+        ("opposing", "i4"),  # On single track the arc back, or else -1.
+        ("turnback", "i4"),  # The rows of `berths` of which it needs one on arriving, or -1.
+        ("platform", "i4"),
+        ("starts", "?"),  # Whether it is the first of its trip.
+        ("joins", "?"),  # Whether trains enter its arc in the order in which they are ready.
+        ("queues", "?"),  # Whether some trains need a berth at the end of its arc.
+        ("counts", "?"),  # Whether it arrives at a call within the period.
+    ],
+    align=True,
+)
+"""One train over one arc. A trip's drives stand together, in order."""
+
+RIDERS = np.dtype(
+    [
+        ("staying", "f8"),  # On board through the stand before it.
+        ("aboard", "f8"),
+        ("alighting", "f8"),  # The share of those who then get off.
+        ("stranded", "f8"),  # The seconds that its boarders wait for the next, if it is cancelled.
+        ("line", "i8"),
+    ]
+)
+"""By drive, the passengers whom it concerns."""
+
+QUEUE = np.dtype(
+    [
+        ("rate", "f8"),  # How many come in a second.
+        ("mean_wait", "f8"),  # In the timetable.
+        ("opens", "f8"),  # The last departure before the period, and the first after it.
+        ("closes", "f8"),
+        ("gap", "f8"),  # The timetabled time before that one.
+        ("line", "i8"),
+    ]
+)
+"""Passengers who wait at one station for the same trains."""
+
+LEAVING, ARRIVING = range(2)
+DELAY, MISSED = range(2)
+"""What is summed for an arc's arrivals: the delays of those that run, and those that do not."""
+RIDE, WAIT, STRANDED = range(3)
+"""How passengers lose time. The last is a part of WAIT."""
 
 
-class Links(NamedTuple):
-    """By event of one hour. An event is as late as one that it waits for, less the slack."""
+class Period(NamedTuple):
+    """The trains of one period."""
 
-    back: Integers
-    """By kind of link, how many events earlier that one is."""
-    slack: Reals
-    """By kind of link, in seconds. Infinite where there is no link."""
-    call: Integers
-    """For an arrival at a call, the number of its arc. Else -1."""
+    drives: NDArray[Any]
+    firsts: Integers
+    """Each train's first drive."""
+    berths: Reals
+    """A row for each set of turnback tracks or platforms, with the time at which each is first
+    free: minus infinity. Plus infinity fills the row."""
+    cancel_after: float
 
 
-class Riders(NamedTuple):
-    """By event of one hour, the passengers whom it concerns. No rows, if they are not counted."""
+class Passengers(NamedTuple):
+    """With no rows, they are not counted."""
 
-    line: Integers
-    aboard: Reals
-    """Since the train's last event."""
-    alighting: Reals
-    """The share of them who get off."""
-    onward: Integers
-    """How many events later the train's next one is."""
-    back: Integers
-    """The departure before, for those who take any train and for those who need this service."""
-    rate: Reals
-    """How many of each come in a second."""
-    spare: Reals
-    """For each, the timetabled gap less the mean wait."""
+    riders: NDArray[Any]
+    queues: NDArray[Any]
+    boarding: Integers
+    """By drive, for those who take any train and those who need this service: their queue, or -1,
+    and the timetabled seconds since its train before."""
 
 
 class Hazards(NamedTuple):
@@ -54,132 +96,206 @@ class Hazards(NamedTuple):
     key: NDArray[np.uint64]
     """Its own seed. Plans that share it meet the same first delays there."""
     per_drive: Reals
-    arrivals_from: Integers
-    arrivals: Integers
-    """Those of one hour, arc after arc, each in time order."""
-
-
-class FirstDelays(NamedTuple):
-    """In order of event, for `spread`."""
-
-    event: Integers
-    lane: Integers
-    seconds: Reals
+    drives_from: Integers
+    drives: Integers
+    """Those that arrive within the period, arc after arc, each in time order."""
+    mean_s: float
 
 
 @kernel
-def draw_first_delays(
-    hazards: Hazards, events: int, draws: tuple[int, int], mean_s: float, out: FirstDelays
-) -> int:
-    """Fill `out` for a range of draws. Returns how many there are, even if they do not fit.
+def run_draws(
+    period: Period,
+    passengers: Passengers,
+    hazards: Hazards,
+    draws: tuple[int, int],
+    arcs: Reals,
+    lost: Reals,
+) -> None:
+    """`run_trains` for a range of draws."""
+    first, late = np.zeros((len(period.drives), 2)), np.zeros((len(period.drives), 2))
+    for draw in range(draws[0], draws[1]):
+        if draw_first_delays(hazards, draw, first):
+            run_trains(period, passengers, first, late, arcs, lost)
+            first[:] = 0
+
+
+@kernel
+def draw_first_delays(hazards: Hazards, draw: int, first: Reals) -> int:
+    """Add one draw's to `first`, by drive, under ARRIVING. Returns how many there are.
 
     An arc's first delays come in one endless list for each draw, each with its time in the period.
     A plan takes as many as its trains earn, so that a plan with more trains only adds to them.
     """
-    count, hourly = 0, 2 * len(hazards.arrivals)
+    count = 0
     for arc in range(len(hazards.key)):
-        arrivals = hazards.arrivals[hazards.arrivals_from[arc] : hazards.arrivals_from[arc + 1]]
-        drives = events // hourly * len(arrivals)
-        for arrival in arrivals:
-            drives += arrival < events % hourly
-        for draw in range(draws[0], draws[1] if hazards.per_drive[arc] else 0):
-            stream, step = _mix(hazards.key[arc] + _mix(np.uint64(draw))), 0
-            left = drives * hazards.per_drive[arc] + np.log(_uniform(stream, step))
-            while left > 0:
-                if count < len(out.event):
-                    hour, nth = divmod(int(drives * _uniform(stream, step + 1)), len(arrivals))
-                    out.event[count] = hour * hourly + arrivals[nth]
-                    out.lane[count] = draw - draws[0]
-                    out.seconds[count] = -mean_s * np.log(_uniform(stream, step + 2))
-                count, step = count + 1, step + 3
-                left += np.log(_uniform(stream, step))
+        if not hazards.per_drive[arc]:
+            continue
+        start, drives = hazards.drives_from[arc], hazards.drives_from[arc + 1]
+        drives -= start
+        stream, step = _mix(hazards.key[arc] + _mix(np.uint64(draw))), 0
+        left = drives * hazards.per_drive[arc] + np.log(_uniform(stream, step))
+        while left > 0:
+            drive = hazards.drives[start + int(drives * _uniform(stream, step + 1))]
+            first[drive, ARRIVING] -= hazards.mean_s * np.log(_uniform(stream, step + 2))
+            count, step = count + 1, step + 3
+            left += np.log(_uniform(stream, step))
     return count
 
 
 @kernel
-def spread(
-    links: Links,
-    riders: Riders,
-    first: FirstDelays,
-    span: tuple[int, int],
-    floor: float,
-    state: Reals,
-    arcs: Reals,
-    lost: Reals,
+def run_trains(
+    period: Period, passengers: Passengers, first: Reals, late: Reals, arcs: Reals, lost: Reals
 ) -> None:
-    """Work out how late each event of a span is, in every lane, and never less than `floor`.
+    """Work out how `late` each drive is on LEAVING and ARRIVING, or NaN if it is cancelled.
 
-    `state` has the latest events' delays, and the seconds lost by those on board after them, each
-    in a ring of rows. Arrivals' delays are added to `arcs`, and passengers' seconds to `lost`, by
-    ride or wait and by line.
+    `first` has the seconds for which each is held before it leaves, and that it loses on the way.
+    It adds to `arcs`, by DELAY or MISSED and by arc, and passengers' seconds to `lost`, by how they
+    are lost and by line.
+
+    Only where trains compete does one wait its turn on the agenda. Between those places they keep
+    their order, so each runs on at once, behind the one that did so before it.
     """
-    late, carried = state[0], state[1]
-    rows, lanes = late.shape
-    added, pending = np.zeros(lanes), 0
-    while pending < len(first.event) and first.event[pending] < span[0]:
-        pending += 1
-    event, row = span[0] % len(links.call), span[0] % rows
-    for number in range(span[0], span[1]):
-        back, slack, now = links.back[event], links.slack[event], late[row]
-        own, ahead, track = late[row - back[OWN]], late[row - back[AHEAD]], late[row - back[TRACK]]
-        made_up, gap, margin = slack[OWN], slack[AHEAD], slack[TRACK]
-        for lane in range(lanes):
-            waited = _larger(ahead[lane] - gap, track[lane] - margin)
-            now[lane] = _larger(_larger(own[lane] - made_up, floor), waited)
-
-        since = pending
-        while pending < len(first.event) and first.event[pending] == number:
-            lane = first.lane[pending]
-            added[lane] += first.seconds[pending]
-            now[lane] = _larger(now[lane], own[lane] - made_up + added[lane])
-            pending += 1
-        for each in range(since, pending):
-            added[first.lane[each]] = 0.0
-
-        if links.call[event] >= 0:
-            total = arcs[links.call[event]]
-            for lane in range(lanes):
-                total[lane] += now[lane]
-        if len(riders.line):
-            ends = number + riders.onward[event] >= span[1]
-            leaving, line = 1.0 if ends else riders.alighting[event], riders.line[event]
-            before = carried[row - back[OWN]]
-            _ride(own, now, before, riders.aboard[event], leaving, carried[row], lost[0, line])
-            for kind in range(2):
-                if riders.rate[event, kind]:
-                    previous, spare = (
-                        late[row - riders.back[event, kind]],
-                        riders.spare[event, kind],
-                    )
-                    _wait(previous, now, riders.rate[event, kind], spare, lost[1, line])
-        event = event + 1 if event + 1 < len(links.call) else 0
-        row = row + 1 if row + 1 < rows else 0
+    drives, berths, counted = period.drives, period.berths.copy(), len(passengers.riders) > 0
+    # When the next train may enter each arc, come to its end, and leave it.
+    gates = np.full((3, arcs.shape[1]), -np.inf)
+    enter, reach, leave = gates[0], gates[1], gates[2]
+    last_train = passengers.queues["opens"].copy()
+    agenda = [(drives[n]["leaves"] + first[n, LEAVING], 2 * n) for n in period.firsts]
+    heapq.heapify(agenda)
+    while agenda:
+        time, event = heapq.heappop(agenda)
+        number, step = divmod(event, 2)
+        while True:
+            drive = drives[number]
+            arc, back, headway = drive["arc"], drive["opposing"], drive["headway"]
+            if step == LEAVING:
+                ready, time = time, _larger(time, enter[arc])
+                if back >= 0:
+                    time = _larger(time, _larger(reach[back], leave[back]))
+                if drive["starts"] and time - drive["leaves"] > period.cancel_after:
+                    number = _cancel(drives, number, late, arcs)
+                    onward = drives[number]["onward"]
+                    if onward >= 0:
+                        ready += drives[number]["least_stand"]
+                        ready = _larger(ready, drives[onward]["leaves"] + first[onward, LEAVING])
+                        heapq.heappush(agenda, (ready, 2 * onward))
+                    break
+                enter[arc], late[number, LEAVING] = time + headway, time - drive["leaves"]
+                if counted:
+                    _board(passengers, number, time, last_train, lost)
+                time += drive["fastest"] + first[number, ARRIVING]
+                time = _larger(time, _larger(drive["arrives"], reach[arc]))
+                reach[arc] = time + headway
+                if drive["queues"]:
+                    heapq.heappush(agenda, (time, 2 * number + ARRIVING))
+                    break
+            else:
+                time = _berth(drive, _larger(time, leave[arc]), berths)
+                leave[arc] = time + headway
+            late[number, ARRIVING] = time - drive["arrives"]
+            arcs[DELAY, arc] += late[number, ARRIVING] * drive["counts"]
+            number, step = drive["onward"], LEAVING
+            if number < 0:
+                break
+            due = drives[number]["leaves"] + first[number, LEAVING]
+            time = _larger(time + drive["least_stand"], due)
+            if drives[number]["joins"]:
+                heapq.heappush(agenda, (time, 2 * number))
+                break
+    if counted:
+        _close_queues(passengers, last_train, lost)
+        _ride(period, passengers, late, last_train, lost)
 
 
 @inner_kernel
-def _ride(
-    was: Reals, now: Reals, before: Reals, aboard: float, leaving: float, after: Reals, lost: Reals
-) -> None:
+def _cancel(drives: NDArray[Any], number: int, late: Reals, arcs: Reals) -> int:
+    """Of the trip that starts with this drive. Returns its last drive."""
+    while True:
+        late[number, LEAVING] = late[number, ARRIVING] = np.nan
+        arcs[MISSED, drives[number]["arc"]] += drives[number]["counts"]
+        onward = drives[number]["onward"]
+        if onward < 0 or drives[onward]["starts"]:
+            return number
+        number = onward
+
+
+@inner_kernel
+def _berth(drive: Any, time: float, berths: Reals) -> float:
+    """When a train that is there at this time gets in. It stays until it is ready to leave."""
+    rows = drive["turnback"], drive["platform"]
+    for row in rows:
+        if row >= 0:
+            time = _larger(time, berths[row, _soonest(berths, row)])
+    ready = _larger(time + drive["least_stand"], drive["arrives"] + drive["stand"])
+    for kind in range(2):
+        if rows[kind] >= 0:
+            berths[rows[kind], _soonest(berths, rows[kind])] = ready + kind * drive["clear"]
+    return time
+
+
+@inner_kernel
+def _soonest(berths: Reals, row: int) -> int:
+    soonest = 0
+    for berth in range(1, berths.shape[1]):
+        if berths[row, berth] < berths[row, soonest]:
+            soonest = berth
+    return soonest
+
+
+@inner_kernel
+def _board(passengers: Passengers, number: int, time: float, last: Reals, lost: Reals) -> None:
+    """The time of a cancelled train is NaN."""
+    for kind in range(2):
+        queue, due = passengers.boarding[number, kind, 0], passengers.boarding[number, kind, 1]
+        if queue >= 0:
+            gap = 0.0 if np.isnan(time) else time - last[queue]
+            _wait(passengers.queues[queue], gap, due, lost)
+            last[queue] += gap
+
+
+@inner_kernel
+def _close_queues(passengers: Passengers, last: Reals, lost: Reals) -> None:
+    """A punctual train ends the last gap."""
+    for number in range(len(last)):
+        queue = passengers.queues[number]
+        _wait(queue, _larger(queue["closes"] - last[number], 0.0), queue["gap"], lost)
+
+
+@inner_kernel
+def _wait(queue: Any, gap: float, due: float, lost: Reals) -> None:
+    """For a gap in place of the one that was `due`. Those who come during a gap wait half of it,
+    in place of the timetable's mean wait.
+    """
+    each = (gap + due) / 2 - queue["mean_wait"]
+    lost[WAIT, queue["line"]] += queue["rate"] * (gap - due) * each
+
+
+@inner_kernel
+def _ride(period: Period, passengers: Passengers, late: Reals, last: Reals, lost: Reals) -> None:
     """All on board lose what the train loses. What it makes up helps only those who lost it."""
-    for lane in range(len(now)):
-        change = now[lane] - was[lane]
-        gain = aboard if change >= 0 else before[lane] / was[lane]
-        seconds = before[lane] + gain * change
-        lost[lane] += leaving * seconds
-        after[lane] = (1 - leaving) * seconds
-
-
-@inner_kernel
-def _wait(previous: Reals, now: Reals, rate: float, spare: float, lost: Reals) -> None:
-    """Those who come during a gap wait half of it, in place of the timetable's mean wait."""
-    for lane in range(len(now)):
-        longer = now[lane] - previous[lane]
-        lost[lane] += rate * longer * (spare + longer / 2)
+    for train in range(len(period.firsts)):
+        number, was, carried = period.firsts[train], 0.0, 0.0
+        while number >= 0:
+            riders, onward = passengers.riders[number], period.drives[number]["onward"]
+            leaving = 1.0
+            if np.isnan(late[number, LEAVING]):
+                lost[STRANDED, riders["line"]] += riders["stranded"]
+                _board(passengers, number, np.nan, last, lost)
+                was = 0.0
+            else:
+                for step in range(2):
+                    aboard = riders["aboard"] if step == ARRIVING else riders["staying"]
+                    change = late[number, step] - was
+                    carried += change * (aboard if change >= 0 else carried / was)
+                    was = late[number, step]
+                leaving = riders["alighting"] if onward >= 0 else 1.0
+            lost[RIDE, riders["line"]] += leaving * carried
+            number, carried = onward, (1 - leaving) * carried
 
 
 @inner_kernel
 def _larger(one: float, other: float) -> float:
-    """Numba's `max` takes care over NaN, which keeps it from being one vector instruction."""
+    """Numba's `max` takes care over NaN, which keeps it from being one instruction."""
     return one if one > other else other
 
 

@@ -1,37 +1,24 @@
 """Many draws of first delays, spread through a plan's traffic."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from crossline.operations.delays.kernels import (
-    FirstDelays,
-    Hazards,
-    Reals,
-    Riders,
-    draw_first_delays,
-    spread,
-)
+from crossline.operations.delays.kernels import QUEUE, RIDERS, Passengers, Reals, run_draws
 from crossline.operations.delays.traffic import ARC, Traffic
 from crossline.operations.timetable.timed_runs import HOUR
 from schemas.scenario import Scenario
 
-LANES = 32
-"""Draws that are worked out side by side."""
-
 SAMPLES = 20
 """The draws are stored in so many sets, whose spread gives the error of any sum or difference."""
 
-GROWTH_HOURS = 24
-"""How long trains are followed to see whether their delays grow."""
+NOBODY = Passengers(np.zeros(0, RIDERS), np.zeros(0, QUEUE), np.zeros((0, 2, 2), np.int64))
 
-_NONE, _PAIRS = np.zeros(0), np.zeros((0, 2))
-NOBODY = Riders(
-    _NONE.astype(int), _NONE, _NONE, _NONE.astype(int), _PAIRS.astype(int), _PAIRS, _PAIRS
-)
+_LOST = ("ride_lost_min", "wait_lost_min", "cancelled_lost_min")
 
 
 @dataclass(frozen=True)
@@ -40,32 +27,46 @@ class Conditions:
 
     rates: Mapping[str, float]
     """Each line's first delays in 1,000 km."""
-    mean_s: float
-    seconds: int
     draws: int
     seed: str
 
     @classmethod
     def of(cls, scenario: Scenario, period: str) -> "Conditions":
-        delays, seconds = scenario.delays, 60 * scenario.periods[period].minutes
-        seed = f"{delays.seed} {period}"
-        return cls(delay_rates(scenario), 60 * delays.mean_min, seconds, delays.draws, seed)
-
-    def hazards(self, traffic: Traffic, only: str | None = None) -> Hazards:
-        rates = [self.rates[line] * (only in (None, line)) for line in traffic.lines]
-        return traffic.hazards(np.array(rates, dtype=float), self.seed)
+        delays = scenario.delays
+        return cls(delay_rates(scenario), delays.draws, f"{delays.seed} {period}")
 
 
 @dataclass(frozen=True, eq=False)
 class Lateness:
-    """A plan's delays. Lines on which they grow without end have no rows."""
+    """A plan's delays. Each mean is that of the arrivals that are not cancelled."""
 
     sections: pl.DataFrame
-    """By arc: `arrivals` in the period, and their `mean_delay_min` and `imported_delay_min`."""
+    """By arc: the timetabled `arrivals` in the period, their `cancelled_share`, `mean_delay_min`
+    and `imported_delay_min`."""
     samples: pl.DataFrame
-    """By `line` and `sample`: its `draws`, their `mean_delay_min`, and the `ride_lost_min` and
-    `wait_lost_min` of an hour."""
-    growing: list[str]
+    """By `line` and `sample`: its `draws`, their `mean_delay_min`, and an hour's `ride_lost_min`
+    and `wait_lost_min`, with the part of the last that is `cancelled_lost_min`."""
+
+    @property
+    def lines(self) -> pl.DataFrame:
+        """The figures of `sections`, by line."""
+        return self.sections.group_by("line", maintain_order=True).agg(
+            over_arrivals("mean_delay_min"),
+            over_arrivals("imported_delay_min"),
+            cancelled_share(),
+            pl.col("arrivals").sum(),
+        )
+
+
+def cancelled_share() -> pl.Expr:
+    """Of some sections or lines together."""
+    return pl.col("cancelled_share").fill_null(0).dot("arrivals") / pl.col("arrivals").sum()
+
+
+def over_arrivals(column: str) -> pl.Expr:
+    """The mean of some sections' or lines' figures, over the arrivals that are not cancelled."""
+    ran = pl.col("arrivals") * (1 - pl.col("cancelled_share").fill_null(0))
+    return ((pl.col(column) * ran).sum() / ran.sum()).fill_nan(None)
 
 
 def delay_rates(scenario: Scenario) -> dict[str, float]:
@@ -82,115 +83,64 @@ def sampling_error(column: str) -> pl.Expr:
 
 def simulate(traffic: Sequence[Traffic], conditions: Conditions, loads: pl.DataFrame) -> Lateness:
     """`loads` are the plan's rows of `section_loads`."""
-    growing = growing_lines(traffic, conditions)
     parts = [_simulate_part(part, conditions, loads) for part in traffic]
-    sections, samples = (
-        pl.concat(frames).filter(~pl.col("line").is_in(growing))
-        for frames in zip(*parts, strict=True)
-    )
+    sections, samples = (pl.concat(frames) for frames in zip(*parts, strict=True))
     samples = samples.group_by("line", "sample", "draws", maintain_order=True).sum()
-    arrivals = pl.when(pl.col("arrivals") > 0).then("arrivals")
+    mean, alone = _mean_delay("late_s", "missed"), _mean_delay("own_s", "own_missed")
     return Lateness(
         sections.filter(pl.col("arrivals") > 0).select(
             *ARC,
             "arrivals",
-            mean_delay_min=pl.col("late_min") / arrivals,
-            imported_delay_min=(pl.col("late_min") - pl.col("own_min")).clip(0) / arrivals,
+            cancelled_share=pl.col("missed") / pl.col("arrivals"),
+            mean_delay_min=mean,
+            imported_delay_min=(mean - alone).clip(0),
         ),
-        samples.with_columns(mean_delay_min=pl.col("late_min") / arrivals).drop("late_min"),
-        growing,
+        samples.select("line", "sample", "draws", *_LOST, mean_delay_min=mean),
     )
 
 
-def late_seconds(traffic: Traffic, conditions: Conditions, only: str | None = None) -> Reals:
-    """By arc, the delays of a period's arrivals in a mean draw. `only` one line has first ones."""
-    total = np.zeros(len(traffic.arcs))
-    for arcs, _ in _draws(traffic, conditions, conditions.hazards(traffic, only), NOBODY):
-        total += arcs.sum(axis=1)
-    return total / conditions.draws
+def arrival_sums(traffic: Traffic, conditions: Conditions) -> Reals:
+    """By arc, in a mean draw: the seconds of delay at its calls, and how many are cancelled."""
+    hazards = traffic.hazards(conditions.rates, conditions.seed)
+    arcs = np.zeros((2, len(traffic.arcs)))
+    run_draws(traffic.period, NOBODY, hazards, (0, conditions.draws), arcs, np.zeros((3, 0)))
+    return arcs / conditions.draws
 
 
-def growing_lines(traffic: Iterable[Traffic], conditions: Conditions) -> list[str]:
-    """The lines where trains that are all very late lose more time than they make up.
-
-    Such trains never wait for the timetable, which is the same as delays with no floor at 0.
-    """
-    growing = set()
-    for part in traffic:
-        hazards, hourly = conditions.hazards(part), len(part.clock)
-        hours = np.zeros((GROWTH_HOURS, len(part.arcs), LANES))
-        first = first_delays(hazards, GROWTH_HOURS * hourly, (0, LANES), conditions.mean_s)
-        state, unused = _state(part, NOBODY, LANES), np.zeros((2, 0, LANES))
-        for hour, arcs in enumerate(hours if len(first.event) else ()):
-            span = hour * hourly, (hour + 1) * hourly
-            spread(part.links, NOBODY, first, span, -np.inf, state, arcs, unused)
-        midway, last = hours[[GROWTH_HOURS // 2 - 1, -1]].mean(axis=2)
-        growing |= {part.arcs[arc].line for arc in np.flatnonzero(last > midway.clip(0) + 1e-6)}
-    return [line for line in conditions.rates if line in growing]
-
-
-def first_delays(
-    hazards: Hazards, events: int, draws: tuple[int, int], mean_s: float
-) -> FirstDelays:
-    drives = np.diff(hazards.arrivals_from) * (events / (2 * len(hazards.arrivals)))
-    room, count = -1, int(1.2 * (draws[1] - draws[0]) * (drives @ hazards.per_drive)) + 100
-    while count > room:
-        room = count
-        drawn = FirstDelays(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
-        count = draw_first_delays(hazards, events, draws, mean_s, drawn)
-    order = np.argsort(drawn.event[:count], kind="stable")
-    return FirstDelays(drawn.event[order], drawn.lane[order], drawn.seconds[order])
+def _mean_delay(late: str, missed: str) -> pl.Expr:
+    ran = pl.col("arrivals") - pl.col(missed)
+    return pl.when(ran > 0).then(pl.col(late) / 60 / ran)
 
 
 def _simulate_part(
     traffic: Traffic, conditions: Conditions, loads: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Sums by arc, and by line and sample."""
-    on_line = np.eye(len(traffic.lines))[:, traffic.arc_lines]
-    late, by_draw = np.zeros(len(traffic.arcs)), []
-    for arcs, lost in _draws(
-        traffic, conditions, conditions.hazards(traffic), traffic.riders(loads)
-    ):
-        late += arcs.sum(axis=1)
-        by_draw.append([on_line @ arcs, *(lost * HOUR / conditions.seconds)])
-    late /= conditions.draws
+    lines, on_line = traffic.lines, np.eye(len(traffic.lines))[:, traffic.arc_lines]
+    hazards = traffic.hazards(conditions.rates, conditions.seed)
+    passengers, sums, rows = traffic.passengers(loads), np.zeros((2, len(traffic.arcs))), []
+    bounds = [conditions.draws * sample // SAMPLES for sample in range(SAMPLES + 1)]
+    for sample, draws in enumerate(pairwise(bounds), 1):
+        arcs, lost = np.zeros_like(sums), np.zeros((len(_LOST), len(lines)))
+        run_draws(traffic.period, passengers, hazards, draws, arcs, lost)
+        sums += arcs
+        count = draws[1] - draws[0]
+        means = np.r_[arcs @ on_line.T, lost / 60 * HOUR / traffic.seconds] / count
+        each = zip(lines, on_line @ traffic.arrivals, *means, strict=True)
+        rows += [(sample, count, *row) for row in each]
+    sums /= conditions.draws
 
-    own = np.zeros(len(traffic.arcs))
-    sources = [line for line in traffic.lines if conditions.rates[line]]
+    own = np.zeros_like(sums)
+    sources = [line for line in lines if conditions.rates[line]]
     for line in sources:
-        alone = late if len(sources) == 1 else late_seconds(traffic, conditions, line)
-        own += alone * on_line[traffic.lines.index(line)]
+        only = replace(conditions, rates={line: conditions.rates[line]})
+        alone = sums if len(sources) == 1 else arrival_sums(traffic, only)
+        own += alone * on_line[lines.index(line)]
 
-    arrivals = traffic.calls_before(conditions.seconds)
     names = pl.DataFrame([(a.line, a.start, a.end) for a in traffic.arcs], ARC, orient="row")
-    sets = np.array_split(np.concatenate(by_draw, axis=2) / 60, SAMPLES, axis=2)
-    rows = [
-        (line, sample, draws.shape[2], on_line[n] @ arrivals, *draws[:, n].mean(axis=1))
-        for n, line in enumerate(traffic.lines)
-        for sample, draws in enumerate(sets, 1)
-    ]
-    columns = "line", "sample", "draws", "arrivals", "late_min", "ride_lost_min", "wait_lost_min"
+    by_arc = zip(("late_s", "missed", "own_s", "own_missed"), (*sums, *own), strict=True)
+    columns = "sample", "draws", "line", "arrivals", "late_s", "missed", *_LOST
     return (
-        names.with_columns(arrivals=arrivals, late_min=late / 60, own_min=own / 60),
+        names.with_columns(arrivals=traffic.arrivals, **dict(by_arc)),
         pl.DataFrame(rows, columns, orient="row"),
     )
-
-
-def _draws(
-    traffic: Traffic, conditions: Conditions, hazards: Hazards, riders: Riders
-) -> Iterator[tuple[Reals, Reals]]:
-    """For a few draws at a time, the `arcs` and `lost` of `spread`."""
-    events, state = traffic.events_before(conditions.seconds), _state(traffic, riders, LANES)
-    for start in range(0, conditions.draws, LANES):
-        draws = start, min(start + LANES, conditions.draws)
-        first = first_delays(hazards, events, draws, conditions.mean_s)
-        arcs, lost = np.zeros((len(traffic.arcs), LANES)), np.zeros((2, len(traffic.lines), LANES))
-        if len(first.event):
-            state[: 2 if len(riders.line) else 1] = 0
-            spread(traffic.links, riders, first, (0, events), 0.0, state, arcs, lost)
-        yield arcs[:, : draws[1] - start], lost[..., : draws[1] - start]
-
-
-def _state(traffic: Traffic, riders: Riders, lanes: int) -> Reals:
-    """With rows enough to reach back to every event that is waited for."""
-    return np.zeros((2, 1 + max(traffic.links.back.max(), riders.back.max(initial=0)), lanes))

@@ -1,59 +1,48 @@
-"""A timetable as events that wait for one another."""
+"""A timetable as the drives of one period, each with what it waits for."""
 
 import hashlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.network.railway import Arc
 from crossline.operations.delays.kernels import (
-    AHEAD,
-    OWN,
-    TRACK,
+    DRIVE,
+    QUEUE,
+    RIDERS,
     Hazards,
     Integers,
-    Links,
-    Reals,
-    Riders,
+    Passengers,
+    Period,
 )
-from crossline.operations.timetable.circulation import free_tracks
 from crossline.operations.timetable.groups import linked_services
 from crossline.operations.timetable.result import Timetable
-from crossline.operations.timetable.timed_runs import HOUR, TimedRun, time_runs
-from schemas.scenario import Scenario
+from crossline.operations.timetable.timed_runs import HOUR, Berths, TimedRun, time_runs
+from schemas.scenario import Delays, Scenario
 
 TRIP = ("service", "direction", "trip")
 ARC = ("line", "from_station", "to_station")
 
 
-class _Link(NamedTuple):
-    """Of D drives, event d is a departure and D + d its arrival."""
-
-    kind: int
-    event: Integers
-    waits_for: Integers
-    gap: Integers
-    """The timetabled seconds between the two."""
-    least: Integers | Reals | int
-
-
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """One hour of some services that share no track with any other."""
+    """Some services that share no track with any other, for so many `seconds`."""
 
-    drives: pl.DataFrame
-    """Each trip's drives in order, with its `departure_s` and `arrival_s`."""
+    hour: pl.DataFrame
+    """Each trip's drives in order, with its `departure_s` and `arrival_s` and its limits."""
     arcs: list[Arc]
     """In the order of the drives' `arc` numbers."""
-    place: Integers
-    """Where each drive's departure, and then each one's arrival, comes in the hour's events."""
-    links: Links
+    berths: list[Berths]
+    """The same for `turnback` and `platform`."""
+    delays: Delays
+    seconds: int
 
     @cached_property
     def lines(self) -> list[str]:
@@ -64,120 +53,158 @@ class Traffic:
         return np.array([self.lines.index(arc.line) for arc in self.arcs])
 
     @cached_property
-    def clock(self) -> Integers:
-        """By event, in seconds past the hour."""
-        return np.sort(_times(self.drives) % HOUR)
+    def drives(self) -> pl.DataFrame:
+        """The `hour` again and again, with the times at which each drive `leaves` and `arrives`.
 
-    def events_before(self, seconds: int) -> int:
-        hours, rest = divmod(seconds, HOUR)
-        return hours * len(self.clock) + int(np.searchsorted(self.clock, rest))
+        A trip that is under way as the period starts is there from its beginning.
+        """
+        over = (pl.col("arrival_s") + pl.col("stand") + pl.col("clear")).max().over(TRIP)
+        hour = self.hour.with_columns(over=over)
+        shifts = range(-int(hour.select(over.max()).item() // HOUR) * HOUR, self.seconds, HOUR)
+        leaves, arrives = (pl.col(each) + pl.col("shift") for each in ("departure_s", "arrival_s"))
+        drives = (
+            pl.DataFrame({"shift": shifts})
+            .join(hour, how="cross", maintain_order="left_right")
+            .filter(pl.col("over") + pl.col("shift") > 0, leaves < self.seconds)
+            .with_columns(leaves=leaves, arrives=arrives, number=pl.int_range(pl.len()))
+        )
+        onward = drives.select(next_drive="drive", next_leaves="leaves", onward="number")
+        return (
+            drives.with_columns(next_leaves=pl.col("arrives") + pl.col("stand"))
+            .join(onward, ["next_drive", "next_leaves"], "left", maintain_order="left")
+            .with_columns(
+                pl.col("onward").fill_null(-1),
+                within=pl.col("arrives").is_between(0, self.seconds, "left"),
+            )
+            .with_columns(counts=pl.col("within") & pl.col("reaches_call"))
+        )
 
-    def calls_before(self, seconds: int) -> Integers:
-        """By arc, the arrivals at a call."""
-        calls = np.resize(self.links.call, self.events_before(seconds))
-        return np.bincount(calls[calls >= 0], minlength=len(self.arcs))
+    @cached_property
+    def period(self) -> Period:
+        running = pl.col("arrives") - pl.col("leaves")
+        drives = self.drives.with_columns(fastest=running * (1 - self.delays.recovery_share))
+        firsts = np.setdiff1d(drives["number"], drives["onward"])
+        counts = np.array([each.count for each in self.berths])[:, None]
+        free = np.where(np.arange(counts.max(initial=1)) < counts, -np.inf, np.inf)
+        return Period(_records(drives, DRIVE), firsts, free, 60.0 * self.delays.cancel_after_min)
 
-    def hazards(self, rates: Reals, seed: str) -> Hazards:
+    @cached_property
+    def arrivals(self) -> Integers:
+        """By arc, those at a call within the period."""
+        return np.bincount(self.drives.filter("counts")["arc"], minlength=len(self.arcs))
+
+    def hazards(self, rates: Mapping[str, float], seed: str) -> Hazards:
         """`rates` are each line's first delays in 1,000 km."""
         names = (repr((seed, arc.line, arc.start, arc.end)).encode() for arc in self.arcs)
         keys = b"".join(hashlib.blake2b(name, digest_size=8).digest() for name in names)
-        km = np.array([arc.section.km for arc in self.arcs])
-        arc, arrivals = self.drives["arc"].to_numpy(), self.place[self.drives.height :]
+        arc, number = self._exposed
         return Hazards(
             np.frombuffer(keys, "<u8").astype(np.uint64),
-            rates[self.arc_lines] * km / 1000,
-            np.r_[0, np.bincount(arc).cumsum()],
-            arrivals[np.lexsort((arrivals, arc))],
+            np.array([rates.get(arc.line, 0) * arc.section.km / 1000 for arc in self.arcs]),
+            np.searchsorted(arc, np.arange(len(self.arcs) + 1)),
+            number.copy(),
+            60.0 * self.delays.mean_min,
         )
 
-    def riders(self, loads: pl.DataFrame) -> Riders:
+    @cached_property
+    def _exposed(self) -> Integers:
+        return self.drives.filter("within").sort("arc", "arrives")["arc", "number"].to_numpy().T
+
+    def passengers(self, loads: pl.DataFrame) -> Passengers:
         """`loads` are a plan's rows of `section_loads`. A service's trains share them equally.
 
         At a call, each train is taken to get as many passengers who would board any as the one that
         gets fewest. The others wait for their own service.
         """
         figures = pl.col("passengers_per_hour", "boarding_per_hour", "alighting_per_hour")
-        drives = self.drives.join(loads, ["service", *ARC], "left", maintain_order="left")
-        load, boarding, alighting = drives.select(figures.fill_null(0)).to_numpy().T
-        trains, arc, count = drives["trains"].to_numpy(), drives["arc"].to_numpy(), drives.height
-        order, times = np.argsort(self.place), _times(drives)
+        hour = self.hour.join(loads, ["service", *ARC], "left", maintain_order="left")
+        each_train = hour.select(figures.fill_null(0) / pl.col("trains"))
+        load, boarding, alighting = each_train.to_numpy().T
+        arc, riders = hour["arc"].to_numpy(), np.zeros(hour.height, RIDERS)
+        riders["staying"], riders["aboard"] = (load - boarding).clip(0), load
+        riders["alighting"] = np.divide(alighting, load, np.ones(len(load)), where=load > 0)
+        riders["alighting"] = riders["alighting"].clip(0, 1)
+        riders["line"] = self.arc_lines[arc]
 
-        calling = np.flatnonzero(drives["leaves_call"])
-        fewest = np.full(len(self.arcs), np.inf)
-        np.minimum.at(fewest, arc[calling], (boarding / trains)[calling])
-        any_train = fewest[arc[calling]]
-        own_service = ((boarding / trains)[calling] - any_train).clip(0)
-        own_groups = drives.select(pl.struct("service", "arc").rank("dense")).to_series().to_numpy()
-        back = np.ones((2 * count, 2), dtype=np.int64)
-        rate, spare = np.zeros((2, 2 * count, 2))
-        for kind, (groups, each) in enumerate(((arc, any_train), (own_groups, own_service))):
-            group = groups[calling]
-            before, gap = _previous(group, times[calling])
-            back[calling, kind] = _back(self.place, times, calling, calling[before], gap)
-            rate[calling, kind] = each * np.bincount(group)[group] / HOUR
-            spare[calling, kind] = gap - np.bincount(group, gap**2)[group] / (2 * HOUR)
+        fewest, calls = np.full(len(self.arcs), np.inf), hour["leaves_call"].to_numpy()
+        np.minimum.at(fewest, arc[calls], boarding[calls])
+        any_train = np.where(calls, fewest[arc], 0)
+        own = hour.select(pl.struct("service", "arc").rank("dense")).to_series().to_numpy()
+        queues, served = np.zeros(0, QUEUE), np.full((hour.height, 2, 2), -1)
+        for kind, (groups, each) in enumerate(((arc, any_train), (own, boarding - any_train))):
+            at = np.flatnonzero(calls & (each > 0))
+            group, times = np.unique_inverse(groups[at])[1], hour["departure_s"].to_numpy()[at]
+            before, gap = _previous(group, times)
+            rate = each[at] * np.bincount(group)[group] / HOUR
+            served[at, kind] = np.c_[group + len(queues), gap]
+            riders["stranded"][at] += rate * gap * gap[np.argsort(before)]
+            queues = np.r_[queues, self._queues(group, times, gap, rate, riders["line"][at])]
 
-        onward = np.zeros(2 * count, dtype=np.int64)
-        own = self.links.back[:, OWN]
-        onward[(np.arange(2 * count) - own) % (2 * count)] = own
-        getting_off = np.divide(alighting, load, out=np.ones(count), where=load > 0).clip(0, 1)
-        return Riders(
-            np.tile(self.arc_lines[arc], 2)[order],
-            np.r_[(load - boarding).clip(0) / trains, load / trains][order],
-            np.r_[np.zeros(count), getting_off][order],
-            onward,
-            back[order],
-            rate[order],
-            spare[order],
-        )
+        drive, leaves = self.drives["drive", "leaves"].to_numpy().T
+        served = np.where(leaves[:, None, None] < 0, -1, served[drive])
+        return Passengers(riders[drive], queues, served)
+
+    def _queues(
+        self, group: Integers, times: Integers, gap: Integers, rate: NDArray[Any], line: Integers
+    ) -> NDArray[Any]:
+        """From their departures in one hour."""
+        queues = np.zeros(group.max(initial=-1) + 1, QUEUE)
+        queues["rate"][group], queues["line"][group] = rate, line
+        queues["mean_wait"] = np.bincount(group, gap**2) / (2 * HOUR)
+        first = times % HOUR < gap
+        queues["opens"][group[first]] = (times % HOUR - gap)[first]
+        after = (times - self.seconds) % HOUR
+        last = after < gap
+        queues["closes"][group[last]] = self.seconds + after[last]
+        queues["gap"][group[last]] = gap[last]
+        return queues
 
 
 def lay_traffic(
-    network: Network, scenario: Scenario, plan: Plan, timetables: Sequence[Timetable]
+    network: Network, scenario: Scenario, plan: Plan, timetables: Sequence[Timetable], period: str
 ) -> Iterator[Traffic]:
     """From checked timetables that each hold some of the plan's services."""
+    seconds = 60 * scenario.periods[period].minutes
     for timetable in timetables:
         timed = Plan({name: plan.frequencies[name] for name in timetable.trains}, plan.skips)
         runs = list(time_runs(network, scenario, timed, timetable.waived))
         for services in linked_services(list(time_runs(network, scenario, timed))):
             own = [run for run in runs if run.service in services]
-            yield _traffic(own, timetable, scenario.delays.recovery_share)
+            arcs = sorted({arc for run in own for arc in run.arcs}, key=lambda arc: arc.index)
+            berths = list(dict.fromkeys(stand.berths for run in own for stand in run.stands))
+            hour = _with_contests(_hour(_limits(own, arcs, berths), timetable))
+            yield Traffic(hour, arcs, berths, scenario.delays, seconds)
 
 
-def _traffic(runs: Collection[TimedRun], timetable: Timetable, recovery_share: float) -> Traffic:
-    arcs = sorted({arc for run in runs for arc in run.arcs}, key=lambda arc: arc.index)
-    drives = _drives(runs, timetable, arcs)
-    links = [*_own_links(drives, recovery_share), *_headways(drives), *_tracks(drives)]
-    times, count = _times(drives), 2 * drives.height
-    place = np.argsort(np.lexsort((_depths(links, count), times % HOUR)))
-    back, slack = np.ones((count, 3), dtype=np.int64), np.full((count, 3), np.inf)
-    for link in links:
-        where = place[link.event], link.kind
-        back[where] = _back(place, times, link.event, link.waits_for, link.gap)
-        slack[where] = link.gap - link.least
-    call = np.full(count, -1)
-    call[place[drives.height :]] = np.where(drives["reaches_call"], drives["arc"], -1)
-    return Traffic(drives, arcs, place, Links(back, slack, call))
+def _limits(runs: Collection[TimedRun], arcs: list[Arc], berths: list[Berths]) -> pl.DataFrame:
+    """For each drive of each run."""
+    number, rows = {arc: number for number, arc in enumerate(arcs)}, []
+    for run in runs:
+        needs = {(s.drive, s.berths.kind): berths.index(s.berths) for s in run.stands}
+        rows += [
+            {
+                "service": run.service,
+                "direction": run.direction,
+                "sequence": drive + 1,
+                "trains": run.trips,
+                "arc": number[arc],
+                "opposing": number.get(arc.reversed(), -1) if run.on_single_track(drive) else -1,
+                "headway": float(run.headways[drive] or -np.inf),
+                "least_stand": run.least_stand(drive),
+                "turnback": needs.get((drive, "turnback_tracks"), -1),
+                "platform": needs.get((drive, "platforms"), -1),
+                "clear": max(
+                    [run.headways[drive], *(s.clear for s in run.stands if s.drive == drive)]
+                ),
+                "starts": not drive,
+            }
+            for drive, arc in enumerate(run.arcs)
+        ]
+    return pl.DataFrame(rows)
 
 
-def _drives(runs: Collection[TimedRun], timetable: Timetable, arcs: list[Arc]) -> pl.DataFrame:
+def _hour(limits: pl.DataFrame, timetable: Timetable) -> pl.DataFrame:
     """Each drive with its limits, the stand that follows it, and the drive after that."""
-    number = {arc: number for number, arc in enumerate(arcs)}
-    limits = pl.DataFrame(
-        {
-            "service": run.service,
-            "direction": run.direction,
-            "sequence": drive + 1,
-            "trains": run.trips,
-            "arc": number[arc],
-            "single": arc.section.index if run.on_single_track(drive) else -1,
-            "headway": run.headways[drive],
-            "least_stand": (*run.enters, run.ready)[drive + 1] - run.leaves[drive],
-            "tracks": run.tracks[1] * (drive + 1 == len(run.arcs)),
-        }
-        for run in runs
-        for drive, arc in enumerate(run.arcs)
-    )
     rows = timetable.rows.sort(*TRIP, "sequence").select(
         *TRIP,
         "sequence",
@@ -191,61 +218,42 @@ def _drives(runs: Collection[TimedRun], timetable: Timetable, arcs: list[Arc]) -
     )
     drives = rows.join(limits, ["service", "direction", "sequence"], maintain_order="left")
     drives = drives.with_columns(drive=pl.int_range(pl.len()))
-    starts = drives.filter(sequence=1).select(
+    starts = drives.filter("starts").select(
         "service", next_direction="direction", next_trip="trip", turn="drive"
     )
     turns = timetable.turns.join(starts, ["service", "next_direction", "next_trip"])
-    turning = pl.col("sequence").shift(-1, fill_value=1) == 1
+    ends = pl.col("starts").shift(-1, fill_value=True)
     dwell = pl.col("departure_s").shift(-1) - pl.col("arrival_s")
     return (
-        drives.join(turns.select(*TRIP, "turn", "stand_s"), TRIP, maintain_order="left")
+        drives.join(turns.select(*TRIP, "turn", "stand_s"), TRIP, "left", maintain_order="left")
         .with_columns(
-            stand_s=pl.when(turning).then("stand_s").otherwise(dwell),
-            onward=pl.when(turning).then("turn").otherwise(pl.col("drive") + 1),
+            stand=pl.when(ends).then(pl.coalesce("stand_s", "least_stand")).otherwise(dwell),
+            next_drive=pl.when(ends).then("turn").otherwise(pl.col("drive") + 1),
         )
+        .with_columns(turnback=pl.when(pl.col("stand") > 0).then("turnback").otherwise(-1))
         .cast({pl.Int32: pl.Int64})
     )
 
 
-def _own_links(drives: pl.DataFrame, recovery_share: float) -> Iterator[_Link]:
-    drive, count = np.arange(drives.height), drives.height
-    running = (drives["arrival_s"] - drives["departure_s"]).to_numpy()
-    onward, stand, least = drives["onward", "stand_s", "least_stand"].to_numpy().T
-    yield _Link(OWN, count + drive, drive, running, running * (1 - recovery_share))
-    yield _Link(OWN, onward, count + drive, stand, least)
-
-
-def _headways(drives: pl.DataFrame) -> Iterator[_Link]:
-    """On entering and on leaving each arc whose headway is not waived."""
-    arc, headway = drives["arc", "headway"].to_numpy().T
-    for offset, column in ((0, "departure_s"), (drives.height, "arrival_s")):
-        before, gap = _previous(arc, drives[column].to_numpy())
-        kept = np.flatnonzero(headway)
-        yield _Link(AHEAD, offset + kept, offset + before[kept], gap[kept], headway[kept])
-
-
-def _tracks(drives: pl.DataFrame) -> Iterator[_Link]:
-    """A departure waits for the opposing train, and an arrival for its turnback track."""
-    columns = "drive", "single", "arc", "departure_s", "arrival_s", "headway"
-    drive, section, arc, enters, leaves, headway = (
-        drives.filter(pl.col("single") >= 0)[columns].to_numpy().T
+def _with_contests(hour: pl.DataFrame) -> pl.DataFrame:
+    """Marks the arcs whose trains do not simply follow each other from the arc before."""
+    arc, departure = hour["arc", "departure_s"].to_numpy().T
+    before, gap = _previous(arc, np.roll(hour["arrival_s"], 1))
+    stood = departure - np.roll(hour["arrival_s"], 1)
+    overtakes = pl.Series(gap + stood - stood[before] <= 0)
+    free = pl.col("headway") < 0
+    own = pl.col("starts") | overtakes | free | free.shift(1) | (pl.col("opposing") >= 0)
+    return hour.with_columns(own=own, came_by=pl.col("arc").shift(1)).with_columns(
+        joins=(pl.col("own").any() | (pl.col("came_by").n_unique() > 1)).over("arc"),
+        queues=(pl.max_horizontal("turnback", "platform") >= 0).any().over("arc"),
     )
-    before, gap = _previous(section, enters)
-    met = np.flatnonzero(arc != arc[before])
-    gap = gap - (leaves - enters)[before]
-    yield _Link(TRACK, drive[met], drives.height + drive[before[met]], gap[met], headway[met])
-
-    for turns in drives.filter(pl.col("tracks") > 0).partition_by("to_station"):
-        drive, onward, came, stand = turns["drive", "onward", "arrival_s", "stand_s"].to_numpy().T
-        leaving, coming, free = free_tracks(came, came + stand, turns["tracks"][0])
-        # A train that turns in no time would wait for itself.
-        kept = (free > 0) | (stand[leaving] > 0)
-        arrivals = drives.height + drive[coming]
-        yield _Link(TRACK, arrivals[kept], onward[leaving][kept], free[kept], 0)
 
 
-def _times(drives: pl.DataFrame) -> Integers:
-    return np.concatenate([drives["departure_s"].to_numpy(), drives["arrival_s"].to_numpy()])
+def _records(frame: pl.DataFrame, kind: np.dtype[Any]) -> NDArray[Any]:
+    records = np.zeros(frame.height, kind)
+    for name in kind.names or ():
+        records[name] = frame[name].to_numpy()
+    return records
 
 
 def _previous(groups: Integers, times: Integers) -> tuple[Integers, Integers]:
@@ -257,24 +265,3 @@ def _previous(groups: Integers, times: Integers) -> tuple[Integers, Integers]:
     before = order[np.where(first, last, np.arange(len(order)) - 1)]
     gap = times[order] % HOUR - times[before] % HOUR + HOUR * first
     return before[np.argsort(order)], gap[np.argsort(order)]
-
-
-def _depths(links: Sequence[_Link], count: int) -> Integers:
-    """Of events in the same second, each comes after those that it waits for."""
-    events = np.concatenate([link.event[link.gap == 0] for link in links])
-    awaited = np.concatenate([link.waits_for[link.gap == 0] for link in links])
-    depths = np.zeros(count, dtype=np.int64)
-    for _ in events:
-        if (depths[events] > depths[awaited]).all():
-            break
-        np.maximum.at(depths, events, depths[awaited] + 1)
-    return depths
-
-
-def _back(
-    place: Integers, times: Integers, event: Integers, earlier: Integers, gap: Integers
-) -> Integers:
-    """How many events before one another is, which is timetabled `gap` seconds sooner."""
-    hours = (times[earlier] % HOUR + gap) // HOUR
-    back: Integers = place[event] - place[earlier] + len(place) * hours
-    return back

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,23 @@ HOUR = 3600
 
 Starts = NDArray[np.int64]
 """By trip, in time order, and by drive: the trip's start plus all its extra dwell so far."""
+
+
+@dataclass(frozen=True, eq=False)
+class Berths:
+    """Where only so many trains can stand at once."""
+
+    kind: Literal["turnback_tracks", "platforms"]
+    station: str
+    count: int
+
+
+class Stand(NamedTuple):
+    """A train holds a berth from the end of this drive until `clear` seconds after it leaves."""
+
+    berths: Berths
+    drive: int
+    clear: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +63,7 @@ class TimedRun:
     """The most at one call."""
     tracks: tuple[int, int] = (0, 0)
     """How many trains may be turning at its first station, and at its last. 0 is any number."""
+    stands: tuple[Stand, ...] = ()
 
     @cached_property
     def drives(self) -> dict[Arc, int]:
@@ -61,6 +80,10 @@ class TimedRun:
     @property
     def turnback(self) -> int:
         return self.ready - self.leaves[-1]
+
+    def least_stand(self, drive: int) -> int:
+        """The dwell or turnback after a drive."""
+        return (*self.enters, self.ready)[drive + 1] - self.leaves[drive]
 
     def on_single_track(self, drive: int) -> bool:
         return self.arcs[drive].section.single and self.headways[drive] > 0
@@ -86,6 +109,7 @@ def time_runs(
     `waived` has arcs with no headway, and stations with no limit on the trains that turn.
     """
     tracks = {s: count for s, count in network.railway.turnback_tracks.items() if s not in waived}
+    berths = {s: Berths("turnback_tracks", s, count) for s, count in tracks.items()}
     longest_interval = min(HOUR, _seconds_up(scenario.limits.max_headway_min))
     for (service, direction), run in network.events.runs.items():
         if not plan.frequencies.get(service):
@@ -119,6 +143,9 @@ def time_runs(
             longest_interval=HOUR if fixed else longest_interval,
             extra_dwell=scenario.timetable.max_extra_dwell_s,
             tracks=(0, 0) if circular else (first, last),
+            stands=(Stand(berths[events[-1].station], len(enters) - 1, 0),)
+            if last and not circular
+            else (),
         )
 
 

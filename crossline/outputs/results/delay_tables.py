@@ -12,22 +12,18 @@ from schemas.tables.delays import DELAY_STATUS, INCIDENTS
 
 
 def delay_tables(key: PlanKey, delays: PlanDelays, scenario: Scenario) -> Tables:
-    status: dict[str, object] = {"status": "no_timetable", "growing_lines": []}
+    status: dict[str, object] = {"growing_lines": [], "left_out": delays.left_out}
     tables = {}
     if lateness := delays.lateness:
         tables = _line_tables(lateness, scenario.delays.weight * scenario.costs.value_of_time)
-        status = {
-            "status": "grows" if lateness.growing else "simulated",
+        costs = tables["delay_samples"].group_by("sample").agg(pl.col("delay_cost").sum())
+        status |= {
             "draws": scenario.delays.draws,
-            "growing_lines": lateness.growing,
+            "delay_cost": tables["line_delays"]["delay_cost"].sum(),
+            "delay_cost_error": costs.sort("sample").select(sampling_error("delay_cost")).item(),
         }
-        if not lateness.growing:
-            costs = tables["delay_samples"].group_by("sample").agg(pl.col("delay_cost").sum())
-            status["delay_cost"] = tables["line_delays"]["delay_cost"].sum()
-            status["delay_cost_error"] = (
-                costs.sort("sample").select(sampling_error("delay_cost")).item()
-            )
-    tables["delay_status"] = DELAY_STATUS.frame([status | {"left_out": delays.left_out}])
+    status["status"] = "simulated" if lateness else "no_timetable"
+    tables["delay_status"] = DELAY_STATUS.frame([status])
     if incident := delays.incident:
         held = vars(incident) | {"held_min": scenario.delays.incident_min}
         tables |= {"incidents": INCIDENTS.frame([held]), "incident_drives": incident.drives}
@@ -38,17 +34,13 @@ def _line_tables(lateness: Lateness, price: float) -> Tables:
     """`price` is that of a minute lost."""
     lost = pl.col("ride_lost_min") + pl.col("wait_lost_min")
     samples = lateness.samples.with_columns(delay_cost=price * lost)
-    figures = pl.col("ride_lost_min", "wait_lost_min", "delay_cost")
+    figures = pl.col("ride_lost_min", "wait_lost_min", "cancelled_lost_min", "delay_cost")
     passengers = samples.group_by("line", maintain_order=True).agg(
         (figures * pl.col("draws")).sum() / pl.col("draws").sum(),
         mean_delay_error_min=sampling_error("mean_delay_min"),
     )
-    means, arrivals = pl.col("mean_delay_min", "imported_delay_min"), pl.col("arrivals")
-    trains = lateness.sections.group_by("line").agg(
-        (means * arrivals).sum() / arrivals.sum(), arrivals.sum()
-    )
     return {
-        "line_delays": passengers.join(trains, "line", "left", maintain_order="left"),
+        "line_delays": passengers.join(lateness.lines, "line", "left", maintain_order="left"),
         "section_delays": lateness.sections,
         "delay_samples": samples,
     }

@@ -12,8 +12,6 @@ from crossline.words import counted, listed
 Grid = tuple[list[str], list[list[str]]]
 
 SCENARIO_HEADING = "For the scenario, beside the keys that it has there:"
-_NEAR = 0.03
-"""A mean delay is matched if it is within this share of the observed one, or of a minute."""
 
 
 def grids(found: Fitted) -> list[Grid]:
@@ -97,11 +95,17 @@ def _cost_of_a_change(cost: Estimate) -> str:
 
 def _rates_grid(found: DelayFit) -> Grid:
     rows = [
-        [line, f"{e.before:g}", f"{e.value:g}", f"{e.observed_min:.2f}", f"{e.modelled_min:.2f}"]
-        for line, e in found.lines.items()
-        if e.value is not None
+        [
+            line,
+            *(f"{rate:g}" for rate in (each.before, each.value)),
+            *(f"{mean:.2f}" for mean in (each.observed_min, each.modelled_min)),
+            f"{each.cancelled_share:.1%}",
+        ]
+        for line, each in found.lines.items()
+        if each.value is not None
     ]
-    return ["Line", "Scenario's rate", "Fitted", "Observed delay, min", "Simulated"], rows
+    header = ["Line", "Scenario's rate", "Fitted", "Observed delay, min", "Simulated", "Cancelled"]
+    return header, rows
 
 
 def _delay_findings(found: DelayFit) -> list[str]:
@@ -111,18 +115,19 @@ def _delay_findings(found: DelayFit) -> list[str]:
     if found.rates:
         sentences.append(
             f"First delays in 1,000 km were fitted on today's timetable of {listed(found.periods)}."
-            " They hold only with the scenario's delays.mean_min and delays.recovery_share."
+            " They hold only with the scenario's delays.mean_min, delays.recovery_share and "
+            "delays.cancel_after_min. Check the last against the real share of cancelled trips."
         )
     for line, each in found.lines.items():
         if each.modelled_min is None:
             sentences.append(f"No simulated train calls on {line} today, so it was not fitted.")
-        elif abs(each.modelled_min - each.observed_min) > _NEAR * max(each.observed_min, 1):
+        elif each.missed:
             why = (
                 "The other lines' delays alone give more. Check its figure, or raise "
                 "delays.recovery_share."
                 if each.value == 0
                 else "Check its figure and those of the lines that its trains also use, and "
-                "delays.mean_min."
+                "delays.cancel_after_min."
             )
             sentences.append(
                 f"No rate was found that gives {line} its {each.observed_min:g} minutes. {why}"
@@ -132,8 +137,4 @@ def _delay_findings(found: DelayFit) -> list[str]:
             f"That leaves {listed(none)} with no first delays. Set delays.per_1000_km for the "
             "lines that were not fitted."
         )
-    return sentences + [
-        f"At these rates, delays on {listed(lines)} grow without end in {period}, so a run gives "
-        "no figure for them. If real trains recover, raise delays.recovery_share and fit again."
-        for period, lines in found.growing.items()
-    ]
+    return sentences

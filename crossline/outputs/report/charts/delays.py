@@ -49,7 +49,7 @@ def _chosen(period: PeriodView, title: str, today: PlanKey | None) -> Chart:
         return _compared(period, both, title, MOST_LINES)
     lines = run.rows("line_delays", plan).sort("arrivals", descending=True)["line"]
     sheets = _sheets(period, {label: key}, lines.to_list()[:MOST_LINES])
-    caption = " ".join(plan_sentences(run, key, subject))
+    caption = " ".join(plan_sentences(run, plan, subject))
     return Chart(title, caption, sheets, _how_to_read(period) if sheets else "")
 
 
@@ -82,7 +82,7 @@ def _how_to_read(period: PeriodView) -> str:
     return (
         "The mean delay of arrivals at each station, in minutes, over "
         f"{period.run.scenario.delays.draws:,} simulated periods that start on time. "
-        "It rests on the rates under delays, and no controller steps in."
+        "Cancelled trips are left out. It rests on the rates under delays."
     )
 
 
@@ -90,7 +90,9 @@ def _sheets(period: PeriodView, plans: Mapping[str, PlanKey], lines: Sequence[st
     """The first plan's imported delay is shaded."""
     run = period.run
     rows = {
-        label: run.rows("section_delays", key._asdict()).filter(pl.col("line").is_in(lines))
+        label: run.rows("section_delays", key._asdict())
+        .filter(pl.col("line").is_in(lines))
+        .drop_nulls("mean_delay_min")
         for label, key in plans.items()
     }
     running = (name for key in plans.values() for name in run.plan_of(key).frequencies)

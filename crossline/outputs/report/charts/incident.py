@@ -51,8 +51,7 @@ def _chart(period: PeriodView, incident: Row, subject: str) -> Chart:
     for strip in strips:
         _draw(period, strip, incident, run.rows("timetable", incident), drives)
     key_text = (
-        "All else is punctual. Trains keep their order, and none is turned early or cancelled, as "
-        f"controllers would. Only the track of {route.name} is drawn, but all lines are counted."
+        f"All else is punctual. Only the track of {route.name} is drawn, but all lines are counted."
     )
     title = f"One incident, on {route.name}"
     return Chart(title, _caption(incident, drives, subject), sheets_of(strips), key_text)
@@ -128,6 +127,8 @@ def _caption(incident: Row, drives: pl.DataFrame, subject: str) -> str:
     end = f"Trains are still late after {FOLLOWED_HOURS - 0.5:g} hours."
     if incident["lasts_min"] is not None:
         end = f"After {incident['lasts_min']:.0f} minutes, no train is a minute late."
+    if cancelled := incident["cancelled_trips"]:
+        spread += f" It causes {counted(cancelled, 'cancellation')}."
     return (
         f"In {subject}, a train of {incident['service']} is held {incident['held_min']:g} minutes "
         f"at {incident['station']}, on {incident['line']}. {spread} {end}"

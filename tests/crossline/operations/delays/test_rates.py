@@ -21,7 +21,7 @@ TUNNEL = EXAMPLES / "tunnel" / "scenario.yaml"
 def mean_delays(scenario, settings, period):
     study = load_study(scenario, settings)
     case = study.network, study.scenario, todays_plan(study.network, study.scenario, period)
-    traffic = list(lay_traffic(*case, [make_timetable(*case)]))
+    traffic = list(lay_traffic(*case, [make_timetable(*case)], period))
     lateness = simulate(traffic, Conditions.of(study.scenario, period), NO_LOADS)
     return by_line(lateness, "mean_delay_min")
 
@@ -60,11 +60,12 @@ def test_a_line_that_cannot_be_matched_is_named_and_does_not_spoil_the_others():
     assert "No simulated train calls on tunnel today" in notes
 
 
-def test_rates_at_which_delays_grow_without_end_are_said_to(small_y):
-    found = fitted(small_y, {"metro": 15})
-    assert found["delays"]["growing"] == {"peak": ["metro"]}
-    assert "That leaves suburb with no first delays." in found["notes"][-2]
-    assert "delays on metro grow without end in peak" in found["notes"][-1]
+def test_a_large_mean_delay_is_matched_and_its_cancellations_are_given(small_y):
+    found = fitted(small_y, {"metro": 8}, "--set", "delays.draws=100")
+    metro = found["delays"]["lines"]["metro"]
+    assert metro["modelled_min"] == pytest.approx(8, rel=0.02)
+    assert 0.01 < metro["cancelled_share"] < 0.5
+    assert "That leaves suburb with no first delays." in found["notes"][-1]
 
 
 def test_the_printed_lines_are_yaml_whatever_the_names(small_y):

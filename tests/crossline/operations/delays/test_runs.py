@@ -8,9 +8,10 @@ from scipy import stats
 from crossline.decisions.planning import timetabling
 from crossline.operations.timetable.result import Timetable
 from crossline.outputs.report.page import render_report
-from crossline.outputs.results.delay_comparisons import delayed_worth, through_comparison
+from crossline.outputs.results.delay_comparisons import delay_cost, through_comparison
 from crossline.outputs.results.stored import StoredRun, key_of
 from crossline.outputs.wording.appraisal import decision_cautions, decision_sentences
+from crossline.outputs.wording.delays import delay_sentence
 from crossline.outputs.wording.verdict import verdict
 from tests.crossline.outputs.report.runs import HOSTILE, Page, rename, stored
 from tests.support import write_small_y
@@ -36,21 +37,6 @@ def told(run):
 
 def changed(run, table, *columns, **named):
     return StoredRun(run.tables | {table: run.tables[table].with_columns(*columns, **named)})
-
-
-def growing(run, key, line):
-    """The same run, had this plan's delays grown on this line."""
-    own = (pl.col("case_id") == key.case_id) & (pl.col("plan_id") == key.plan_id)
-    tables = {
-        name: run.tables[name].filter(~own | (pl.col("line") != line))
-        for name in ("line_delays", "section_delays", "delay_samples")
-    }
-    return changed(
-        StoredRun(run.tables | tables),
-        "delay_status",
-        status=pl.when(own).then(pl.lit("grows")).otherwise("status"),
-        growing_lines=pl.when(own).then(pl.lit([line])).otherwise("growing_lines"),
-    )
 
 
 def test_without_rates_nothing_is_simulated_or_said(small_run):
@@ -83,7 +69,7 @@ def test_the_error_of_a_difference_is_that_of_paired_samples(run):
         rows.group_by("sample").agg(pl.col("delay_cost").sum()).sort("sample")["delay_cost"]
         for rows in compared.rows("delay_samples")
     )
-    value, error, _ = compared.cost
+    value, error = compared.cost
     assert (value - error, value + error) == pytest.approx(
         stats.ttest_rel(own, other).confidence_interval()
     )
@@ -96,47 +82,30 @@ def test_the_verdict_says_whether_delays_would_turn_the_answer(run, errors_left,
     saving = cost.value + errors_left * cost.error
     run = changed(run, "through_verdicts", net_saving=saving, margin=0.0, answer=pl.lit("pays"))
     assert f"delays cost passengers {cost.value:,.0f} EUR an hour more" in told(run)
-    assert "against 0.00 without them" in told(run)
+    assert "against 0.00 in the cheapest without them" in told(run)
     assert f"Counting delays {words} turn the answer" in told(run)
     assert any("delays" in each for each in decision_cautions(run)) == (words != "would not")
 
 
-def test_delays_that_grow_with_through_trains_get_a_caution_and_no_price(run):
-    run = growing(run, through_comparison(run, "peak").plan, "metro")
-    assert "With through trains, delays on metro grow without end" in told(run)
+def test_the_first_page_has_the_delays_of_its_own_plan_beside_todays(run):
+    plan, today = run.pick("peak", "recommended"), run.today("peak")
+    own = (pl.col("case_id") == plan["case_id"]) & (pl.col("plan_id") == plan["plan_id"])
+    run = changed(
+        run,
+        "line_delays",
+        mean_delay_min=pl.when(own).then(1.5).otherwise(0.5),
+        cancelled_share=pl.when(own).then(0.02).otherwise(0.0),
+    )
+    assert delay_sentence(run, plan).endswith(
+        "arrive 1.5 minutes late on average (today 0.5), and 2.0% are cancelled (today 0.0%)."
+    )
+    assert delay_sentence(run, today).endswith("arrive 0.5 minutes late on average.")
+
+
+def test_a_stored_run_whose_delays_grew_without_end_has_no_figure(run):
+    run = changed(run, "delay_status", status=pl.lit("grows"), delay_cost=None)
+    assert "The delays of today's plan have no figure: they grow without end." in told(run)
     assert "Counting delays" not in told(run)
-    assert "with through trains, delays on metro grow" in decision_cautions(run)[-1]
-
-
-def test_delays_that_grow_only_without_through_trains_leave_a_bound(run):
-    compared = through_comparison(run, "peak")
-    whole = compared.statuses[compared.label]["delay_cost"]
-    run = growing(run, compared.other, "suburb")
-    assert f"delays cost passengers at most {whole:,.0f} EUR an hour more" in told(run)
-
-
-def test_the_metro_keeps_its_figure_where_only_the_other_plan_has_none(run):
-    compared = through_comparison(run, "peak")
-    mean = compared.rows("line_delays")[0].filter(line="metro")["mean_delay_min"].item()
-    run = growing(run, compared.other, "metro")
-    assert f"trains on metro arrive {mean:.2f} minutes late on average. Of the" in told(run)
-    assert "Today's plan has 0.00 there. " in told(run)
-
-
-def test_one_line_that_grows_leaves_the_others_their_mean(run):
-    today = run.today("peak")
-    mean = run.rows("line_delays", today).filter(line="suburb")["mean_delay_min"].item()
-    sentences = told(growing(run, key_of(today), "metro"))
-    assert f"spare time; on other lines they average {mean:.2f} minutes." in sentences
-
-
-def test_a_run_whose_delays_all_grow_stores_and_shows_no_figure(y):
-    run = stored(y, PAYS | {"delays.per_1000_km": 1000, "delays.draws": 20})
-    assert set(run.tables["delay_status"]["status", "delay_cost"].rows()) == {("grows", None)}
-    assert run.tables["line_delays"].is_empty()
-    page = Page(render_report(run))
-    assert "delays on metro and suburb grow without end" in page.text
-    assert "Delay along the line" not in page.drawn
 
 
 def test_a_plan_with_no_timetable_is_reported_as_that(y, monkeypatch):
@@ -150,7 +119,7 @@ def test_a_plan_with_no_timetable_is_reported_as_that(y, monkeypatch):
     assert run.rows("delay_status", key)["status"].to_list() == ["no_timetable"]
     assert run.rows("line_delays", key).is_empty()
     page = Page(render_report(run))
-    assert "there is no timetable with through trains" in page.text
+    assert "there is no timetable in the cheapest plan with through trains" in page.text
     assert "Delay along the line" not in page.drawn
     assert "Delay along the line, in the recommended plan" in page.drawn
 
@@ -162,7 +131,8 @@ def test_delays_stay_outside_an_options_worth_and_may_turn_the_decision(y):
     free = appraised(0)
     option = free.leading_option
     years = sum(1.035**-year for year in range(1, 31))
-    worth, cost = delayed_worth(free, option)
+    yearly, cost, worth = delay_cost(free, option)
+    assert cost.value == pytest.approx(years * yearly)
     assert cost.value == pytest.approx(250 * years * through_comparison(free, "peak").cost.value)
     assert worth.npv == pytest.approx(option["npv"] - cost.value)
     assert "would not turn the decision" in decision_sentences(free)[-1]
@@ -177,7 +147,7 @@ def test_delays_stay_outside_an_options_worth_and_may_turn_the_decision(y):
 def test_the_report_draws_delay_along_the_line_and_an_incident(run):
     page = Page(render_report(run))
     assert {"Delay along the line", "One incident, on through"} <= set(page.drawn)
-    assert {"With through trains", "Without them", "The held train"} <= set(page.labels)
+    assert {"In the cheapest without them", "The held train"} <= set(page.labels)
     drives = run.rows("incident_drives", run.pick("peak", "recommended"))
     late = drives.filter(pl.max_horizontal("departure_delay_s", "arrival_delay_s") >= 60)
     assert "a train of through is held 10 minutes at S, on suburb" in page.text
