@@ -32,6 +32,8 @@ class Line(Settings):
     """Shortest gap between two trains on its sections. Default: `limits.min_headway_min`."""
     delays_per_1000_km: float | None = Field(None, ge=0, le=1000)
     """How many first delays trains meet in 1,000 km of it. Default: `delays.per_1000_km`."""
+    route_type: int | None = Field(None, ge=0, le=1799)
+    """Its kind in an exported GTFS feed: 0 tram, 1 metro, 2 rail. Default: guessed."""
 
 
 class Service(Settings):
