@@ -5,7 +5,9 @@ from typing import Any
 import polars as pl
 
 from crossline.outputs.report.charts.appraisal import cash_flow_chart, ranges_chart, switching_chart
+from crossline.outputs.report.charts.relief import relief_map
 from crossline.outputs.report.ledger import option_ledger
+from crossline.outputs.report.riders import benefits_grid, forecast_pair, riders_grid, stations_grid
 from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun
 from crossline.outputs.wording.appraisal import options_grid, worth_sentence
@@ -16,8 +18,9 @@ from crossline.words import Grid, large, listed, named_works, signed
 _MOST_OPERATORS = 8
 
 
-def appraisal_section(run: StoredRun) -> dict[str, Any] | None:
-    if not (option := Shown(run).scheme):
+def appraisal_section(run: StoredRun, busiest: str) -> dict[str, Any] | None:
+    shown = Shown(run)
+    if not (option := shown.scheme):
         return None
     name = named_works(option["works"]) or "through trains"
     charts = [
@@ -25,7 +28,16 @@ def appraisal_section(run: StoredRun) -> dict[str, Any] | None:
         ranges_chart(run, option, name),
         cash_flow_chart(run, option, name),
     ]
+    pair = forecast_pair(shown, busiest)
+    forecast = pair and {
+        "period": busiest,
+        "riders": riders_grid(run, option),
+        "benefits": benefits_grid(run, option),
+        "relief": relief_map(run, pair, name, busiest),
+        "stations": stations_grid(shown, pair),
+    }
     return {
+        "forecast": forecast,
         "worth": worth_sentence(run, option),
         "name": name,
         "options": options_grid(run),

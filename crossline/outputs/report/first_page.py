@@ -4,11 +4,14 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import polars as pl
 
 from crossline.outputs.report.ledger import NET, Ledger, ledger, option_ledger
+from crossline.outputs.report.limits import station_sentences
+from crossline.outputs.report.riders import riders_sentences
 from crossline.outputs.report.risks import risks
 from crossline.outputs.results.delay_comparisons import delayed_worth
 from crossline.outputs.results.saving_parts import (
@@ -27,12 +30,15 @@ from crossline.outputs.wording.appraisal import (
     settings_of,
 )
 from crossline.outputs.wording.fleet import extra_trains, fleet
+from crossline.outputs.wording.plan_words import setting_words
 from crossline.outputs.wording.trains import each_way, line_rows
 from crossline.words import counted, first_few, large, listed, signed
 from schemas.scenario import Scenario
 
 _MOST_STRETCHES, _MOST_THROUGH, _MOST_OPTIONS, _MOST_CHANGES = 7, 3, 3, 8
-_KEY = re.compile(rf"\b(?:{'|'.join(Scenario.model_fields)})(?:\.\w+)*\.([a-z_]+)\b")
+_KEY = re.compile(
+    rf"\b(?:{'|'.join(Scenario.model_fields)})(?:\.\w[\w -]*?(?=\.[a-z]))*\.([a-z_]+)\b"
+)
 _SETTINGS = {
     "demand_factor": "demand, as a multiple of that counted",
     "limits.max_load_factor": "highest load",
@@ -66,6 +72,7 @@ class TrainsTable:
     """Each row's title, a few words under that, and its figure for each column."""
     figures: dict[str, list[str]]
     left_out: int
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,7 @@ def first_page(run: StoredRun, busiest: str) -> FirstPage:
     shown = Shown(run)
     scheme, works = shown.scheme, bool(shown.scheme and shown.scheme["works"])
     parts, title, note = _of_scheme(shown, scheme) if scheme else _of_an_hour(shown, busiest)
-    tables = [_trains(shown, period) for period in run.periods if shown.proposed(period)]
+    tables = [_trains(shown, period, busiest) for period in run.periods if shown.proposed(period)]
     return FirstPage(
         headline(run),
         odds_sentences(scheme) if scheme and works else decision_sentences(run),
@@ -104,10 +111,10 @@ def first_page(run: StoredRun, busiest: str) -> FirstPage:
 
 
 def for_a_board(text: str) -> str:
-    """Less the later sentences that name a scenario key. In the first, a key becomes words."""
+    """Up to the sentence that names a scenario key. In the first one, a key becomes words."""
     first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text)
     plain = _KEY.sub(lambda key: f"the setting for {key[1].replace('_', ' ')}", first)
-    return " ".join([plain, *(each for each in rest if not _KEY.search(each))])
+    return " ".join([plain, *takewhile(lambda each: not _KEY.search(each), rest)])
 
 
 def _key_figures(run: StoredRun, scheme: Row, parts: Ledger) -> Iterator[KeyFigure]:
@@ -170,7 +177,7 @@ def _of_an_hour(shown: Shown, period: str) -> tuple[Ledger | None, str, str]:
     )
 
 
-def _trains(shown: Shown, period: str) -> TrainsTable:
+def _trains(shown: Shown, period: str, busiest: str) -> TrainsTable:
     run, columns = shown.run, shown.columns(period)
     plans, hours = [each.plan for each in columns], run.scenario.periods[period]
     stretches, left_out = line_rows(run, plans, _MOST_STRETCHES)
@@ -186,6 +193,7 @@ def _trains(shown: Shown, period: str) -> TrainsTable:
         rows + through[:_MOST_THROUGH],
         _figures(shown, plans),
         left_out + len(through[_MOST_THROUGH:]),
+        station_sentences(shown, period) + riders_sentences(shown, period) * (period == busiest),
     )
 
 
@@ -246,18 +254,11 @@ def _changed(run: StoredRun) -> str:
     if row.get("changes") is None:
         return "This is a what-if. The command 'crossline compare' lists what it changed."
     changes = [
-        f"{_setting(key)}, from {_value(was)} to {_value(now)}"
+        f"{_SETTINGS.get(key) or setting_words(key)}, from {_value(was)} to {_value(now)}"
         for key, (was, now) in json.loads(row["changes"]).items()
     ]
     changes += ["the trains, to those given"] * Shown(run).given
     return f"This what-if changes {'; '.join(first_few(changes, _MOST_CHANGES)) or 'no setting'}."
-
-
-def _setting(key: str) -> str:
-    block, *names, last = key.split(".") if "." in key else ("", key)
-    words = last.replace("_", " ")
-    owner = " ".join(names) or block * (block in ("train", "delays", "search", "timetable"))
-    return _SETTINGS.get(key) or (f"{words} ({owner})" if owner else words)
 
 
 def _value(value: Any) -> str:

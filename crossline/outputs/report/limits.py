@@ -4,10 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from crossline.model.assignment.constraints import CONSTRAINTS
+from crossline.network.occupation import StationUse, station_use
 from crossline.outputs.report.period import PeriodView
-from crossline.words import listed
+from crossline.outputs.results.shown import Shown
+from crossline.outputs.results.stored import Row
+from crossline.words import counted, listed
 from schemas.scenario import Scenario
 
+_MOST_FULL = 2
 _STEPS = {
     "train_fewer": "one train an hour fewer on",
     "train_more": "one train an hour more on",
@@ -29,6 +33,39 @@ def limit_sentences(period: PeriodView) -> list[str]:
         + "."
         for code, steps in sorted(blocked.items())
     ] or ["None: no limit stands in the way of a better plan one train or one stop away."]
+
+
+def station_sentences(shown: Shown, period: str) -> list[str]:
+    """Where platforms or turnbacks leave no room for more trains, and what through trains free."""
+    run, today, sentences = shown.run, shown.run.today(period), []
+
+    def use(plan: Row) -> dict[tuple[str, str, str | None], StationUse]:
+        found = station_use(run.network, run.scenario, run.plan(plan), today and run.plan(today))
+        return {(each.kind, each.station, each.operator): each for each in found}
+
+    titles: dict[str, list[str]] = {}
+    for column in shown.columns(period):
+        for each in use(column.plan).values():
+            if each.binds and column.title != "Today":
+                titles.setdefault(_tracks(each), []).append(f"'{column.title}'")
+    for tracks, under in list(titles.items())[:_MOST_FULL]:
+        sentences.append(f"Under {listed(under)}, no more trains fit {tracks}.")
+    if (pair := shown.pair(period)) and run.runs_through(pair[0]):
+        after, before = map(use, pair)
+        freed = {
+            each: each.needed - (after[site].needed if site in after else 0)
+            for site, each in before.items()
+            if each.tracks or each.binds
+        }
+        most = max(freed, key=lambda each: (each.binds, freed[each]), default=None)
+        if most and (tracks_freed := round(freed[most], 1)) > 0:
+            sentences.append(f"Through trains free {tracks_freed:g} of {_tracks(most)}.")
+    return sentences
+
+
+def _tracks(use: StationUse) -> str:
+    noun = "platform" if use.kind == "platforms" else "turnback track"
+    return f"the {counted(use.tracks or 1, noun)} at {use.station}"
 
 
 def name_limit(code: str, scenario: Scenario) -> str:

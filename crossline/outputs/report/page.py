@@ -38,7 +38,7 @@ from crossline.outputs.wording.verdict import verdict
 
 _FIRST_MAP_WIDE, _FIRST_MAP_HIGH = 380, 400
 """It fits a phone, and half of a printed page."""
-_FIGURE = re.compile(r"[-–−+\d.,%]*( [mb]illion)?|same|none|[\d,]+ trains?")
+_FIGURE = re.compile(r"[-–−+\d.,%]*( [mb]illion| \(\d+%\))?|same|none|new|[\d,]+ trains?")
 
 
 def render_report(run: StoredRun, connections: Sequence[Highlight] = ()) -> str:
@@ -62,7 +62,7 @@ def render_report(run: StoredRun, connections: Sequence[Highlight] = ()) -> str:
             first=first_page(run, busiest.name),
             map=network_map(busiest, high=_FIRST_MAP_HIGH, wide=_FIRST_MAP_WIDE),
             remedies=[text for text in decision_cautions(run) if text != for_a_board(text)],
-            appraisal=appraisal_section(run),
+            appraisal=appraisal_section(run, busiest.name),
             periods=[_section(each, connections if each is busiest else ()) for each in periods],
             quality=quality_chart(run),
             warnings=[text for texts in run.tables["ingests"]["warnings"] for text in texts],

@@ -1,16 +1,24 @@
 """What follows the headline: what the decision is worth, and what to beware of."""
 
+import re
 from math import isclose
 
 from crossline.inputs.demand.provenance import rests_on_estimate
+from crossline.inputs.scenario.doubts import scenario_doubts
 from crossline.outputs.results.saving_parts import net_cost
 from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun
 from crossline.outputs.wording.answer import more_or_less
 from crossline.outputs.wording.cautions import plan_cautions
 from crossline.outputs.wording.delays import delay_cautions
+from crossline.outputs.wording.plan_words import setting_words
 from crossline.words import Grid, counted, large, listed, named_works, signed
 from schemas.scenario.works import Appraisal
+
+_TOO_LOW = (
+    "A large scheme's use has been forecast too low by this method, on London's Elizabeth line. "
+    "New track may carry more, and gain more, than is shown."
+)
 
 
 def decision_sentences(run: StoredRun) -> list[str]:
@@ -23,14 +31,22 @@ def decision_sentences(run: StoredRun) -> list[str]:
 def decision_cautions(run: StoredRun) -> list[str]:
     """Only of the plans that the decision is shown by. The gravest come first."""
     shown = Shown(run)
+    works = shown.scheme["works"] if shown.scheme else ()
     said = [
         *run.tables["through_verdicts"]["reason"].drop_nulls().head(1),
+        *map(_doubted, scenario_doubts(run.scenario)),
         *plan_cautions(shown),
         *(shown.scheme["warnings"] if shown.scheme else ()),
         rests_on_estimate(run.scenario, run.tables["od_demand"]),
         *delay_cautions(run),
+        _TOO_LOW * any(run.scenario.works[work].lines for work in works),
     ]
     return list(dict.fromkeys(filter(None, said)))
+
+
+def _doubted(doubt: str) -> str:
+    key = re.split(r" is | has | \(", doubt)[0]
+    return f"The setting '{setting_words(key)}' looks wrong, and may decide this. {doubt}"
 
 
 def settings_of(run: StoredRun) -> Appraisal:

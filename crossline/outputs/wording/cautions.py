@@ -7,6 +7,7 @@ from crossline.outputs.results.headline import (
     NO_THROUGH,
     headline_plans,
     labelled_picks,
+    nearest,
 )
 from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun
@@ -26,6 +27,8 @@ def plan_cautions(shown: Shown) -> list[str]:
 
 def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
     run, error = shown.run, load_error(shown.run, period)
+    if not shown.proposed(period):
+        yield f"the plan nearest to feasible breaks {limit_names(nearest(run, period)['violations'])}"
     for title, plan, proposed in shown.columns(period):
         name = "the given trains" if shown.given else "the trains to run"
         name = name if proposed else f"the trains of '{title}'"
@@ -41,6 +44,8 @@ def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
             yield from (f"{name} would {fault}" for fault in _faults(run, plan, plain=True))
             if not (shown.given or run.recommendation(period)["meets_rule"]):
                 yield "no plan is as good as today's in both cost and fit to demand"
+        if not run.rows("forecasts", plan)["settled"].all():
+            yield f"the forecast for {name} did not settle, so its figures are rough"
         if title == "To run" and shown.scheme:
             yield "the trains to run are not the trains that were valued, and may not earn this"
     if error and error > run.scenario.quality.max_count_error:

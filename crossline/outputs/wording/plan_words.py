@@ -28,6 +28,13 @@ def limits_in_words(codes: Sequence[str]) -> str:
     return f"{limit_names(codes)} ({', '.join(codes)})"
 
 
+def setting_words(key: str) -> str:
+    """A dotted key for those who do not know the keys, such as 'cost (tunnel)'."""
+    block, *names, last = key.split(".") if "." in key else ("", key)
+    owner = " ".join(names) or block * (block in ("train", "delays", "search", "timetable"))
+    return last.replace("_", " ") + f" ({owner})" * bool(owner)
+
+
 def compare(plan: Row, other: Row) -> str:
     """Such as 'SDCMI 8.9% lower and total cost 0.1% higher'."""
     if plan["unserved_trips"] or other["unserved_trips"]:
