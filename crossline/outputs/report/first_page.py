@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
@@ -13,9 +13,8 @@ from crossline.outputs.report.ledger import NET, Ledger, ledger, option_ledger
 from crossline.outputs.report.limits import station_sentences
 from crossline.outputs.report.riders import riders_sentences
 from crossline.outputs.report.risks import risks
-from crossline.outputs.results.delay_comparisons import delayed_worth
+from crossline.outputs.results.delay_comparisons import delay_cost, plan_lateness
 from crossline.outputs.results.saving_parts import (
-    benefits_and_cost,
     hourly_parts,
     net_cost,
     passenger_minutes,
@@ -112,7 +111,7 @@ def first_page(run: StoredRun, busiest: str) -> FirstPage:
 
 def for_a_board(text: str) -> str:
     """Up to the sentence that names a scenario key. In the first one, a key becomes words."""
-    first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text)
+    first, *rest = re.split(r"(?<=\.) ", text)
     plain = _KEY.sub(lambda key: f"the setting for {key[1].replace('_', ' ')}", first)
     return " ".join([plain, *takewhile(lambda each: not _KEY.search(each), rest)])
 
@@ -135,10 +134,10 @@ def _key_figures(run: StoredRun, scheme: Row, parts: Ledger) -> Iterator[KeyFigu
 
     form = "gains to passengers and roads, over the cost less the operators' gain"
     notes = ["operators alone gain more than it costs" if bcr is None else form]
-    if bcr is not None and (delayed := delayed_worth(run, scheme)):
-        benefits, cost = benefits_and_cost(run, scheme)
-        adjusted = signed((benefits - delayed[1].value) / cost, ".2f")
-        notes.append(f"{adjusted} when adjusted for punctuality")
+    if delays := delay_cost(run, scheme):
+        adjusted = "" if delays.worth.bcr is None else f"{signed(delays.worth.bcr, '.2f')} "
+        worth = large(-delays.present.value, plus=True)
+        notes.append(f"{adjusted}with punctuality, which is worth {worth}".capitalize())
     yield KeyFigure("Benefit-cost ratio", "None" if bcr is None else signed(bcr, ".2f"), notes)
 
 
@@ -216,19 +215,25 @@ def _figures(shown: Shown, plans: list[Row]) -> dict[str, list[str]]:
         return total and total / float(run.rows("origin_service", plan)["trips_per_hour"].sum())
 
     passed = [int(run.varied(plan)["skips"].list.len().sum()) for plan in plans]
-    figures: dict[str, list[Any]] = {
-        "Stops passed": passed * (len(set(passed)) > 1),
-        "Stranded an hour": [plan["unserved_trips"] for plan in plans],
-        "Minutes a trip": [minutes(plan) for plan in plans],
-        "Changes an hour": [None if p["unserved_trips"] else p["transfers"] for p in plans],
-        "Trains needed": [fleet(run, plan) + extra_trains(run, plan) for plan in plans],
+    whole, delays = [not p["unserved_trips"] for p in plans], [plan_lateness(run, p) for p in plans]
+    figures: dict[tuple[str, str], Sequence[float | None]] = {
+        ("Stops passed", "d"): passed * (len(set(passed)) > 1),
+        ("Stranded an hour", ",.0f"): [plan["unserved_trips"] for plan in plans],
+        ("Minutes a trip", ".1f"): [minutes(plan) for plan in plans],
+        ("Changes an hour", ",.0f"): [
+            plan["transfers"] if served else None for plan, served in zip(plans, whole, strict=True)
+        ],
+        ("Minutes late", ".1f"): [each.mean_min if each else None for each in delays],
+        ("Cancelled", ".1%"): [round(each.cancelled_share, 3) if each else None for each in delays],
+        ("Trains needed", "d"): [fleet(run, plan) + extra_trains(run, plan) for plan in plans],
+        ("Cost an hour", ",.0f"): [
+            net_cost(plan) if served and not shown.scheme else None
+            for plan, served in zip(plans, whole, strict=True)
+        ],
     }
-    if not shown.scheme:
-        costs = [None if plan["unserved_trips"] else net_cost(plan) for plan in plans]
-        figures["Cost an hour"] = costs
     return {
-        title: ["–" if x is None else f"{x:,.{int(title == 'Minutes a trip')}f}" for x in row]
-        for title, row in figures.items()
+        title: ["–" if figure is None else format(figure, form) for figure in row]
+        for (title, form), row in figures.items()
         if any(row)
     }
 

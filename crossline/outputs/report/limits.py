@@ -8,10 +8,10 @@ from crossline.network.occupation import StationUse, station_use
 from crossline.outputs.report.period import PeriodView
 from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row
-from crossline.words import counted, listed
+from crossline.words import counted, first_few, listed
 from schemas.scenario import Scenario
 
-_MOST_FULL = 2
+_MOST_FULL = 3
 _STEPS = {
     "train_fewer": "one train an hour fewer on",
     "train_more": "one train an hour more on",
@@ -37,7 +37,7 @@ def limit_sentences(period: PeriodView) -> list[str]:
 
 def station_sentences(shown: Shown, period: str) -> list[str]:
     """Where platforms or turnbacks leave no room for more trains, and what through trains free."""
-    run, today, sentences = shown.run, shown.run.today(period), []
+    run, today = shown.run, shown.run.today(period)
 
     def use(plan: Row) -> dict[tuple[str, str, str | None], StationUse]:
         found = station_use(run.network, run.scenario, run.plan(plan), today and run.plan(today))
@@ -45,11 +45,13 @@ def station_sentences(shown: Shown, period: str) -> list[str]:
 
     titles: dict[str, list[str]] = {}
     for column in shown.columns(period):
-        for each in use(column.plan).values():
-            if each.binds and column.title != "Today":
-                titles.setdefault(_tracks(each), []).append(f"'{column.title}'")
-    for tracks, under in list(titles.items())[:_MOST_FULL]:
-        sentences.append(f"Under {listed(under)}, no more trains fit {tracks}.")
+        full = [_tracks(each) for each in use(column.plan).values() if each.binds]
+        if full and column.title != "Today":
+            where = listed(first_few(full, _MOST_FULL), "or")
+            titles.setdefault(where, []).append(f"'{column.title}'")
+    sentences = [
+        f"Under {listed(own)}, no more trains fit {where}." for where, own in titles.items()
+    ]
     if (pair := shown.pair(period)) and run.runs_through(pair[0]):
         after, before = map(use, pair)
         freed = {
@@ -65,7 +67,7 @@ def station_sentences(shown: Shown, period: str) -> list[str]:
 
 def _tracks(use: StationUse) -> str:
     noun = "platform" if use.kind == "platforms" else "turnback track"
-    return f"the {counted(use.tracks or 1, noun)} at {use.station}"
+    return f"the {counted(use.tracks or 1, noun).removeprefix('1 ')} at {use.station}"
 
 
 def name_limit(code: str, scenario: Scenario) -> str:

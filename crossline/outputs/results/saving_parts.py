@@ -63,13 +63,6 @@ def present_parts(run: StoredRun, option: Row) -> tuple[dict[str, float], dict[s
     )
 
 
-def benefits_and_cost(run: StoredRun, option: Row) -> tuple[float, float]:
-    """The two sides of its benefit-cost ratio."""
-    gains, _ = present_parts(run, option)
-    benefits = sum(gains.get(title, 0) for title in _BENEFITS)
-    return benefits, benefits - option["npv"]
-
-
 def passenger_minutes(run: StoredRun, plan: Row) -> float | None:
     """Of all trips in an hour. None if some have no path, or the run did not store them."""
     origins = run.rows("origin_service", plan)

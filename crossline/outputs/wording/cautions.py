@@ -28,7 +28,7 @@ def plan_cautions(shown: Shown) -> list[str]:
 def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
     run, error = shown.run, load_error(shown.run, period)
     if not shown.proposed(period):
-        yield f"the plan nearest to feasible breaks {limit_names(nearest(run, period)['violations'])}"
+        yield f"the nearest plan breaks {limit_names(nearest(run, period)['violations'])}"
     for title, plan, proposed in shown.columns(period):
         name = "the given trains" if shown.given else "the trains to run"
         name = name if proposed else f"the trains of '{title}'"

@@ -44,7 +44,7 @@ def relief_map(run: StoredRun, pair: tuple[Row, Row], name: str, period: str) ->
         + relief_sentence(loads, _MOST_LINES)
     )
     key = (
-        f"Width is the change in passengers, both ways together, from {NOTICED:.0%} on. Figures are "
-        f"each line's greatest fall, and the greatest rise. {atlas.note}"
+        f"Width is the change in passengers, both ways together, from {NOTICED:.0%} on. Figures "
+        f"are each line's greatest fall, and the greatest rise. {atlas.note}"
     )
     return Chart("The lines that it relieves", caption, [atlas.sheet], key)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.crossline.outputs.report.runs import HOSTILE, rename, stored
+from tests.crossline.outputs.report.runs import CHORD, HOSTILE, rename, stored
 from tests.support import write_small_y
 
 
@@ -15,6 +15,12 @@ def run(tmp_path_factory):
         },
     }
     return stored(write_small_y(tmp_path_factory.mktemp("y")), settings)
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The small Y, where a chord at B is worth its cost."""
+    return stored(write_small_y(tmp_path_factory.mktemp("built")), CHORD)
 
 
 @pytest.fixture(scope="session")

@@ -24,6 +24,20 @@ HOSTILE = {
     "small_y": "</title><i>y",
     "EUR": "元<u>",
 }
+CHORD = {
+    "works.chord": {
+        "cost": 5_000_000,
+        "build_years": 2,
+        "upkeep": 20_000,
+        "life_years": 100,
+        "connection": {"station": "B", "lines": ["suburb", "metro"]},
+    },
+    "appraisal.stage": "strategic",
+    "services.through.skip_stops": False,
+    "choice.transfer_walk_min": 8,
+    "costs.per_stop": 0,
+    "recommend": "min_cost",
+}
 
 
 def stored(scenario_file, overrides=None, **options):
@@ -56,6 +70,15 @@ def rename(scenario_file, names):
     settings = renamed(yaml.safe_load(scenario_file.read_text(encoding="utf-8")))
     scenario_file.write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-8")
     return scenario_file
+
+
+def altered(run, **columns):
+    """The run with other values in its tables, as in altered(run, appraisals={"npv": 0})."""
+    changed = {
+        name: run.tables[name].with_columns(**{k: pl.lit(v) for k, v in values.items()})
+        for name, values in columns.items()
+    }
+    return StoredRun(run.tables | changed)
 
 
 class Page(HTMLParser):

@@ -2,6 +2,7 @@ from itertools import pairwise
 
 import pytest
 
+from crossline.outputs.report.drawing.atlas import Atlas
 from crossline.outputs.report.drawing.corridors import Corridor
 from crossline.outputs.report.drawing.lettering import ShortNumbers, fit, width
 from crossline.outputs.report.drawing.strips import lay_strips, sheets_of
@@ -55,3 +56,17 @@ def test_a_service_named_for_a_colour_is_drawn_in_it_and_no_other_is():
     looks = service_looks(["Express", "Centred", "Green Line", "green_short"])
     assert [name for name, look in looks.items() if look.colour == GREEN] == ["Green Line"]
     assert len({look.colour for look in looks.values()}) == 4
+
+
+def test_a_label_is_never_nearer_to_another_station_than_to_its_own():
+    ground = {"A": (0.0, 0.0), "B": (0.0, 0.003), "C": (0.0, 0.1), "D": (0.05, 0.1)}
+    with drawing():
+        atlas = Atlas(railway_of({"one": "ABCD"}, ground), {}, 400)
+        (a, y), (b, _) = atlas.places["A"], atlas.places["B"]
+        drawn = []
+        atlas.sheet.text = lambda x, y, *_, **__: drawn.append((x, y))
+        atlas.label(atlas.places["A"], "Old Harbour", 10)
+    # To its right there is room, but that is where B stands.
+    assert 0 < b - a < 30
+    assert drawn[0][0] < a
+    assert drawn[0][1] == y
