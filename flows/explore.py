@@ -13,7 +13,7 @@ from crossline.outputs.results.run_tables import now, with_keys
 from crossline.outputs.wording.through_options import ranking_note
 from flows import parameters as p
 from flows.ingest import ingest_study
-from flows.progress import tell
+from flows.progress import remedy_first, tell
 from flows.solving import task_workers
 from tasks.ingest import read_scenario
 from tasks.publish import publish
@@ -21,6 +21,7 @@ from warehouse.commits import new_id
 
 
 @flow(persist_result=False)
+@remedy_first()
 def explore(
     scenario: p.ScenarioPath = "",
     periods: p.Periods = [],  # noqa: B006

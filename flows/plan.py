@@ -4,11 +4,13 @@ from prefect import flow
 
 from crossline.decisions.planning.cases import list_cases
 from flows import parameters as p
+from flows.progress import remedy_first
 from flows.run import make_run
 from tasks.ingest import read_scenario
 
 
 @flow(persist_result=False)
+@remedy_first()
 def plan(
     scenario: p.ScenarioPath = "",
     periods: p.Periods = [],  # noqa: B006

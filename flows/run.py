@@ -1,8 +1,9 @@
 """One run, whichever flow asked for it: ingest, plan, validate, publish and present."""
 
 import logging
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from json import dumps
+from typing import Any, Literal
 
 import polars as pl
 from prefect import get_run_logger
@@ -41,8 +42,9 @@ def make_run(
     kind: RunKind,
     label: str = "",
     dask: str = "",
+    changes: Mapping[str, tuple[Any, Any]] | None = None,
 ) -> str:
-    """Answer the cases, and give the id under which they are stored."""
+    """Answer the cases, and give the id under which they are stored. `changes` are a what-if's."""
     started_at = now()
     check_cases(study, cases)
     for doubt in doubts(study.scenario):
@@ -52,7 +54,8 @@ def make_run(
         planned = plan_periods(study, ingested.demand, cases, workers)
     tables = run_tables(study, ingested.ridership.files, ingested.demand, planned, started_at)
     tables |= check_evidence(study, ingested.ridership, quote(planned.periods))
-    tables |= with_keys({"runs": tables["runs"]}, kind=kind, label=label.strip() or None)
+    named = {"label": label.strip() or None, "changes": None if changes is None else dumps(changes)}
+    tables |= with_keys({"runs": tables["runs"]}, kind=kind, **named)
     run_id = _commit(warehouse, study.scenario, ingested.id, tables)
     _present(warehouse, run_id)
     return run_id

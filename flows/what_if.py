@@ -1,18 +1,24 @@
 """The `what-if` flow: a planner's question, which displaces no official plan."""
 
 import logging
+from pathlib import Path
+from typing import Any
 
 from prefect import flow
 from prefect.runtime import flow_run
 
 from crossline.decisions.planning.what_ifs import what_if_cases
+from crossline.inputs.scenario.loading import load_scenario
+from crossline.inputs.scenario.study import PAPER_CASE
 from crossline.network.plan import Plan
 from crossline.network.plan_text import parse_frequencies, parse_skips
+from crossline.outputs.wording.differences import changed_settings
 from flows import parameters as p
 from flows.baselines import official_baselines
 from flows.progress import remedy_first, tell
 from flows.run import make_run
 from schemas.errors import InputError
+from schemas.scenario import Scenario
 from tasks.ingest import read_scenario
 from warehouse import Warehouse
 
@@ -66,7 +72,17 @@ def what_if(
     )
     for warning in warnings:
         tell(warning, logging.WARNING)
-    return make_run(study, cases, warehouse, "what_if", name)
+    changed = _changes(p.scenario_path(scenario) or PAPER_CASE, study.scenario)
+    return make_run(study, cases, warehouse, "what_if", name, changes=changed)
+
+
+def _changes(path: Path, now: Scenario) -> dict[str, tuple[Any, Any]] | None:
+    """Against the file. None if only overrides make it valid."""
+    try:
+        was = load_scenario(path)
+    except InputError:
+        return None
+    return changed_settings(was, now)
 
 
 def _official_plans(warehouse: Warehouse, scenario: str, periods: list[str]) -> dict[str, Plan]:

@@ -19,6 +19,11 @@ RUNS = Table(
         Column("input_hashes", "VARCHAR", "The SHA-256 of each input file, as a JSON object."),
         c.KIND,
         c.LABEL,
+        Column(
+            "changes",
+            "VARCHAR",
+            "What a what-if changed, as a JSON object: for each dotted key, its old and new value.",
+        ),
     ),
 )
 

@@ -39,9 +39,11 @@ def test_a_what_if_displaces_nothing_and_both_are_measured_against_the_official(
 
 def test_growth_is_planned_for_and_the_official_plan_is_put_to_it(small_y, data):
     plan(str(small_y), base_only=True)
-    what_if(demand_factor=1.5, base_only=True, scenario=str(small_y))
+    what_if(demand_factor=1.5, operating_budget=2, base_only=True, scenario=str(small_y))
     trips = "SELECT sum(trips_per_hour) FROM od_demand GROUP BY run_id ORDER BY run_id"
     assert query(data, trips) == [(1200,), (1800,)]
+    (changes,) = query(data, "SELECT changes FROM runs WHERE kind = 'what_if'")[0]
+    assert json.loads(changes) == {"demand_factor": [1, 1.5], "limits.operating_budget": [None, 2]}
     assert query(data, "SELECT services, fares FROM all_plans WHERE variant = 'official'") == [
         pytest.approx(*query(data, "SELECT services, 1.5 * fares FROM official_plans"))
     ]

@@ -256,7 +256,7 @@ def _changed(run: StoredRun) -> str:
     row = run.tables["runs"].row(0, named=True)
     if row["kind"] != "what_if":
         return ""
-    if row.get("changes") is None:
+    if row["changes"] is None:
         return "This is a what-if. The command 'crossline compare' lists what it changed."
     changes = [
         f"{_SETTINGS.get(key) or setting_words(key)}, from {_value(was)} to {_value(now)}"
@@ -273,4 +273,6 @@ def _value(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         return large(value) if abs(value) >= 1e6 else signed(value, ",.6g")
-    return ", ".join(map(_value, value)) if isinstance(value, list) else _AIMS.get(value, value)
+    if isinstance(value, list):
+        return ", ".join(map(_value, value)) or "none"
+    return _AIMS.get(value) or str(value).replace("_", " ")

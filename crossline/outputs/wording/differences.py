@@ -12,6 +12,7 @@ from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.answer import headline
 from crossline.words import Grid, change, first_few, large, listed
 from schemas.scenario import Scenario
+from schemas.scenario.works import Appraisal
 
 Baselines = list[tuple[StoredRun, list[str]]]
 """Runs to measure against, each with the periods that it stands for."""
@@ -52,8 +53,16 @@ def run_title(run: StoredRun) -> str:
 
 
 def changed_settings(was: Scenario, now: Scenario) -> dict[str, tuple[Any, Any]]:
-    """By dotted key. A value is None where that scenario lacks the key."""
-    old, new = (_flat(each.model_dump(mode="json", by_alias=True)) for each in (was, now))
+    """By dotted key. A default that is only spelt out is no change."""
+
+    def in_force(scenario: Scenario) -> dict[str, Any]:
+        whole = scenario.model_copy(update={"appraisal": scenario.appraisal or Appraisal()})
+        return _flat(whole.model_dump(mode="json", by_alias=True)) | {
+            "recommend": scenario.rule,
+            "costs.fares": "transfer" if scenario.fares_are_transfer else "cost",
+        }
+
+    old, new = in_force(was), in_force(now)
     return {key: (old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)}
 
 
