@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, pairwise, product
+from itertools import combinations, count, islice, pairwise, product
 from typing import NamedTuple
 
 import networkx as nx
@@ -23,7 +23,7 @@ from schemas.scenario import Connection, Scenario, Service
 
 _TRACKS_BETWEEN_PORTALS = 4
 """Where new track has loops of its own, so many of its ways between two ends are tried."""
-_MOST_JOINED, _JOINED_UP_TO = 48, 400
+_MOST_JOINED, _JOINED_UP_TO = 24, 400
 """Joined trains are added up to so many, and only while there are fewer services than this."""
 
 
@@ -124,9 +124,9 @@ class Designer:
                 yield route
         room = max(min(_MOST_JOINED, _JOINED_UP_TO - len(names)), 0)
         for route in islice(self._today.busiest(joined), room):
-            if (name := _usable(route.name)) not in names:
-                names.add(name)
-                yield replace(route, name=name)
+            fast = (f"{route.name} (fast{f' {n}' * (n > 1)})" for n in count(1))
+            names.add(name := next(name for name in fast if name not in names))
+            yield replace(route, name=name)
 
     def busiest(self, routes: Iterable[Route]) -> list[Route]:
         """In order of today's trains at their ends, with a turn for every end."""
@@ -269,7 +269,7 @@ def either_way(arcs: Collection[Arc]) -> tuple[int, ...]:
 
 
 def service_name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> str:
-    """Such as 'Harbour-Meadow via Mill'."""
+    """Such as 'Harbour-Meadow via Mill'. It has no sign that `--plan` gives a meaning."""
     plain = f"{arcs[0].start}-{arcs[-1].end}" + (f" via {via}" if via else "")
     forks = [a.end for a, b in pairwise(arcs) if a.line != b.line]
     at = forks.index(via) if via in forks else 0
@@ -277,9 +277,5 @@ def service_name(arcs: list[Arc], via: str | None, taken: Collection[str]) -> st
     by_fork = [f"{plain} {'and' if via else 'via'} {fork}" for fork in nearest if fork != via][:1]
     with_lines = f"{plain} ({'/'.join(dict.fromkeys(arc.line for arc in arcs))})"
     names = [plain, *by_fork, with_lines, *(f"{with_lines} {n}" for n in range(2, len(taken) + 2))]
-    return next(name for name in map(_usable, names) if name not in taken)
-
-
-def _usable(name: str) -> str:
-    """With no sign that `--plan` gives a meaning."""
-    return " ".join(name.replace(",", " ").replace("=", " ").split())
+    usable = (" ".join(name.replace(",", " ").replace("=", " ").split()) for name in names)
+    return next(name for name in usable if name not in taken)

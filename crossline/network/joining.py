@@ -4,7 +4,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product, takewhile
+from itertools import chain, product, takewhile
 
 from crossline.network.railway import Arc
 from crossline.network.routes import Route
@@ -31,10 +31,9 @@ class TodaysTrains:
 
         The `arms` run inward from its two ends.
         """
-        for ends in product(*(self._patterns(arm).items() for arm in arms)):
-            if skips := route.in_order(station for passed, _ in ends for station in passed):
-                names = " and ".join(name for _, name in ends if name)
-                yield replace(route, name=f"{route.name} (stops of {names})", skips=skips)
+        for passed in product(*map(self._patterns, arms)):
+            if skips := route.in_order(chain(*passed)):
+                yield replace(route, skips=skips)
 
     def busiest(self, routes: Iterable[Route]) -> Iterator[Route]:
         """Those first whose quieter end has most trains today, with the route's own stops.
@@ -60,13 +59,15 @@ class TodaysTrains:
             turns.update(end for end, *_ in ends)
             yield route
 
-    def _patterns(self, arm: Sequence[Arc]) -> dict[frozenset[str], str]:
-        """The stations that today's trains pass along a whole arm, and the busiest that does so."""
-        inner, patterns = {arc.end for arc in arm[:-1]}, dict[frozenset[str], str]()
-        for route, arcs in self._from[arm[0].start] if arm else ():
-            if len(_common(arm, arcs)) == len(arm):
-                patterns.setdefault(frozenset(inner.intersection(route.skips)), route.name)
-        return patterns or {frozenset(): ""}
+    def _patterns(self, arm: Sequence[Arc]) -> list[frozenset[str]]:
+        """The stations that each of today's trains over the whole arm passes on it."""
+        inner = frozenset(arc.end for arc in arm[:-1])
+        patterns = (
+            inner.intersection(route.skips)
+            for route, arcs in (self._from[arm[0].start] if arm else ())
+            if len(_common(arm, arcs)) == len(arm)
+        )
+        return list(dict.fromkeys(patterns)) or [frozenset()]
 
     def _ends(self, route: Route) -> list[tuple[str, int, int]]:
         """Each end, with the trains from there that stop as the route does, and with all."""

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from schemas.scenario import Scenario
+from schemas.scenario.railway import Costs, OtherTrain
 
-_FEWEST_MINUTES_A_TRAIN_KM = 5
+_FEWEST_MINUTES_A_TRAIN_KM = 5.0
 """A train-km costs as much as 20 to 150 minutes of a passenger's time in the cases at hand."""
 _FEWEST_MINUTES_A_FARE = 0.75
 _USUAL_MINUTES_A_TRAIN_KM, _USUAL_TRIP_KM = 50, 10
@@ -34,7 +35,7 @@ def scenario_doubts(scenario: Scenario) -> list[str]:
 def _train_km_cost(scenario: Scenario) -> float:
     """Of the costliest kind of train, with its crew, at the lines' mean speed."""
     costs, speed = scenario.costs, fmean(line.speed_kmh for line in scenario.lines.values())
-    kinds = (costs, *scenario.trains.values())
+    kinds: list[Costs | OtherTrain] = [costs, *scenario.trains.values()]
     by_km = max(kind.per_train_km or 0 for kind in kinds)
     return by_km + max(kind.per_train_hour or 0 for kind in kinds) / speed
 

@@ -138,7 +138,8 @@ def keep_service(plans: Operation) -> Floats:
         return np.zeros(len(plans.frequencies))
     places = np.arange(len(supply.departures))
     shape = len(places), len(supply.least_departures)
-    departures = plans.calls @ csr_array((supply.departures, (places, supply.place_station)), shape)
+    by_call = csr_array((supply.departures, (places, supply.place_station)), shape)
+    departures = np.asarray(plans.calls @ by_call)
     return _sum(1 - departures[:, kept] / supply.least_departures[kept])
 
 

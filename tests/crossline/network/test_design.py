@@ -178,20 +178,18 @@ def termini(tmp_path):
 def test_two_of_today_s_trains_are_joined_each_with_its_own_stops_the_busiest_first(termini):
     found = designed(termini, {"connections": "all"})
     assert [(name, route.skips) for name, route in found.items()][4:] == [
-        ("W4-E4 via Hub (stops of w fast and e fast)", ("W2", "W1", "E1")),
-        ("W4-E2 via Hub (stops of w fast and e)", ("W2", "W1")),
-        ("W2-E4 via Hub (stops of w and e fast)", ("E1",)),
-        ("W4-E2 via Hub (stops of w rare and e)", ("W3",)),
-        ("W4-E4 via Hub (stops of w rare and e fast)", ("W3", "E1")),
+        ("W4-E4 via Hub (fast)", ("W2", "W1", "E1")),
+        ("W4-E2 via Hub (fast)", ("W2", "W1")),
+        ("W2-E4 via Hub (fast)", ("E1",)),
+        ("W4-E2 via Hub (fast 2)", ("W3",)),
+        ("W4-E4 via Hub (fast 2)", ("W3", "E1")),
     ]
     assert found["W4-E4 via Hub"].skips == ()
 
 
 def test_joined_trains_give_way_where_there_are_too_many(termini, monkeypatch):
     monkeypatch.setattr("crossline.network.design._JOINED_UP_TO", 11)
-    assert list(designed(termini, {"connections": "all"}))[4:] == [
-        "W4-E4 via Hub (stops of w fast and e fast)"
-    ]
+    assert list(designed(termini, {"connections": "all"}))[4:] == ["W4-E4 via Hub (fast)"]
 
 
 def test_a_one_way_service_does_not_stand_in_for_a_short_turn(small_y):
