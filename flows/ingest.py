@@ -13,7 +13,7 @@ from crossline.inputs.scenario.study import StudySetup
 from crossline.outputs.results.ingest_tables import content_digest, ingest_tables
 from crossline.outputs.results.run_tables import now, with_keys
 from flows import parameters as p
-from flows.progress import tell
+from flows.progress import remedy_first, tell
 from tasks.artifacts import show_quality
 from tasks.ingest import average_demand, read_files, read_scenario
 from tasks.publish import publish
@@ -29,6 +29,7 @@ class Ingested:
 
 
 @flow(persist_result=False)
+@remedy_first()
 def ingest(
     scenario: p.ScenarioPath = "",
     overrides: p.Overrides = [],  # noqa: B006

@@ -11,6 +11,7 @@ from crossline.decisions.planning.cases import list_cases
 from crossline.inputs.scenario.loading import load_scenario
 from crossline.inputs.scenario.study import PAPER_CASE
 from flows import parameters as p
+from flows.progress import remedy_first
 from flows.run import make_run
 from schemas.errors import CrosslineError, StorageError
 from tasks.ingest import read_scenario
@@ -19,6 +20,7 @@ from warehouse.failed_nights import record_failed_night
 
 
 @flow(persist_result=False)
+@remedy_first()
 def nightly(
     scenario: p.ScenarioPath = "",
     overrides: p.Overrides = [],  # noqa: B006

@@ -69,7 +69,7 @@ def _try_small_files(study: "StudySetup") -> None:
     from crossline.inputs.demand.ridership import demand_files, read_ridership
 
     if sum(path.stat().st_size for path, _ in demand_files(study)) <= _QUICK_READ_BYTES:
-        read_ridership(study)
+        read_ridership(study, any_pair=True)
 
 
 def _flush_prefect() -> None:

@@ -79,7 +79,9 @@ class CountedSource(FileSource):
     divide_by: float | None = Field(None, gt=0)
     """The number of days that a table's counts are totals of."""
     band_min: int | None = Field(None, ge=1, le=1440)
-    """How long each count lasts, in a table that gives only when it starts."""
+    """How long each count lasts, in a table that gives one time for each."""
+    labelled_by: Literal["start", "end"] | None = None
+    """Whether a count's hour or time is when it starts or when it ends."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year in dates such as 04/03/25."""
     decimal: Literal["point", "comma"] | None = None
@@ -92,11 +94,13 @@ class DemandSource(CountedSource):
     path: Path
     """A file or a glob."""
     columns: dict[str, str] = {}
-    """Headers, as `{trips: Riders}`; positions, as `{trips: 3}`; [direction codes](inputs.md)."""
+    """Headers, as `{trips: Riders}`; [positions, sums and direction codes](inputs.md)."""
     operator: str | None = None
     """Whose gates or tickets counted it. Its stations are that operator's."""
     mean_km: float | None = Field(None, gt=0)
     """The mean length of a trip, for a table of station totals."""
+    cumulative: bool | None = None
+    """Whether the counts are running totals, such as the readings of a gate's meter."""
     rows: Literal["origins", "destinations"] | None = None
     """What the rows of a matrix are."""
     lookup: Texts = Field([], max_length=2)

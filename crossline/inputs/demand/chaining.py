@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from crossline.arrays import Floats, Indices
+from crossline.arrays import Flags, Floats, Indices
+from crossline.inputs.demand.counting import day_bands
 from crossline.inputs.demand.operators import stations_of, walk_minutes
 from crossline.inputs.demand.rough_ways import WaysByOperator
 
@@ -34,6 +35,8 @@ class Chaining:
     """By operator and station, the operator's own station that is nearest to it."""
     ride_ms: Floats
     """By operator, origin and destination."""
+    served: Flags
+    """By band of the day, origin and destination, whether today's trains make that journey."""
 
     @classmethod
     def build(
@@ -55,12 +58,17 @@ class Chaining:
                 on_own = ways[operator].minutes
                 riding = np.where(np.isfinite(on_own), on_own, ways[None].minutes)
                 ride[number] = np.nan_to_num(riding, posinf=0) + TO_TRAIN_MIN
-        return cls(bool(within), gap * _MINUTE_MS, leave, ride * _MINUTE_MS)
+        bands = day_bands(study.scenario) if within else []
+        served = np.ones((len(bands), *walks.shape), bool)
+        for band, periods in enumerate(bands):
+            for period in periods:
+                served[band] &= ways.paths.served(period)
+        return cls(bool(within), gap * _MINUTE_MS, leave, ride * _MINUTE_MS, served)
 
     @property
     def digest(self) -> str:
-        arrays = b"".join(each.tobytes() for each in (self.gap_ms, self.leave, self.ride_ms))
-        return f"{self.joins} {hashlib.sha256(arrays).hexdigest()}"
+        arrays = self.gap_ms, self.leave, self.ride_ms, self.served
+        return f"{self.joins} {hashlib.sha256(b''.join(a.tobytes() for a in arrays)).hexdigest()}"
 
     def find_ends(self, entries: pl.DataFrame) -> pl.DataFrame:
         """Gives those that are `alone` the `destination` where the card next enters that day.
@@ -87,7 +95,10 @@ class Chaining:
         return trips.with_columns(journey=found)
 
     def goes_on(self, trips: pl.DataFrame) -> Indices:
-        """For each trip, 1 if the next is the same journey. None ends where it began."""
+        """For each trip, 1 if the next is the same journey. None ends where it began.
+
+        If journeys are joined, the trips have their `band`, and each journey has a path today.
+        """
         holder, time, journey, origin, end, riders, untimed = _arrays(
             trips, "holder", "time", "journey", "station", "destination", "riders", "untimed"
         )
@@ -99,7 +110,12 @@ class Chaining:
         links[one[(riders[one] == riders[one + 1]) & (end[one + 1] != origin[one])]] = 1
         while one.size:
             first, last = journey_ends(links)
-            one = last[(origin[first] == end[last]) & (first < last)]
+            first, last = first[first < last], last[first < last]
+            unsound = origin[first] == end[last]
+            if self.joins:
+                served = self.served[trips["band"].to_numpy()[first], origin[first], end[last]]
+                unsound |= ~served & (end[last] >= 0)
+            one = last[unsound]
             links[one - 1] = 0
         return links
 

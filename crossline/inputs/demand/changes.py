@@ -1,7 +1,7 @@
 """Joining tables: one operator's arrivals at a station, paired with another's departures."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -26,7 +26,8 @@ TURNED_BACK = 0.5
 _ROUNDS = 2000
 _ANY = ""
 """In place of an operator that is not known."""
-_KIND = ["first", "last", "estimated"]
+_KIND = ["first", "last", "estimated", "joined"]
+_ROW = [*KEYS, *_KIND]
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def join_tables(
         return float(mean_day(rows.select("day", "trips"), selected)["trips"].sum())
 
     rows, warnings, made = before, [], []
-    idle = {flow.key: flow for flow in flows}
+    idle, apart = {flow.key: flow for flow in flows}, _km_apart(ways[None], ways.study)
+    merged = rows.height
     for flow in flows:
         base = before.filter(flow.departs if flow.back else flow.arrives)
         share = flow.change.share
@@ -94,8 +96,10 @@ def join_tables(
         # A number of passengers is that of the mean day, and a busier day has more of them.
         a_day = add_up(base, ["day"]).with_columns(pl.col("trips") * wanted / (mean(base) or 1))
         sides = mean(rows.filter(flow.arrives)), mean(rows.filter(flow.departs))
-        rows, journeys = _join(rows, flow, dict(a_day.rows()), ways)
-        made.append((flow, journeys))
+        rows, journeys = _join(rows, flow, dict(a_day.rows()), ways, apart)
+        if rows.height > 2 * merged:
+            merged = (rows := add_up(rows, _ROW)).height
+        made.append((flow, journeys := add_up(journeys, ["day", "period"])))
         if (found := mean(journeys)) < 0.999 * wanted:
             warnings.append(_capped(flow, wanted, found, *sides))
         if wanted or share == 0 or flow.change.passengers == 0:
@@ -145,19 +149,26 @@ def _tagged(ledgers: Sequence[Ledger], wanted: pl.Expr, ways: WaysByOperator) ->
     rows = rows.join(pairs.hstack(told), on=pairs.columns, how="left").with_columns(
         first=pl.coalesce("first", "by_way"), last=pl.coalesce("last", "to_way")
     )
-    keys = [*KEYS, *_KIND, "joined"]
-    return add_up(rows, keys).sort(keys)
+    return add_up(rows, _ROW)
 
 
 def _join(
-    rows: pl.DataFrame, flow: _Flow, wanted: dict[dt.date | None, float], ways: WaysByOperator
+    rows: pl.DataFrame,
+    flow: _Flow,
+    wanted: dict[dt.date | None, float],
+    ways: WaysByOperator,
+    apart: Floats,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """All the rows after joining, and the journeys that are new among them."""
-    rows = rows.with_row_index("place")
-    arrivals, departures = rows.filter(flow.arrives), rows.filter(flow.departs)
+    """All the rows after joining, and the journeys that are new among them.
+
+    Like rows are added up first, so a day has a few arrivals and departures for each station.
+    """
+    parts = add_up(rows.filter(flow.arrives | flow.departs), _ROW).sort(_ROW)
+    parts = parts.with_row_index("place")
+    arrivals, departures = parts.filter(flow.arrives), parts.filter(flow.departs)
     starts, ends = _places(arrivals["origin"]), _places(departures["destination"])
-    sensible = _sensible(flow, np.unique(starts), np.unique(ends), ways)
-    left, journeys = rows["trips"].to_numpy().copy(), [rows.clear()]
+    sensible = _sensible(flow, np.unique(starts), np.unique(ends), ways, apart)
+    left, journeys = parts["trips"].to_numpy().copy(), [parts.clear()]
     by_day = departures.partition_by("day", as_dict=True)
     for (day,), here in arrivals.partition_by("day", as_dict=True).items():
         if (there := by_day.get((day,))) is None or not wanted.get(day):
@@ -180,8 +191,8 @@ def _join(
             )
         )
     new = pl.concat(journeys).drop("place")
-    stay = rows.with_columns(trips=left).filter(left > 1e-9 * rows["trips"].to_numpy())
-    return pl.concat([stay.drop("place"), new]), new
+    stay = parts.with_columns(trips=left).filter(left > 1e-9 * parts["trips"].to_numpy())
+    return pl.concat([rows.filter(~(flow.arrives | flow.departs)), stay.drop("place"), new]), new
 
 
 def _places(stations: pl.Series) -> Indices:
@@ -211,26 +222,31 @@ def pair_up(arrivals: Floats, departures: Floats, sensible: Floats, wanted: floa
     return np.asarray(scale * row[:, None] * weights * column)
 
 
-def _sensible(flow: _Flow, origins: Indices, destinations: Indices, ways: WaysByOperator) -> Floats:
-    """By origin and destination, 1 if a journey by way of this change does not double back."""
+def _sensible(
+    flow: _Flow, origins: Indices, destinations: Indices, ways: WaysByOperator, apart: Floats
+) -> Floats:
+    """By origin and destination, 1 if the journey has a path today, and does not double back."""
     whole, railway = ways[None], ways.study.network.railway
     station, onward = whole.index[flow.station], whole.index[flow.onward]
     walk = walk_minutes(railway).get((flow.station, flow.onward), 0)
 
-    def part(operator: str, start: int, end: int) -> tuple[set[int], float]:
-        on = ways[operator] if np.isfinite(ways[operator].rough_min[start, end]) else whole
-        return on.passed(start, end), on.rough_min[start, end]
+    def parts(operator: str, ends: Iterable[tuple[int, int]]) -> tuple[Floats, Floats]:
+        """The stations that each passes, and its minutes."""
+        passed, minutes = [], []
+        for pair in ends:
+            on = ways[operator] if np.isfinite(ways[operator].rough_min[pair]) else whole
+            passed.append(on.passed(*pair))
+            minutes.append(on.rough_min[pair])
+        return np.array(passed, float).reshape(-1, len(apart)), np.array(minutes)
 
-    onwards = {int(end): part(flow.boarding, onward, end) for end in destinations}
-    sensible = np.zeros(whole.rough_min.shape)
-    for start in origins:
-        came, minutes = part(flow.leaving, start, station)
-        for end, (goes, more) in onwards.items():
-            direct = minutes + walk + more <= DETOUR * whole.rough_min[start, end] + DETOUR_MIN
-            sensible[start, end] = direct and came & goes <= {station} & {onward}
-    apart = _km_apart(whole, ways.study)
+    came, before = parts(flow.leaving, ((start, station) for start in origins))
+    goes, after = parts(flow.boarding, ((onward, end) for end in destinations))
+    came[:, station] *= station != onward
+    pairs, sensible = np.ix_(origins, destinations), np.zeros(apart.shape)
+    direct = before[:, None] + walk + after <= DETOUR * whole.rough_min[pairs] + DETOUR_MIN
+    sensible[pairs] = direct & (came @ goes.T == 0)
     longer = np.maximum(apart[:, [station]], apart[[onward], :])
-    return np.asarray(sensible * ~(apart < TURNED_BACK * longer))
+    return np.asarray(sensible * ~(apart < TURNED_BACK * longer) * ways.paths.served(flow.period))
 
 
 def _km_apart(ways: RoughWays, study: StudySetup) -> Floats:
@@ -245,7 +261,7 @@ def _km_apart(ways: RoughWays, study: StudySetup) -> Floats:
 
 def _capped(flow: _Flow, wanted: float, found: float, arrive: float, depart: float) -> str:
     if found < 0.999 * min(arrive, depart):
-        why = "the other trips would double back, or are on other days"
+        why = "the other trips would double back, have no path today, or are on other days"
     elif arrive <= depart:
         why = f"only {arrive:,.0f} arrive at {flow.station} with {flow.leaving}"
     else:
@@ -258,7 +274,7 @@ def _capped(flow: _Flow, wanted: float, found: float, arrive: float, depart: flo
 
 
 def _ledgers(rows: pl.DataFrame) -> Iterator[Ledger]:
-    for (first, last, estimated, joined), part in rows.group_by(*_KIND, "joined"):
+    for (first, last, estimated, joined), part in rows.group_by(_KIND):
         obtained: Obtained = "estimated" if estimated else "joined" if joined else "counted"
         yield Ledger(add_up(part, KEYS), first or None, last or None, obtained)
 

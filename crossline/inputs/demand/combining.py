@@ -3,13 +3,20 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 from typing import TYPE_CHECKING
 
+import networkx as nx
 import polars as pl
 
 from crossline.inputs.demand.bad_files import broken_days
 from crossline.inputs.demand.counting import KEYS, add_up_stations
-from crossline.inputs.demand.coverage import empty_hours, night_before, partly_covered
+from crossline.inputs.demand.coverage import (
+    absent_stations,
+    empty_hours,
+    night_before,
+    partly_covered,
+)
 from crossline.inputs.demand.files import file_warnings
 from crossline.inputs.demand.ledger import Ledger, align_days, total
 from crossline.inputs.demand.listing import ListedFile
@@ -24,6 +31,7 @@ from crossline.inputs.readers.tables.days import (
     select_days,
     thin_days,
 )
+from crossline.inputs.readers.tables.directions import MEASURES
 from crossline.inputs.scenario.study import StudySetup
 from schemas.errors import InputError
 from schemas.scenario import Days, Scenario
@@ -32,6 +40,7 @@ if TYPE_CHECKING:
     from crossline.inputs.demand.taps import TapTrips
 
 _CELL = ["period", "origin", "destination"]
+_Files = list[tuple[ListedFile, pl.DataFrame]]
 
 
 @dataclass(eq=False)
@@ -118,7 +127,7 @@ def _tables(
 ) -> tuple[list[Ledger], dict[int, StationTotals], list[str]]:
     """A ledger for each OD table and each entry's totals; the totals by its place; and warnings."""
     ledgers, totals, warnings = [], {}, []
-    by_entry: dict[str, list[tuple[ListedFile, pl.DataFrame]]] = {}
+    by_entry: dict[str, _Files] = {}
     for file in listed:
         if file.counts and file.parsed and not file.parsed.facts["taps"]:
             rows = scan(file.parsed.entry).filter(pl.col("trips") > 0).collect()
@@ -127,16 +136,49 @@ def _tables(
             else:
                 operator = _operator(file, rows, study, infer=bool(study.scenario.joins.changes))
                 ledgers.append(Ledger(rows, operator, operator, file=file.name))
-    for parts in by_entry.values():
+    for parts in _with_their_exits(list(by_entry.values())):
         files, rows = [file for file, _ in parts], pl.concat(rows for _, rows in parts)
-        operator = _operator(files[0], rows, study, infer=True)
+        name = " with ".join(dict.fromkeys(str(file.source.path) for file in files))
+        said = {key: _agreed(files, key, name) for key in ("operator", "mean_km")}
+        first = replace(files[0], source=files[0].source.model_copy(update=said))
+        operator = _operator(first, rows, study, infer=True)
         if operator is None:
             stations = {frozenset(part["origin"].unique()) for _, part in parts}
-            warnings += _one_system(str(files[0].source.path), stations, study)
-        by_hour = any(file.parsed and file.parsed.facts["minutes"] for file in files)
-        totals[len(ledgers)] = own = StationTotals(rows, files[0].source, operator, by_hour)
-        ledgers.append(Ledger(own.stand_ins(), operator, operator, "estimated", files[0].name))
+            warnings += _one_system(name, stations, study)
+        parsed = [file.parsed for file in files if file.parsed]
+        hourly = add_up_stations(scan(p.by_station).collect() for p in parsed if p.by_station)
+        came, left = (sum(p.facts[f"all_{measure}"] for p in parsed) for measure in MEASURES)
+        sums = (came, left) if any(each.facts["timed"] for each in parsed) else None
+        own = StationTotals(name, rows, hourly, first.source, operator, sums)
+        totals[len(ledgers)] = own
+        ledgers.append(Ledger(own.stand_ins(), operator, operator, "estimated", first.name))
     return ledgers, totals, warnings
+
+
+def _with_their_exits(entries: list[_Files]) -> list[_Files]:
+    """Demand entries with only entries, joined to those with only exits at the same stations."""
+    rows = [pl.concat(rows for _, rows in files) for files in entries]
+    measures = [set(each["measure"]) for each in rows]
+    places = [set(each.select("period", "origin").unique().rows()) for each in rows]
+    together = nx.empty_graph(len(entries))
+    for one, other in permutations(range(len(entries)), 2):
+        operators = {entries[index][0][0].source.operator for index in (one, other)} - {None}
+        if (
+            (measures[one], measures[other]) == ({"entries"}, {"exits"})
+            and len(operators) < 2
+            and 2 * len(places[one] & places[other]) > min(len(places[one]), len(places[other]))
+        ):
+            together.add_edge(one, other)
+    groups = sorted(map(sorted, nx.connected_components(together)))
+    return [[file for index in group for file in entries[index]] for group in groups]
+
+
+def _agreed(files: Sequence[ListedFile], key: str, name: str) -> object:
+    """A key that one of the demand entries gives holds for the others too."""
+    first, *others = {getattr(file.source, key) for file in files} - {None} or {None}
+    if others:
+        raise InputError(f"{name} count the same trips, but differ in {key}. Give them the same.")
+    return first
 
 
 def _one_system(name: str, by_file: set[frozenset[str]], study: StudySetup) -> list[str]:
@@ -199,7 +241,8 @@ def _leave_out(broken: set[dt.date], trips: Combined, rule: Days) -> None:
 
 def _check_days(trips: Combined, selected: list[dt.date], scenario: Scenario) -> None:
     totals = day_totals(trips.counts)
-    for found in thin_days(totals, selected) + empty_hours(trips.stations, selected, scenario):
+    doubts = thin_days(totals, selected) + empty_hours(trips.stations, selected, scenario)
+    for found in doubts + absent_stations(trips.counts, selected):
         trips.warnings.append(f"{found} That lowers the average; choose other days with days.")
     for found in thin_days(totals, set(totals["day"]) - set(selected)):
         trips.notes.append(f"{found} The scenario's days leave that out.")

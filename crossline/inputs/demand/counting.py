@@ -107,3 +107,8 @@ def minute_periods(scenario: Scenario) -> list[tuple[str, ...]]:
         tuple(name for name, start, length in spans if (minute - start) % MINUTES_A_DAY < length)
         for minute in range(MINUTES_A_DAY)
     ]
+
+
+def day_bands(scenario: Scenario) -> list[tuple[str, ...]]:
+    """The periods of each band: all the minutes of the day that lie in the same ones."""
+    return sorted(set(minute_periods(scenario)))

@@ -8,7 +8,8 @@ import polars as pl
 
 from crossline.inputs.demand.files import ParsedFile
 from crossline.inputs.readers.tables.bands import Band
-from crossline.inputs.readers.tables.days import list_days
+from crossline.inputs.readers.tables.days import FEW_TRIPS, list_days
+from crossline.words import first_few
 from schemas.scenario import MINUTES_A_DAY, Period, Scenario, clock_minutes
 
 BUSY_HOUR = 20
@@ -57,6 +58,31 @@ def empty_hours(stations: pl.DataFrame, days: Sequence[dt.date], scenario: Scena
                 f"on {list_days(set().union(*short.values()))}, though other days have."
             )
     return found
+
+
+def absent_stations(counts: pl.DataFrame, days: Sequence[dt.date]) -> list[str]:
+    """Stations that are busy in a period on most days that have them, and lack it on others.
+
+    Days on which the whole period is thin are left to other checks.
+    """
+    used = counts.filter(pl.col("day").is_in(days), pl.col("period").is_not_null())
+    whole = used.group_by("period", "day").agg(pl.sum("trips"))
+    full = whole.filter(pl.col("trips") >= FEW_TRIPS * pl.median("trips").over("period"))
+    lacking: dict[str, set[dt.date]] = {}
+    for end in ("origin", "destination"):
+        own = used.group_by("period", "day", station=end).agg(pl.sum("trips"))
+        usual = own.group_by("period", "station").agg(pl.median("trips"))
+        expected = usual.filter(pl.col("trips") >= BUSY_HOUR).join(full, on="period")
+        absent = expected.join(own, on=["period", "day", "station"], how="anti")
+        for station, day in absent.sort("trips", "station", descending=[True, False])[
+            "station", "day"
+        ].rows():
+            lacking.setdefault(station, set()).add(day)
+    named = [f"{station} on {list_days(absent, 3)}" for station, absent in lacking.items()]
+    return [
+        "Some stations lack a period's entries or exits on days when the others have theirs: "
+        f"{'; '.join(first_few(named, 5))}."
+    ] * bool(named)
 
 
 def night_before(

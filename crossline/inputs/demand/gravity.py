@@ -36,11 +36,14 @@ def balance(weights: Floats, entries: Floats, exits: Floats) -> Floats:
     # A station at one end of every trip leaves none for other pairs, which scaling finds slowly.
     if (hub := entries + exits >= total * (1 - 1e-9)).any():
         weights = weights * (hub[:, None] | hub)
-    pull = exits / (total or 1)
+    pull, found = exits / (total or 1), np.zeros_like(exits)
     for _ in range(_ROUNDS):
-        push = _ratio(entries, weights @ pull)
-        reached = push @ weights
-        if np.abs(reached * pull - exits).max() <= 1e-10 * total:
+        reached = _ratio(entries, weights @ pull) @ weights
+        before, found = found, reached * pull
+        if np.abs(found - exits).max() <= 1e-10 * total:
+            break
+        # Exits that cannot be met settle elsewhere, while their factors drift apart for ever.
+        if np.abs(found - before).max() <= 1e-14 * total or pull[pull > 0].min() < 1e-150:
             break
         pull = _ratio(exits, reached)
         pull /= pull.max() or 1

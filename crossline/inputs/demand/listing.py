@@ -13,6 +13,7 @@ from crossline.inputs.demand.files import ParsedFile, parse_file, reading_settin
 from crossline.inputs.demand.operators import names_for
 from crossline.inputs.demand.workspace import Workspace
 from crossline.inputs.readers.files.text import require_file, sha256
+from crossline.inputs.readers.tables.directions import measures_in
 from crossline.inputs.scenario.study import StudySetup
 from crossline.network.names import StationNames
 from schemas.errors import InputError
@@ -61,10 +62,20 @@ def demand_files(study: StudySetup) -> list[tuple[Path, DemandSource]]:
             paths = [path for path in paths if path.is_file() and not path.name.startswith("~$")]
             if not paths:
                 raise InputError(f"No file matches {study.folder / pattern}. Check the pattern.")
-        for path in paths:
+        for path, entry in zip(paths, _by_file_name(source, paths), strict=True):
             require_file(path)
-            found.setdefault((os.path.abspath(path), reading_settings(source)), (path, source))
+            found.setdefault((os.path.abspath(path), reading_settings(entry)), (path, entry))
     return list(found.values())
+
+
+def _by_file_name(source: DemandSource, paths: Sequence[Path]) -> list[DemandSource]:
+    """Where one header stands for both entries and exits, a file's name may say which it holds."""
+    header = source.columns.get("entries")
+    exits = [measures_in(path.name.partition(".")[0]) == {"exits"} for path in paths]
+    if not header or header != source.columns.get("exits") or not any(exits):
+        return [source] * len(paths)
+    unread = ({"entries": ""} if of_exits else {"exits": ""} for of_exits in exits)
+    return [source.model_copy(update={"columns": source.columns | each}) for each in unread]
 
 
 def parse_all(study: StudySetup, names: StationNames, workspace: Workspace) -> list[ListedFile]:

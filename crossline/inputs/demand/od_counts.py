@@ -32,7 +32,7 @@ def count_tables(
 ) -> tuple[pl.DataFrame, pl.DataFrame, dict[str, Any]]:
     """The counts, the entries and exits, and the facts of a `ParsedFile`."""
     sums, stations = RunningSums(), []
-    warnings, read, accepted = [], 0, 0
+    warnings, read, accepted, trips, timed = [], 0, 0, 0.0, False
     bands: set[Band] = set()
     periods: set[str] = set()
     for layout in layouts:
@@ -42,7 +42,7 @@ def count_tables(
             periods.update(cells["period"].unique().drop_nulls())
             if "station" not in layout.table.columns:  # Station totals have one end only.
                 cells = cells.filter(pl.col("origin") != pl.col("destination"))
-            accepted += cells["row"].n_unique()
+            accepted += cells["row"].n_unique() * (not layout.again)
             cells = cells.filter(pl.col("trips") > 0)
             sums.add(_by_period(cells, scenario))
             stations += _by_station(cells, scenario)
@@ -50,7 +50,8 @@ def count_tables(
                 stations = [add_up_stations(stations)]
             if sums.exceeds(MAX_OD_COUNTS):
                 raise _too_many(layout)
-        read += reader.rows_read
+        read += reader.rows_read * (not layout.again)
+        trips, timed = trips + reader.total, timed or reader.timed
         warnings += reader.warnings + _overlaps(layout.table.source, bands)
     counts = sums.total(_no_counts(scenario, names))
     if counts.height > MAX_OD_COUNTS:
@@ -60,6 +61,8 @@ def count_tables(
         "rows_read": read,
         "rows_ignored": max(read - accepted, 0),
         "warnings": list(dict.fromkeys(warnings)),
+        "trips": trips,
+        "timed": timed,
         "periods": sorted(periods),
         "minutes": sorted({m % MINUTES_A_DAY for b in bands for m in _covered(b)}),
     }

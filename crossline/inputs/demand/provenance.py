@@ -67,8 +67,8 @@ def rests_on_estimate(scenario: Scenario, od_demand: pl.DataFrame) -> str | None
         )
     if stations := list(dict.fromkeys(change.station for change in scenario.joins.changes)):
         parts.append(
-            f"the journeys of those who change at {listed(stations)} were made up from the "
-            "number given in joins.changes"
+            f"the journeys of those who change at {listed(stations)} were made up from a "
+            "number that was given"
         )
     if any(source.shares for source in scenario.demand):
         parts.append("whole days' trips were spread over the periods by the shares given")

@@ -76,12 +76,17 @@ class Ridership:
     """The taps' unknown stations, a line each, with their share of trips and nearest match."""
 
 
-def read_ridership(study: StudySetup, workspace: Path | None = None) -> Ridership:
-    """Read every demand file. `workspace` is a folder for work worth keeping between calls."""
+def read_ridership(
+    study: StudySetup, workspace: Path | None = None, any_pair: bool = False
+) -> Ridership:
+    """Read every demand file. `workspace` is a folder for work worth keeping between calls.
+
+    With `any_pair`, estimates may have trips that today's plan cannot carry, and need no kernels.
+    """
     scenario = study.scenario
     check_demand_keys(study)
     names, warnings = station_names(study)
-    ways = WaysByOperator(study)
+    ways = WaysByOperator(study, any_pair)
     with open_workspace(workspace) as space:
         listed = parse_all(study, names, space)
         tap_files = [f for f in listed if f.counts and f.parsed and f.parsed.facts["taps"]]

@@ -11,8 +11,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from crossline.arrays import Floats, Indices
+from crossline.arrays import Flags, Floats, Indices
 from crossline.inputs.demand.operators import lines_of, stations_of, walk_minutes
+from crossline.inputs.demand.todays_paths import TodaysPaths
 from crossline.inputs.scenario.study import StudySetup
 from crossline.network.railway import Arc
 from crossline.network.trains import TrainKind
@@ -82,9 +83,11 @@ class RoughWays:
             flow[self._origins, self._before[self._origins, nodes]] += flow[self._origins, nodes]
         return np.bincount(self._arc_to + 1, flow.sum(axis=0), self._arcs + 1)[1:].astype(float)
 
-    def passed(self, origin: int, destination: int) -> set[int]:
-        """The stations of a way, with both its ends."""
-        return {int(self._at[node]) for node in self._nodes(origin, destination)}
+    def passed(self, origin: int, destination: int) -> Flags:
+        """By station, whether a way comes to it. Both its ends count."""
+        passed = np.zeros(len(self.stations), bool)
+        passed[self._at[list(self._nodes(origin, destination))]] = True
+        return passed
 
     def arcs(self, origin: int, destination: int) -> list[int]:
         """The arcs of a way, in order."""
@@ -117,8 +120,8 @@ class RoughWays:
 class WaysByOperator(dict[str | None, RoughWays]):
     """Works each operator's out when they are first asked for."""
 
-    def __init__(self, study: StudySetup) -> None:
-        self.study = study
+    def __init__(self, study: StudySetup, any_pair: bool = False) -> None:
+        self.study, self.paths = study, TodaysPaths(study, any_pair)
 
     def __missing__(self, operator: str | None) -> RoughWays:
         return self.setdefault(operator, RoughWays(self.study, operator))

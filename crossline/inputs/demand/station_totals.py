@@ -10,13 +10,13 @@ import polars as pl
 
 from crossline.arrays import Floats
 from crossline.inputs.demand import gravity
-from crossline.inputs.demand.counting import KEYS, add_up
-from crossline.inputs.demand.ledger import KEPT_TOTALS, mean_day
-from crossline.inputs.demand.rough_ways import RoughWays, WaysByOperator
+from crossline.inputs.demand.counting import COUNTS, KEYS, add_up
+from crossline.inputs.demand.ledger import KEPT_TOTALS, REAL_TRIPS, mean_day, on_days
+from crossline.inputs.demand.rough_ways import WaysByOperator
 from crossline.inputs.readers.files.limits import MAX_OD_COUNTS
-from crossline.inputs.readers.od.station_totals import MEASURES
 from crossline.inputs.readers.tables.days import days_of
-from crossline.inputs.scenario.study import StudySetup
+from crossline.inputs.readers.tables.directions import MEASURES
+from crossline.words import first_few, listed
 from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
@@ -24,7 +24,8 @@ UNEVEN = 0.02
 UNBALANCED = 0.2
 UNBALANCED_BY_HOUR = 1 / 3
 """Entries and exits that differ by these shares of the larger get a warning, or are refused.
-By the hour they may differ more, since a period's last riders leave after it."""
+By the hour they may differ more, since a period's last riders leave after it. They may differ by
+any share in one period, if all the table's times together balance."""
 WHOLE_DAY_MIN = 16 * 60
 
 
@@ -39,13 +40,17 @@ class EstimatedTrips:
 
 @dataclass(frozen=True, eq=False)
 class StationTotals:
-    """All the files of one demand entry."""
+    """All the files of one demand entry, or of one with entries and one with exits."""
 
+    name: str
     rows: pl.DataFrame
     """As `count_file` gives them."""
+    hourly: pl.DataFrame
+    """As `STATION_COUNTS`. A table with no times of day has no `hour`."""
     source: DemandSource
     operator: str | None
-    by_hour: bool
+    sums: tuple[float, float] | None
+    """All its entries and all its exits, if they are counted by hour or by period."""
 
     def stand_ins(self) -> pl.DataFrame:
         """Trips from each station to itself, which show how full each day and period was."""
@@ -54,28 +59,32 @@ class StationTotals:
 
     def estimate(self, ways: WaysByOperator, selected: Sequence[dt.date]) -> EstimatedTrips:
         """The trips of the selected days' periods. For other times, the stand-ins stay."""
-        return _Estimator(self, ways[self.operator], ways.study, selected).estimate()
+        return _Estimator(self, ways, selected).estimate()
 
 
 class _Estimator:
     """One decay is fitted to the mean day. Each day and period then keeps its own totals."""
 
     def __init__(
-        self, totals: StationTotals, ways: RoughWays, study: StudySetup, selected: Sequence[dt.date]
+        self, totals: StationTotals, ways: WaysByOperator, selected: Sequence[dt.date]
     ) -> None:
-        self._source, self._ways, self._study = totals.source, ways, study
-        self._name, self._stand_ins = str(totals.source.path), totals.stand_ins()
-        self._limit = UNBALANCED_BY_HOUR if totals.by_hour else UNBALANCED
+        self._source, self._ways, self._study = totals.source, ways[totals.operator], ways.study
+        self._name, self._stand_ins, self._paths = totals.name, totals.stand_ins(), ways.paths
+        self._hourly, by_hour = totals.hourly, totals.hourly["hour"].count() > 0
+        self._limit = UNBALANCED_BY_HOUR if by_hour else UNBALANCED
+        self._sums = totals.sums
+        self._lags = totals.sums is not None and _gap(*totals.sums) <= UNBALANCED
+        """Whether what is missing in one period can be put down to the time that trips take."""
         self._warnings: list[str] = []
-        self._totals = self._both_measures(totals.rows, totals.by_hour)
+        self._unmet: dict[tuple[str, str], str] = {}
+        self._totals = self._both_measures(totals.rows, by_hour)
         self._days = sorted(set(days_of(totals.rows)) & set(selected))
         self._mean: dict[str | None, tuple[Floats, Floats]] = {}
         mean = mean_day(self._totals, self._days).sort("period")
         for (period,), rows in mean.group_by("period", maintain_order=True):
-            if period is not None:
-                self._mean[period] = self._balanced(rows, f"in {period}", judged=True)
-            elif (outside := self._outside(rows)) is not None:
-                self._mean[None] = outside
+            ends = self._outside(rows) if period is None else self._balanced(rows, period)
+            if ends[0].any():
+                self._mean[period] = ends
         self._mean_trips = lru_cache(2)(self._tables)
 
     def estimate(self) -> EstimatedTrips:
@@ -83,19 +92,20 @@ class _Estimator:
         weights = gravity.pair_weights(self._ways, decay)
         used = pl.col("day").is_null() | pl.col("day").is_in(self._days)
         used &= pl.col("period").is_not_null()
-        slices = self._totals.filter(used).partition_by("day", "period", as_dict=True)
-        if len(slices) * self._totals["origin"].n_unique() ** 2 > MAX_OD_COUNTS:
+        slices = self._totals.filter(used).sort("day", "period")
+        if slices.n_unique(["day", "period"]) * slices["origin"].n_unique() ** 2 > MAX_OD_COUNTS:
             raise InputError(
                 f"{self._name} would give more than {MAX_OD_COUNTS:,} combinations of day, period, "
                 "origin and destination. Choose fewer days with days."
             )
-        parts = [self._stand_ins.filter(~used)]
-        for (day, period), rows in slices.items():
-            when = f"in {period}" + (f" on {day}" if day else "")
-            trips = self._table(weights, *self._balanced(rows, when), when)
+        parts, given = [self._stand_ins.filter(~used)], []
+        for (day, period), rows in slices.partition_by("day", "period", as_dict=True).items():
+            trips, ends = self._table(weights, *self._balanced(rows, period, day), period, day)
             parts.append(self._rows(trips, day, period).cast(parts[0].schema))
+            given.append(self._given(ends, day, period))
         counts = pl.concat(parts)
-        return EstimatedTrips(counts, self._kept(counts), self._warnings)
+        warnings = [*dict.fromkeys(self._warnings), *self._unmet.values()]
+        return EstimatedTrips(counts, self._kept(given, counts), warnings)
 
     def _both_measures(self, totals: pl.DataFrame, by_hour: bool) -> pl.DataFrame:
         """Over a whole day, as many leave by a station as enter it."""
@@ -111,7 +121,8 @@ class _Estimator:
         if short and not self._source.shares:
             raise InputError(
                 f"{self._name} has entries and no exits, which tell where trips end only over a "
-                f"whole day. Add a column of exits, or {'add up its hours and ' * by_hour}give "
+                "whole day. Add a column of exits, or a demand entry for a file of them, with "
+                f"columns: {{exits: HEADER}}. Or {'add up its hours and ' * by_hour}give "
                 "each period's share of the day in its demand entry, as in shares: "
                 f"{{{next(iter(periods))}: 0.25}}."
             )
@@ -125,58 +136,115 @@ class _Estimator:
         return np.bincount(places, rows["trips"].to_numpy(), len(self._ways.stations)).astype(float)
 
     def _balanced(
-        self, rows: pl.DataFrame, when: str, judged: bool = False
+        self, rows: pl.DataFrame, period: str, day: dt.date | None = None
     ) -> tuple[Floats, Floats]:
-        """The entries, and the exits scaled to their sum."""
+        """The entries, and the exits scaled to their sum. Only the mean day is judged."""
         entries, exits = (self._by_station(rows.filter(measure=name)) for name in MEASURES)
         came, left = entries.sum(), exits.sum()
-        gap = abs(came - left) / max(came, left)
-        told = f"{self._name} has {came:,.0f} entries and {left:,.0f} exits {when}"
-        if gap == 1 or (judged and gap > self._limit):
-            raise InputError(
-                f"{told}, which cannot balance: every trip has one of each. Check that no station "
-                "is missing and that both count the same hours. Fold stations outside the study "
-                "onto the last one inside with aliases."
-                + " Or leave that day out with days."
-                * (not judged)
-            )
-        if judged and gap > UNEVEN:
-            self._warnings.append(f"{told}. The exits were scaled to the entries.")
-        exits *= came / left
-        worst = int(np.argmax(entries + exits))
-        if (entries + exits)[worst] > came * (1 + gravity.BALANCED):
-            raise InputError(
-                f"{self._name} has totals that cannot balance {when}: {entries[worst]:,.0f} enter "
-                f"at {self._ways.stations[worst]!r}, but only {came - exits[worst]:,.0f} leave by "
-                "all other stations. Check its figures, and that no station is missing."
-            )
-        return entries, exits
+        told = f"{self._name} has {came:,.0f} entries and {left:,.0f} exits {_when(period, day)}"
+        gap, done = _gap(came, left), "The exits were scaled to the entries."
+        if self._lags and gap > self._limit:
+            done = f"Trips end later than they start, and all its times together balance. {done}"
+            if came > left and (later := self._exits_after(period, day)).any():
+                exits += later * (came - left) / later.sum()
+                done = "The other exits were taken from the hour after it, when those trips end."
+        if (
+            not came
+            and self._lags
+            and on_days(self._hourly, [day] if day else self._days)["entries"].sum()
+        ):
+            return entries, entries
+        if not (came and exits.any()) or (not day and gap > self._limit and not self._lags):
+            raise InputError(f"{told}, which cannot balance: {self._why_not(day)}")
+        if not day and gap > UNEVEN:
+            self._warnings.append(f"{told}. {done}")
+        return entries, exits * came / exits.sum()
 
-    def _outside(self, rows: pl.DataFrame) -> tuple[Floats, Floats] | None:
+    def _why_not(self, day: dt.date | None) -> str:
+        return (
+            "every trip has one of each. "
+            + "Trips end later than they start, so give the rest of the day's hours too. "
+            * bool(self._sums and not self._lags)
+            + "Check that no station is missing and that both count the same hours. Fold stations "
+            "outside the study onto the last one inside with aliases."
+            + " Or leave that day out with days."
+            * bool(day)
+        )
+
+    def _exits_after(self, period: str, day: dt.date | None) -> Floats:
+        """Those of the hour after a period, on one day or else on the mean day."""
+        own = self._study.scenario.periods[period]
+        end = own.start_min + own.minutes
+        later = self._hourly.filter(pl.col("hour").is_in([end // 60 % 24, -(-end // 60) % 24]))
+        later = on_days(later, [day] if day else self._days)
+        station = pl.col("station").cast(pl.Enum(self._ways.stations))
+        sums = add_up(later.select(origin=station, trips="exits"), ["origin"])
+        return self._by_station(sums)
+
+    def _outside(self, rows: pl.DataFrame) -> tuple[Floats, Floats]:
         """The hours outside the periods bear only on the mean length, so they may be unsound."""
-        try:
-            return self._balanced(rows, "")
-        except InputError:
-            return None
+        entries, exits = (self._by_station(rows.filter(measure=name)) for name in MEASURES)
+        exits *= entries.sum() / (exits.sum() or 1)
+        sound = exits.any() and (entries + exits).max() <= entries.sum() * (1 + gravity.BALANCED)
+        return entries * sound, exits
 
-    def _table(self, weights: Floats, entries: Floats, exits: Floats, when: str) -> Floats:
-        trips = gravity.balance(weights, entries, exits)
-        gaps = np.abs(trips.sum(axis=0) - exits) + np.abs(trips.sum(axis=1) - entries)
-        if gaps.max() > 2 * gravity.BALANCED * entries.sum():
-            raise InputError(
-                f"{self._name} has totals that cannot balance {when}: no trips on its operator's "
-                f"own lines give those of {self._ways.stations[int(gaps.argmax())]!r}. If its "
-                "lines do not meet, give each part a demand entry of its own."
+    def _table(
+        self, weights: Floats, entries: Floats, exits: Floats, period: str, day: dt.date | None
+    ) -> tuple[Floats, tuple[Floats, Floats]]:
+        """The trips, and the totals that they must keep: all but those that a warning gives up."""
+        trips = gravity.balance(weights * self._paths.served(period), entries, exits)
+        if _worst(trips, entries, exits) is None:
+            return trips, (entries, exits)
+        when, names = _when(period, day), self._ways.stations
+        free = _worst(gravity.balance(weights, entries, exits), entries, exits)
+        if free is not None and not self._lags:
+            raise self._unbalanced(entries, exits, free, when)
+        why = (
+            "today's plan has no path for such trips. If its trains do serve them, correct "
+            "current_plan, the services' skips or choice.max_transfers."
+            if free is None
+            else "no trips give these totals. Some of them start or end at other times."
+        )
+        sent, reached = trips.sum(axis=1), trips.sum(axis=0)
+        if (lost := (entries > 0) & (sent == 0)).any():
+            at = listed(first_few([repr(names[place]) for place in np.flatnonzero(lost)], 4))
+            told = f"{entries[lost].sum():,.0f} entries at {at} {when} were left out"
+            self._unmet.setdefault((period, "entries"), f"{self._name}: {told}, since {why}")
+        exits = exits * trips.sum() / entries.sum()
+        if (at_worst := _worst(trips, sent, exits)) is not None:
+            told = (
+                f"the estimate has {reached[at_worst]:,.0f} exits at {names[at_worst]!r} {when}, "
+                f"and not {exits[at_worst]:,.0f}"
             )
-        return trips
+            self._unmet.setdefault((period, "exits"), f"{self._name}: {told}, since {why}")
+            exits = reached
+        return trips, (entries * ~lost, exits)
+
+    def _unbalanced(self, entries: Floats, exits: Floats, worst: int, when: str) -> InputError:
+        told, came = f"{self._name} has totals that cannot balance {when}", entries.sum()
+        hub = int(np.argmax(entries + exits))
+        if (entries + exits)[hub] > came:
+            return InputError(
+                f"{told}: {entries[hub]:,.0f} enter at {self._ways.stations[hub]!r}, but only "
+                f"{came - exits[hub]:,.0f} leave by all other stations. Check its figures, and "
+                "that no station is missing."
+            )
+        return InputError(
+            f"{told}: no trips on its operator's own lines give those of "
+            f"{self._ways.stations[worst]!r}. If its lines do not meet, give each part a demand "
+            "entry of its own."
+        )
 
     def _tables(self, decay: float) -> dict[str | None, Floats]:
         weights = gravity.pair_weights(self._ways, decay)
-        return {period: gravity.balance(weights, *ends) for period, ends in self._mean.items()}
+        return {
+            period: gravity.balance(weights * self._paths.served(period), *ends)
+            for period, ends in self._mean.items()
+        }
 
     def _length(self, decay: float) -> float:
         trips = np.sum(list(self._mean_trips(decay).values()), axis=0)
-        return float((trips * self._ways.km).sum() / trips.sum())
+        return float((trips * self._ways.km).sum() / (trips.sum() or 1))
 
     def _fit(self) -> float:
         told = f"The trips of {self._name} are estimated from its station totals"
@@ -243,19 +311,39 @@ class _Estimator:
             trips=trips[origins, destinations],
         ).filter(pl.col("trips") > 0)
 
-    def _kept(self, counts: pl.DataFrame) -> pl.DataFrame:
+    def _given(self, ends: tuple[Floats, Floats], day: dt.date | None, period: str) -> pl.DataFrame:
+        totals = pl.DataFrame(
+            {"station": self._ways.stations} | dict(zip(MEASURES, ends, strict=True))
+        )
+        rows = totals.unpivot(index="station", variable_name="measure", value_name="given")
+        when = {"day": pl.lit(day, pl.Date), "period": pl.lit(period)}
+        return rows.filter(pl.col("given") > 0).with_columns(**when)
+
+    def _kept(self, given: Sequence[pl.DataFrame], counts: pl.DataFrame) -> pl.DataFrame:
         """For the mean day. Each day's exits are given as scaled to its entries."""
-        entries = (pl.col("trips") * pl.col("measure").eq("entries")).sum().over("day", "period")
-        scaled = pl.col("trips") * entries / pl.sum("trips").over("day", "period", "measure")
-        sides: Sequence[pl.DataFrame] = [
-            self._totals.select("day", "period", "measure", station="origin", given=scaled),
-            *(
-                counts.select("day", "period", measure=pl.lit(name), station=end, kept="trips")
-                for name, end in zip(MEASURES, ("origin", "destination"), strict=True)
-            ),
-        ]
-        rows = pl.concat(sides, how="diagonal").drop_nulls("period")
+        if not given:
+            return KEPT_TOTALS.to_frame()
+        counts = counts.filter(REAL_TRIPS).cast(COUNTS)
+        kept = (
+            counts.select("day", "period", measure=pl.lit(name), station=end, kept="trips")
+            for name, end in zip(MEASURES, ("origin", "destination"), strict=True)
+        )
+        rows = pl.concat([*given, *kept], how="diagonal")
         rows = rows.with_columns(pl.col("given", "kept").fill_null(0))
         sums = mean_day(rows, self._days, "given", "kept")
         sums = sums.with_columns(step=pl.lit("station_totals"), source=pl.lit(self._name))
         return sums.select(KEPT_TOTALS.names()).cast(KEPT_TOTALS)
+
+
+def _gap(came: float, left: float) -> float:
+    return abs(came - left) / (max(came, left) or 1)
+
+
+def _when(period: str, day: dt.date | None) -> str:
+    return f"in {period}" + (f" on {day}" if day else "")
+
+
+def _worst(trips: Floats, entries: Floats, exits: Floats) -> int | None:
+    """The station that is furthest from its totals, unless all have theirs."""
+    gaps = np.abs(trips.sum(axis=0) - exits) + np.abs(trips.sum(axis=1) - entries)
+    return int(gaps.argmax()) if gaps.max() > 2 * gravity.BALANCED * entries.sum() else None

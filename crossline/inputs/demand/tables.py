@@ -10,7 +10,9 @@ from crossline.inputs.demand.counting import KEYS, add_up, add_up_stations
 from crossline.inputs.demand.od_counts import count_tables
 from crossline.inputs.readers.od.layouts import Layout
 from crossline.inputs.readers.od.long_columns import BY_PERIOD, BY_TIME
-from crossline.inputs.readers.od.station_totals import MEASURES, by_measure
+from crossline.inputs.readers.od.station_totals import by_measure, counts_both
+from crossline.inputs.readers.tables.directions import MEASURES
+from crossline.inputs.readers.tables.table import InputTable
 from crossline.network.names import StationNames
 from schemas.errors import InputError
 from schemas.scenario import DemandSource, Period, Scenario
@@ -29,23 +31,36 @@ def count_file(
         return _count(layouts, source, scenario, names)
     parts, stations, about = [], [], []
     for layout in layouts:
-        accepted = []
+        accepted, both = [], counts_both(layout.table)
+        if both and source.divide_by == 2:  # It is halved once, whoever asks for that.
+            source = source.model_copy(update={"divide_by": None})
         for measure, table, entry in by_measure(layout.table, source):
-            as_long = replace(layout, kind="long", table=table)
+            as_long = replace(layout, kind="long", table=table, factor=0.5 if both else 1)
             counts, ends, facts = _count([as_long], entry, scenario, names)
             parts.append(counts.with_columns(measure=pl.lit(measure)))
             stations.append(ends.with_columns(pl.col(*MEASURES.keys() - {measure}) * 0))
             accepted.append(facts["rows_read"] - facts["rows_ignored"])
-            about.append(facts | {"measures": [measure], "rows_read": 0, "rows_ignored": 0})
-        used = sum(accepted) if "direction" in layout.table.columns else max(accepted)
+            sums = {f"all_{name}": facts["trips"] * (name == measure) for name in MEASURES}
+            about.append(facts | sums | {"rows_read": 0, "rows_ignored": 0})
+        apart = "direction" in layout.table.columns and sum(accepted) <= facts["rows_read"]
+        used = sum(accepted) if apart else max(accepted)
+        if both:
+            about[-1]["warnings"] = [*facts["warnings"], _halved(layout.table)]
         about[-1] |= {"rows_read": facts["rows_read"], "rows_ignored": facts["rows_read"] - used}
     return pl.concat(parts), add_up_stations(stations), _together(about)
+
+
+def _halved(table: InputTable) -> str:
+    return (
+        f"{table.source}: {table.header[table.columns['entries']]!r} counts each trip at both its "
+        "ends, so half of it was taken as the entries."
+    )
 
 
 def _together(about: Sequence[dict[str, Any]]) -> dict[str, Any]:
     facts = dict(about[0])
     for key, value in facts.items():
-        if key.startswith("rows_"):
+        if key.startswith(("rows_", "all_")):
             facts[key] = sum(each[key] for each in about)
         elif isinstance(value, list):
             facts[key] = list(dict.fromkeys(item for each in about for item in each[key]))

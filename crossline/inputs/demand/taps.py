@@ -14,6 +14,7 @@ from crossline.inputs.demand.counting import (
     add_up,
     add_up_stations,
     coded,
+    day_bands,
     end_counts,
 )
 from crossline.inputs.demand.entries_alone import follow_chained, judge_chaining, lacks_exit_gates
@@ -22,7 +23,7 @@ from crossline.inputs.demand.listing import ListedFile
 from crossline.inputs.demand.operators import not_served, walk_minutes, within_a_walk
 from crossline.inputs.demand.pairing import Verdict
 from crossline.inputs.demand.rough_ways import WaysByOperator
-from crossline.inputs.demand.weeks import TapFile, Week, day_bands, pair_weeks
+from crossline.inputs.demand.weeks import TapFile, Week, pair_weeks
 from crossline.inputs.demand.workspace import Workspace, scan
 from crossline.inputs.readers.tables.directions import Tap
 from crossline.inputs.scenario.study import StudySetup
@@ -79,13 +80,14 @@ def count_taps(files: Sequence[ListedFile], ways: WaysByOperator, workspace: Wor
     name = pl.lit(pl.Series(stations)).gather(pl.col("destination"))
     exits = followed.select("day", "trips", hour=pl.lit(None, pl.Int32), station=name)
     unjoined, joined = _changes(paired.legs, stations, study)
-    ledgers = list(_ledgers(journeys, operators, study))
+    ledgers, pathless = ways.paths.keep_to_paths(list(_ledgers(journeys, operators, study)))
     return TapTrips(
         ledgers,
         add_up_stations([paired.stations, end_counts(exits, "exits")]),
         _kept(journeys, paired.stations),
         [
             *filter(None, chained.values()),
+            *pathless,
             *_foreign_stations(files, ledgers, study),
             *unjoined,
         ],

@@ -11,6 +11,7 @@ from crossline.inputs.demand.chaining import Chaining, journey_ends
 from crossline.inputs.demand.counting import (
     STATION_KEYS,
     add_up_stations,
+    day_bands,
     end_counts,
     minute_periods,
 )
@@ -56,11 +57,6 @@ class Week(NamedTuple):
     """`file`, `verdict` and the number of `rows`."""
     legs: pl.DataFrame
     """By `file` and `destination`, the number of `legs` and of those that go `on` as a change."""
-
-
-def day_bands(scenario: Scenario) -> list[tuple[str, ...]]:
-    """The periods of each band: all the minutes of the day that lie in the same ones."""
-    return sorted(set(minute_periods(scenario)))
 
 
 def pair_weeks(
@@ -186,6 +182,7 @@ class _Counter:
         if chained:
             legs = self._chaining.find_ends(self._by_day(legs)).filter("accepted")
         timed = self._chaining.timed(legs)
+        timed = self._by_band(timed) if self._chaining.joins else timed
         return legs.with_columns(
             journey=pl.when("alone").then(timed["journey"]).otherwise("journey"),
             on=self._chaining.goes_on(timed),
@@ -219,10 +216,12 @@ class _Counter:
         local = taps.with_columns(minute=self._local_time().cast(pl.Int64) // 60_000)
         return local.with_columns(day=day.cast(pl.Date), minute=minute % 1440)
 
+    def _by_band(self, taps: pl.DataFrame) -> pl.DataFrame:
+        return self._by_day(taps).with_columns(band=pl.lit(self._band).gather(pl.col("minute")))
+
     def _count(self, journeys: pl.DataFrame) -> pl.DataFrame:
         return (
-            self._by_day(journeys)
-            .with_columns(band=pl.lit(self._band).gather(pl.col("minute")))
+            self._by_band(journeys)
             .group_by(pl.exclude("time", "minute", "riders"))
             .agg(trips=_RIDERS.sum())
         )

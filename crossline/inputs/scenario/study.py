@@ -80,7 +80,7 @@ def _load(path: Path, designed: bool, overrides: Mapping[str, Any] | None) -> St
     if scenario.walks:
         names = table["station"].unique(maintain_order=True).to_list()
         file = path.parent / os.path.expanduser(scenario.walks)
-        found, doubts = read_walks(file, names, scenario.walks)
+        found, doubts = read_walks(file, names, scenario.walks, table)
         walks, warnings = [Walk(*walk) for walk in found], warnings + doubts
     railway = Railway(table, str(stations), interchanges, walks, scenario.unbuilt_lines)
     if scenario.delays.incident_at:

@@ -7,12 +7,14 @@ from typing import Literal
 
 from crossline.inputs.readers.files.formats import open_grids
 from crossline.inputs.readers.files.grid import Grid
+from crossline.inputs.readers.od.likely_totals import likely_totals
 from crossline.inputs.readers.od.long_columns import long_columns, undated_trips
 from crossline.inputs.readers.od.matrix import find_matrix
-from crossline.inputs.readers.od.station_totals import find_totals, likely_totals
-from crossline.inputs.readers.od.unpivoting import as_long
+from crossline.inputs.readers.od.station_totals import find_totals
+from crossline.inputs.readers.od.unpivoting import as_long, totals_as_long
 from crossline.inputs.readers.od.unread import with_unread_notes
 from crossline.inputs.readers.tables.advice import as_yaml
+from crossline.inputs.readers.tables.directions import MEASURES
 from crossline.inputs.readers.tables.opening import on_sheet
 from crossline.inputs.readers.tables.positions import by_position, is_data
 from crossline.inputs.readers.tables.row_filter import with_filter_columns
@@ -38,8 +40,12 @@ from schemas.scenario import DemandSource
 Kind = Literal["taps", "trips", "long", "matrix", "totals"]
 
 _DATES = ("date", "service_date")
+_PLUS = " + "
 _RIDERS = ("riders", "weight")
-_KEYS_FOR_TABLES = ("period", "divide_by", "band_min", "ignore_stations", "shares", "mean_km")
+_KEYS_FOR_TABLES = (
+    *("period", "divide_by", "band_min", "labelled_by", "cumulative"),
+    *("ignore_stations", "shares", "mean_km"),
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,10 @@ class Layout:
     table: InputTable
     period: str | None = None
     """The period that its sheet is named after."""
+    factor: float = 1
+    """The trips that each unit of its counts stands for."""
+    again: bool = False
+    """Whether it reads further counts from the rows of another layout."""
 
     @property
     def has_taps(self) -> bool:
@@ -57,14 +67,46 @@ class Layout:
 def find_layouts(
     path: Path, source: DemandSource, periods: list[str], names: StationNames
 ) -> list[Layout]:
-    """The table to read, or one for each period where sheets are named after periods."""
-    headers = [h for synonyms in entry_vocabulary(path, source, periods).values() for h in synonyms]
-    grids = on_sheet(path, open_grids(path, names, headers, source), source.sheet)
+    """The table to read, or one for each period where sheets are named after periods.
 
+    Where `columns` adds several counts up, each is a layout of its own.
+    """
+    entries = [source, *_addends(source, [*MEASURES, "trips", *periods])]
+    known = (entry_vocabulary(path, entry, periods).values() for entry in entries)
+    headers = list(dict.fromkeys(h for each in known for synonyms in each for h in synonyms))
+    grids = on_sheet(path, open_grids(path, names, headers, source), source.sheet)
+    cells = {word(cell) for grid in grids for _, cells in grid.head for cell in cells}
+    if all(word(text) in cells for text in source.columns.values() if _PLUS in text):
+        return _on_sheets(path, grids, source, periods, names)
+    found = [
+        replace(layout, again=index > 0)
+        for index, entry in enumerate(entries[1:] or entries)
+        for layout in _on_sheets(path, grids, entry, periods, names)
+    ]
+    if found[0].has_taps:
+        raise InputError(f"{path} holds taps, which have no counts for columns to add up.")
+    return found
+
+
+def _addends(source: DemandSource, counts: list[str]) -> list[DemandSource]:
+    """An entry for each term of a sum such as `{trips: Card + QR}`. Later ones read no others."""
+    terms = {key: text.split(_PLUS) for key, text in source.columns.items() if key in counts}
+    entries = []
+    for index in range(max(map(len, terms.values()), default=0)):
+        unread = dict.fromkeys(counts * (index > 0), "") | {"more_counts": ""}
+        own = {key: each[index].strip() for key, each in terms.items() if index < len(each)}
+        entries.append(source.model_copy(update={"columns": source.columns | unread | own}))
+    return entries
+
+
+def _on_sheets(
+    path: Path, grids: list[Grid], source: DemandSource, periods: list[str], names: StationNames
+) -> list[Layout]:
     named = {word(period): period for period in periods}
     found, refusals = [], []
     for grid, entry in (by_position(grid, source, names) for grid in grids):
         vocabulary = entry_vocabulary(path, entry, periods)
+        grid = totals_as_long(grid, vocabulary, entry, names)
         totals = find_totals(grid, vocabulary, entry, names)
         grid = grid if totals else as_long(grid, vocabulary, entry, names)
         recognised: tuple[Kind, InputTable] | None
@@ -97,7 +139,7 @@ def find_layouts(
 def _refusal(
     grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
 ) -> InputError:
-    if not source.columns and (totals := likely_totals(grid, vocabulary)):
+    if totals := likely_totals(grid, vocabulary, source, names):
         return InputError(totals)
     error = _unrecognised(grid, vocabulary, source, names)
     said = source.model_copy(update={"columns": {"direction": ""}})
@@ -258,9 +300,10 @@ def _likely_columns(grid: Grid, header_row: int, names: StationNames) -> dict[st
     stations = holding(None)[:2]
     if len(stations) == 1:
         return {"station": stations[0]}
-    figures = [place for place in holding(r"[\d.,]+") if place not in stations]
+    dates = holding(r"\d+[-/.]\d+[-/.]\d+|(19|20)\d\d[01]\d[0-3]\d")
+    figures = [place for place in holding(r"[\d.,]+") if place not in stations + dates]
     likely = {
-        "date": holding(r"\d+[-/.]\d+[-/.]\d+"),
+        "date": dates,
         "hour": [place for place in holding(r"[01]?\d|2[0-3]") if place in figures[:-1]],
         "origin": stations,
         "destination": stations[1:],

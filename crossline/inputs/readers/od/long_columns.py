@@ -96,6 +96,8 @@ def _when(table: InputTable, source: CountedSource) -> dict[str, int]:
     starts = [name for name in _STARTS if name in found]
     if starts and "band_end" in found:
         return {"time": found[starts[0]], "band_end": found["band_end"]}
+    if "band_end" in found and "period" not in found and "time" not in given:
+        return {"time": found["band_end"]}
     when = {"time": found[starts[0]]} if starts and starts[0] != "hour" else {}
     return when | next(({name: found[name]} for name in ("hour", "period") if name in found), {})
 

@@ -11,6 +11,7 @@ from crossline.inputs.readers.od.long_table import Reading, long_cells
 from crossline.inputs.readers.od.matrix_cells import matrix_cells
 from crossline.inputs.readers.od.od_doubts import Repeats, unread_bands
 from crossline.inputs.readers.od.od_times import OdTimes
+from crossline.inputs.readers.od.running_totals import RunningTotals
 from crossline.inputs.readers.od.spans import Spans
 from crossline.inputs.readers.od.station_totals import every_total
 from crossline.inputs.readers.tables.advice import as_yaml
@@ -39,16 +40,36 @@ class OdReader:
         self._unknown: Counter[str] = Counter()
         self._unplanned: Counter[str] = Counter()
         self._first_row: dict[str, int] = {}
-        self._total, self._planned = 0.0, False
+        self._planned = False
         self._taken_as: str | None = None
         """The period given to counts with no time, unless a warning has told of that."""
         self.rows_read = 0
+        self.total = 0.0
+        """Of all its counts, in the scenario's periods or not."""
+        self.timed = False
+        """Whether its rows give their own hours or periods."""
         self.warnings: list[str] = []
 
     def blocks(self) -> Iterator[pl.DataFrame]:
         """`row`, the stations as their file spells them, `trips`, and the columns of `WHEN`."""
         table, reading, repeats = self._table, Reading(), Repeats()
         spans = Spans(table, self._source, self._scenario, "demand")
+        running = RunningTotals(table, self._source)
+        divisor = (self._source.divide_by or 1) / self._layout.factor
+        for counts in running.own_counts(self._counted(reading, spans, repeats), self._times):
+            counts = counts.with_columns(pl.col("trips") / divisor)
+            self.total += float(counts["trips"].sum())
+            yield self._with_stations(self._in_periods(counts))
+        self._refuse_unknown()
+        self.rows_read = reading.rows
+        self.warnings += [*reading.warnings, *self._times.warnings, *self._counts.warnings]
+        self.warnings += self._weights.warnings + running.warnings
+        self.warnings += self._other_periods() + repeats.warnings(table)
+        self.warnings += spans.warnings(self._taken_as)
+        self.warnings += table.grid.warnings
+
+    def _counted(self, reading: Reading, spans: Spans, repeats: Repeats) -> Iterator[pl.DataFrame]:
+        table = self._table
         for cells in self._cells(reading):
             for end in _ENDS:
                 table.refuse(cells, pl.col(end).is_null(), end, "Name the station.")
@@ -65,16 +86,7 @@ class OdReader:
             counts = cells.select("row", *_ENDS).hstack(when)
             if self._layout.kind == "long" and table.columns.keys().isdisjoint(_OF_ONE_TRIP):
                 repeats.add(counts.hstack(cells.select(spans.columns)))
-            counts = counts.with_columns(trips=trips / (self._source.divide_by or 1))
-            self._total += float(counts["trips"].sum())
-            yield self._with_stations(self._in_periods(counts))
-        self._refuse_unknown()
-        self.rows_read = reading.rows
-        self.warnings += [*reading.warnings, *self._times.warnings, *self._counts.warnings]
-        self.warnings += self._weights.warnings
-        self.warnings += self._other_periods() + repeats.warnings(table)
-        self.warnings += spans.warnings(self._taken_as)
-        self.warnings += table.grid.warnings
+            yield counts.with_columns(trips=trips)
 
     def _numbers(self, column: str) -> CountReader:
         def everything() -> Iterator[pl.Series]:
@@ -109,6 +121,7 @@ class OdReader:
                     f"{table.source} gives its own hours or periods. Remove period from its "
                     "demand entry."
                 )
+            self.timed = True
             return when
         period, band = source.period or self._layout.period, table.grid.band
         if not period and band and band.minutes < MINUTES_A_DAY:
@@ -149,7 +162,7 @@ class OdReader:
         listed = ", ".join(repr(name[:40]) for name, _ in self._unplanned.most_common(8))
         return [
             f"{source}: the rows of {listed}{' and others' * (len(self._unplanned) > 8)} "
-            f"({self._unplanned.total() / (self._total or 1):.1%} of its trips) are not in "
+            f"({self._unplanned.total() / (self.total or 1):.1%} of its trips) are not in "
             "periods, and were ignored. To say that this is meant, list those to read under where."
         ]
 
@@ -177,7 +190,7 @@ class OdReader:
 
     def _refuse_unknown(self) -> None:
         if self._unknown:
-            shares = {name: trips / (self._total or 1) for name, trips in self._unknown.items()}
+            shares = {name: trips / (self.total or 1) for name, trips in self._unknown.items()}
             raise InputError(
                 f"{self._table.source} names stations that are not in the stations file, first on "
                 f"row {self._first_row['station']}:\n{self._names.list_unknown(shares)}\n"

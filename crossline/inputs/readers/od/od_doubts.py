@@ -6,6 +6,7 @@ import polars as pl
 
 from crossline.inputs.readers.od.spans import names_part_of_day
 from crossline.inputs.readers.tables.advice import as_yaml
+from crossline.inputs.readers.tables.directions import MEASURES, measures_in
 from crossline.inputs.readers.tables.table import InputTable
 from schemas.scenario import CountedSource
 
@@ -52,25 +53,30 @@ def unread_bands(
 ) -> list[str]:
     """A lone count beside other columns of figures may be their total for the whole day."""
     place = table.columns["trips"]
-    figures = {i: h for i, h in table.unread().items() if _sum(table, i) is not None}
+    figures = {i: h for i, h in table.unread().items() if column_sum(table, i) is not None}
     bands = [header for header in figures.values() if names_part_of_day(header) or ":" in header]
-    total = _sum(table, place) or 0
+    total = column_sum(table, place) or 0
     summed = (
-        len(figures) > 1 and abs(sum(_sum(table, i) or 0 for i in figures) - total) < total / 50
+        len(figures) > 1
+        and abs(sum(column_sum(table, i) or 0 for i in figures) - total) < total / 50
     )
-    if summed or re.search(_WHOLE_DAY, table.header[place]):
+    measure = next((name for name in MEASURES if table.columns.get(name) == place), None)
+    key = measure or key
+    if not measure and (summed or re.search(_WHOLE_DAY, table.header[place])):
         bands = list(figures.values())
+    elif measure:
+        bands = [header for header in bands if measures_in(header) <= {measure}]
     if not bands or source.shares or key in source.columns:
         return []
     return [
         f"{table.source} has no period or hour column, so all of {table.header[place]!r} was "
         f"taken as the {key} of {period}. It did not read {', '.join(bands[:8])}. Name the right "
-        f"one in columns, as in {as_yaml({period: bands[0]})} or "
+        f"one in columns, as in {as_yaml({measure or period: bands[0]})} or "
         f"{as_yaml({key: table.header[place]})}."
     ]
 
 
-def _sum(table: InputTable, place: int) -> float | None:
+def column_sum(table: InputTable, place: int) -> float | None:
     """Roughly, of a column's first rows; None unless most of them are figures."""
     values = table.sample(place)
     figures = [v.replace(",", "") for v in values if re.fullmatch(r"\d[\d,]*(\.\d+)?", v)]

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
+from crossline.inputs.readers.od.lone_times import LoneTimes
 from crossline.inputs.readers.od.long_columns import BY_TIME
 from crossline.inputs.readers.tables.bands import BAND_OR_OFFSET, read_band, read_clock
 from crossline.inputs.readers.tables.cells import factorise
@@ -116,10 +117,20 @@ class OdTimes:
         )
         self._by_word = {word(period): period for period in scenario.periods if word(period)}
         self._warnings: dict[str, None] = {}
+        self._lone: LoneTimes | None = None
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._times.warnings, *self._warnings]
+        return [
+            *self._times.warnings,
+            *self._warnings,
+            *(self._lone.warnings if self._lone else ()),
+        ]
+
+    @property
+    def are_moments(self) -> bool:
+        """Whether the rows so far have times of the clock, not said to be starts or ends."""
+        return bool(self._lone and not self._lone.label and "hour" not in self._table.columns)
 
     def read(self, cells: pl.DataFrame) -> pl.DataFrame:
         """As `WHEN`, with nulls for what the table does not give."""
@@ -153,22 +164,42 @@ class OdTimes:
             self._table.refuse(cells, times["day"].is_null(), timed, "Write its date too.")
         if "band_end" in cells:
             times = times.with_columns(minutes=self._until(cells, times))
+        earlier: pl.Series | int = 0
         if times["minutes"].has_nulls():
             if timed == "hour" and not self._source.band_min:
                 odd = times["minutes"].is_null() & (times["clock"] % (60 * _MINUTE_MS) > 0)
                 self._table.refuse(
                     cells, odd, timed, "Use a whole hour or a band, or set band_min."
                 )
-            length = self._source.band_min or (60 if timed == "hour" else self._step)
-            times = times.with_columns(pl.col("minutes").fill_null(length))
+            lone = self._lone = self._lone or self._lone_times(cells, timed)
+            starts = times["clock"] // _MINUTE_MS
+            earlier = lone.since_start(starts.set(times["minutes"].is_not_null(), None))
+            times = times.with_columns(pl.col("minutes").fill_null(lone.minutes))
         if date is not None and not stamped:
             times = times.with_columns(day=date["day"])
         local = self._times.local(times)
-        when = when.with_columns(start=local["clock"] // _MINUTE_MS, minutes=times["minutes"])
+        start = local["clock"] // _MINUTE_MS - earlier
+        when = when.with_columns(start=start, minutes=times["minutes"])
         # A date beside a time in UTC is no service day.
         if stamped if date is None else not stamped and times["offset"].count():
             return when.with_columns(day=_as_date(local["day"]), by_clock=True)
         return when
+
+    def _lone_times(self, first: pl.DataFrame, timed: str) -> LoneTimes:
+        """Each station of a table of totals may be read at times of its own."""
+
+        def times(cells: pl.DataFrame) -> pl.DataFrame:
+            apart = {"date", *["origin"] * ("station" in self._table.columns)} - {timed}
+            rows = cells.select(timed, *sorted(apart.intersection(cells.columns))).unique()
+            read = self._times.read(rows[timed])
+            series = rows.with_columns(read["day"].alias(timed)).hash_rows()
+            found = pl.DataFrame({"series": series, "minute": read["clock"] // _MINUTE_MS})
+            return found.filter(read["minutes"].is_null()).drop_nulls()
+
+        least = self._source.band_min or (60 if timed == "hour" else self._step)
+        lone = LoneTimes(self._table, self._source, timed, least)
+        lone.measure(times(first), lambda: map(times, self._everything()), self._scenario)
+        return lone
 
     def _until(self, cells: pl.DataFrame, start: pl.DataFrame) -> pl.Series:
         """The minutes from each start to its `band_end`, which may be its last minute or second."""
@@ -246,14 +277,7 @@ class OdTimes:
             moved = self._times.local(times) if times["day"].count() else times
             written = math.gcd(written, *(times["clock"] // _MINUTE_MS).unique())
             local = math.gcd(local, *(moved["clock"] // _MINUTE_MS).unique())
-        step = max(written, local)
-        periods = self._scenario.periods.values()
-        if step < 60 and any(p.start_min % step or p.minutes % step for p in periods):
-            self._warnings[
-                f"{self._table.source} does not say how long each count lasts. It was taken as "
-                f"{step} minutes, and shared out where a period cuts it. Set band_min."
-            ] = None
-        return step
+        return max(written, local)
 
 
 def _as_date(day_ms: pl.Series) -> pl.Series:

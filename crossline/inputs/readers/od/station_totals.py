@@ -8,8 +8,7 @@ import polars as pl
 
 from crossline.inputs.readers.files.grid import Grid
 from crossline.inputs.readers.od.long_columns import BY_PERIOD, BY_TIME, long_columns
-from crossline.inputs.readers.tables.advice import as_yaml
-from crossline.inputs.readers.tables.directions import Directions, Tap
+from crossline.inputs.readers.tables.directions import MEASURES, Directions, measures_in
 from crossline.inputs.readers.tables.row_filter import filter_column
 from crossline.inputs.readers.tables.table import (
     InputTable,
@@ -20,7 +19,7 @@ from crossline.inputs.readers.tables.table import (
 from crossline.network.names import StationNames, word, words
 from schemas.scenario import DemandSource
 
-MEASURES = {"entries": Tap.ENTRY, "exits": Tap.EXIT}
+_MISSING = ["NA", "NaN"]
 
 # Beside a station and no card, headers that would otherwise name a trip's ends.
 _SHORT = {
@@ -34,19 +33,21 @@ def find_totals(
     grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
 ) -> InputTable | None:
     """A column of entries and perhaps one of exits; or counts, with a column that says which."""
-    known = {
-        name: (*vocabulary.get(name, ()), *short * (name not in source.columns))
-        for name, short in _SHORT.items()
-    }
-    others = {n: h for n, h in vocabulary.items() if n not in (*known, "origin", "destination")}
-    ends = {*vocabulary["origin"], *vocabulary["destination"]}.difference(*known.values())
-    for table in candidates(grid, known | others):
+    known = totals_vocabulary(vocabulary, source)
+    ends = {*vocabulary["origin"], *vocabulary["destination"]}.difference(
+        *(known[n] for n in _SHORT)
+    )
+    for table in candidates(grid, known):
         has = table.columns
-        if "station" not in has or "card_id" in has or ends & set(map(word, table.header)):
+        if "station" not in has or "card_id" in has:
+            continue
+        # From and to may also head a band.
+        paired = (table.sample(p) for p, cell in enumerate(table.header) if word(cell) in ends)
+        if any(not (values and re.search(r"\d:\d\d", values[0])) for values in paired):
             continue
         if sum(names.find(cell) is not None for cell in table.header) > 1:
             continue
-        measures = {name: has[name] for name in MEASURES if name in has}
+        measures = _counted(table)
         as_long = has | dict.fromkeys(("origin", "destination"), has["station"])
         if measures:
             as_long["trips"] = min(measures.values())
@@ -58,34 +59,40 @@ def find_totals(
     return None
 
 
-def likely_totals(grid: Grid, vocabulary: Vocabulary) -> str | None:
-    """What to say of a table that was not recognised, if it has figures for single stations."""
-    for table in candidates(grid, vocabulary):
-        has = table.columns
-        if has.keys() >= MEASURES.keys() and not has.keys() & {"station", "origin", "destination"}:
-            free = list(table.unread().values()) if table.showable else []
-            example = as_yaml({"station": free[0] if len(free) == 1 else "HEADER"})
-            return (
-                f"{table.source} seems to hold station totals, but has no column 'station'. "
-                f"Name it in its demand entry, as in columns: {example}."
-            )
-        if "station" not in has or has.keys() & {"card_id", "direction", "time"}:
-            continue
-        likely = {
-            name: cell
-            for name in MEASURES
-            for cell in reversed(table.header)
-            if {*vocabulary[name], *_SHORT[name]} & set(map(word, re.split(r"[\W_]+", cell)))
-        }
-        if "trips" in has:
-            likely.setdefault("entries", table.header[has["trips"]])
-        if "entries" in likely and table.showable:
-            return (
-                f"{table.source} seems to hold station totals, and no trips between stations. To "
-                "estimate those, name its columns in its demand entry, as in columns: "
-                f"{as_yaml(likely)}. If each period has its own, give each an entry with period."
-            )
-    return None
+def totals_vocabulary(vocabulary: Vocabulary, source: DemandSource) -> Vocabulary:
+    known = {
+        name: (*vocabulary.get(name, ()), *short * (name not in source.columns))
+        for name, short in _SHORT.items()
+    }
+    ends = ("origin", "destination")
+    return known | {n: h for n, h in vocabulary.items() if n not in (*known, *ends)}
+
+
+def counts_both(table: InputTable) -> bool:
+    """Whether its one count adds entries and exits together."""
+    alone = table.columns.keys() & MEASURES.keys() == {"entries"}
+    return alone and measures_in(table.header[table.columns["entries"]]) == MEASURES.keys()
+
+
+def _counted(table: InputTable) -> dict[str, int]:
+    """The columns of entries and exits, or else the only one that is headed as both."""
+    has = {name: table.columns[name] for name in MEASURES if name in table.columns}
+    filled = {name: place for name, place in has.items() if not _is_empty(table, place)}
+    both = [
+        place
+        for place, header in table.unread().items()
+        if measures_in(header) == MEASURES.keys()
+        and any(value[0].isdigit() for value in table.sample(place))
+    ]
+    return filled or has or ({"entries": both[0]} if len(both) == 1 else {})
+
+
+def _is_empty(table: InputTable, place: int) -> bool:
+    """TIDES' table has a column of exits, though there may be none to put in it."""
+    if set(table.sample(place)) - {*_MISSING}:
+        return False
+    cells = (rows["cell"] for rows in replace(table, columns={"cell": place}).blocks())
+    return all(each.cast(pl.String).drop_nulls().is_in(_MISSING).all() for each in cells)
 
 
 def by_measure(

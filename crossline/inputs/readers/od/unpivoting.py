@@ -1,4 +1,4 @@
-"""OD tables whose labels take several rows or columns, turned into long tables.
+"""Tables of counts whose labels take several rows or columns, turned into long tables.
 
 These are pivot tables with several header rows, and matrices stacked one below another. As long
 tables, their hours, dates and `where` need no rules of their own.
@@ -15,9 +15,11 @@ from crossline.inputs.readers.od.long_columns import BY_PERIOD
 from crossline.inputs.readers.od.matrix import find_matrix
 from crossline.inputs.readers.od.orientation import orient
 from crossline.inputs.readers.od.spans import span_columns
+from crossline.inputs.readers.od.station_totals import totals_vocabulary
 from crossline.inputs.readers.tables.advice import as_yaml
 from crossline.inputs.readers.tables.bands import read_band, read_clock
 from crossline.inputs.readers.tables.cells import by_distinct
+from crossline.inputs.readers.tables.directions import MEASURES, measures_in
 from crossline.inputs.readers.tables.table import InputTable, Vocabulary, candidates, is_sum
 from crossline.inputs.readers.tables.units import without_units
 from crossline.network.names import StationNames, word
@@ -25,6 +27,7 @@ from schemas.errors import InputError
 from schemas.scenario import DemandSource
 
 _TIMES = ("hour", "time", "period", "date", "service_date", "band_start", "band_end")
+_SAID = {"entries": "in", "exits": "out"}
 _MOST_LEVELS = 3
 _CELLS_IN_A_BLOCK = 500_000
 
@@ -53,6 +56,17 @@ def as_long(grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: Sta
     if matrix and matrix.columns["label"] == max(matrix.columns.values()):
         matrix = find_matrix(_labels_first(grid, matrix.columns["label"]), names)
     return (matrix and shapes.stack(without_units(matrix, names))) or grid
+
+
+def totals_as_long(
+    grid: Grid, vocabulary: Vocabulary, source: DemandSource, names: StationNames
+) -> Grid:
+    """Station totals with columns of entries and exits for each time, as one count on each row."""
+    if source.shares or source.period or source.columns.keys() & MEASURES.keys():
+        return grid
+    tables = candidates(grid, totals_vocabulary(vocabulary, source))
+    table = next((table for table in tables if "station" in table.columns), None)
+    return (table and _Shapes(vocabulary, source, names).totals(table)) or grid
 
 
 def _labels_first(grid: Grid, side: int) -> Grid:
@@ -98,6 +112,26 @@ class _Shapes:
         keys = {p: text for p, text in enumerate(table.header) if text and p not in places}
         body = _body(table, levels, places, inner)
         return self._long(table.grid, body, keys, levels, places)
+
+    def totals(self, table: InputTable) -> Grid | None:
+        """Times over entries and exits, or under them, or both in one header cell."""
+        inner = table.columns["station"]
+        levels = self._levels(table, inner)
+        if len(levels) == 1:
+            rest = {p: _without_measure(text) for p, text in levels[0].labels.items()}
+            times = {p: text for p, text in rest.items() if text and text != levels[0].labels[p]}
+            levels = [replace(levels[0], name="", labels=times), levels[0]]
+        for level in reversed(levels):
+            said = {p: measures_in(text) for p, text in level.labels.items()}
+            which = {p: _SAID[min(said[p])] for p in said if len(said[p]) == 1}
+            others = [other for other in levels if other is not level]
+            places = [p for p in which if all(p in other.labels for other in others)]
+            others = [replace(o, labels={p: o.labels[p] for p in places}) for o in others]
+            if len(places) > 1 and any(map(self._is_time, others)):
+                keys = {p: text for p, text in enumerate(table.header[: min(places)]) if text}
+                read = [*others, _Level(level.row, "direction", which)]
+                return self._long(table.grid, _body(table, read, places, inner), keys, read, places)
+        return None
 
     def stack(self, matrix: InputTable) -> Grid | None:
         """Stations along the top, with times beside or above them, or several such matrices."""
@@ -281,6 +315,12 @@ class _Shapes:
 
 def _labels(cells: list[str], first: int, end: int) -> dict[int, str]:
     return {place: cells[place] for place in range(first, min(end, len(cells))) if cells[place]}
+
+
+def _without_measure(header: str) -> str:
+    """What is left of a header such as "Entries 07:00-08:00"."""
+    rest = re.sub(r"[^\W\d_]+", lambda found: "" if measures_in(found[0]) else found[0], header)
+    return rest.strip(" _-:,/()[]\n")
 
 
 def _has_figures(table: InputTable, place: int) -> bool:

@@ -43,4 +43,4 @@ def read_aliases(
                     f"for {other!r}. Keep one meaning."
                 )
             aliases[alias] = station
-    return aliases, table.grid.warnings
+    return aliases, table.grid.warnings + [table.no_rows("aliases")] * (not aliases)

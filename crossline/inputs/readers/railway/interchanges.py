@@ -29,7 +29,7 @@ def read_interchanges(
     names = StationNames(stations)
     table = open_table(path, _VOCABULARY, tuple(_VOCABULARY), names, source)
     if not any(True for _ in table.rows()):
-        return INTERCHANGES.to_frame(), table.grid.warnings
+        return INTERCHANGES.to_frame(), [*table.grid.warnings, table.no_rows("interchanges")]
     # Here "All" would more likely mean every station, so it is refused rather than left out.
     labels = ("station", "from_line", "to_line")
     frame = without_totals(table.texts(), labels, lambda t: names.find(t) or fold(t) == "all")

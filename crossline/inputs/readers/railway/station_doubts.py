@@ -9,7 +9,7 @@ from crossline.words import first_few, listed
 _FASTEST_KMH = 400
 _SHORTEST_DWELL_S = 5
 _LONGEST_USUAL_KM = 100
-_KM_A_DEGREE = 111.2
+KM_A_DEGREE = 111.2
 _SAME_PLACE_KM = 1.5
 _STATION_SPAN_KM = 0.5
 """How far the points of a line's two ends may lie, together, beyond where its trains stop."""
@@ -52,7 +52,7 @@ def out_of_sequence(frame: pl.DataFrame) -> list[str]:
 def _offset(lat: pl.Expr, lon: pl.Expr) -> tuple[pl.Expr, pl.Expr]:
     """The kilometres east and north from each row to another point."""
     east = ((lon - pl.col("lon") + 540) % 360 - 180) * pl.col("lat").radians().cos()
-    return east * _KM_A_DEGREE, (lat - pl.col("lat")) * _KM_A_DEGREE
+    return east * KM_A_DEGREE, (lat - pl.col("lat")) * KM_A_DEGREE
 
 
 def _steps(stations: pl.DataFrame) -> pl.DataFrame:

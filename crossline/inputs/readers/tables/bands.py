@@ -8,8 +8,8 @@ from typing import NamedTuple
 from crossline.network.names import simplified
 from schemas.scenario import MINUTES_A_DAY
 
-_CLOCK = r"\d{4}|\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]\.?m\.?|h|时|点)?"
-_CLOCK_PARTS = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::\d\d)?)? ?(?:([ap])\.?m\.?|h|时|点)?")
+_CLOCK = r"\d{4}|\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]\.?m\.?|h|时|点|시)?"
+_CLOCK_PARTS = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::\d\d)?)? ?(?:([ap])\.?m\.?|h|时|点|시)?")
 _DATE = r"\d+[-/.]\d+[-/.]\d+"
 _BAND = re.compile(
     rf"(?P<before>|.*[ (\[_])(?P<start>{_CLOCK}) ?(?:[-‐-―−~〜_至]|to|bis) ?"

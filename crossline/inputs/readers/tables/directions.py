@@ -1,10 +1,11 @@
 """What a tap is, by the value in its direction column."""
 
+import re
 from collections.abc import Mapping
 from enum import IntEnum
 
 from crossline.inputs.readers.tables.table import InputTable
-from crossline.network.names import fold, word, words
+from crossline.network.names import fold, simplified, spaced, word, words
 
 
 class Tap(IntEnum):
@@ -43,6 +44,30 @@ _WORDS = {
 _KEYS = {"entry": Tap.ENTRY, "exit": Tap.EXIT, "ignore": Tap.NOT_RAIL}
 _HANGZHOU = {"userid", "stationid", "status"}
 
+MEASURES = {"entries": Tap.ENTRY, "exits": Tap.EXIT}
+_MEASURE_WORDS = {
+    "entries": r"\b(entr(y|ies|ances?|[ée]es?|adas?|at[ae])|enter(ed|ing)?|ons|instap\w*"
+    r"|(?<!on )board(ed|ers|ings?)?|einst(eig|ieg)\w*|ein(?= und aus)|salit[aei]|ingress[io]"
+    r"|mont[ée]e?s?|subid[ao]s?|embarques?|вход\w*)\b"
+    r"|[进入]站|进(?=出)|上车|[乘乗]车|乗(?=降)|승차|승(?=하차)",
+    "exits": r"\b(exit(s|ed|ing)?|alight\w*|offs|ausst(eig|ieg)\w*|uitstap\w*|disces[aei]"
+    r"|uscit[ae]|descentes?|sorties?|salidas?|sa[ií]das?|bajad[ao]s?|desembarques?|выход\w*)\b"
+    r"|出站|下车|降车|(?<=乗)降|하차",
+}
+_SHORT_WORDS = {"entries": {"in", "on"}, "exits": {"out", "off"}}
+
+
+def measures_in(text: str) -> set[str]:
+    """Which of `MEASURES` a header or a name speaks of, in one of several languages.
+
+    A word as common as "in" counts only at an end, and where there is no better one.
+    """
+    plain = simplified(spaced(text))
+    found = {name for name, pattern in _MEASURE_WORDS.items() if re.search(pattern, plain)}
+    parts = re.sub(r"off peak|on board", "", plain).split()
+    ends = {*parts[:1], *parts[-1:]}
+    return found or {name for name, short in _SHORT_WORDS.items() if short & ends}
+
 
 class Directions:
     """The usual words, and the codes that a demand entry's `columns` adds."""
@@ -56,4 +81,8 @@ class Directions:
             self._codes |= {fold(code): tap for code in columns.get(key, "").split(",") if code}
 
     def read(self, text: str) -> int:
-        return int(self._codes.get(fold(text), self._words.get(word(text), Tap.UNREADABLE)))
+        named = [
+            t for name, t in MEASURES.items() if re.fullmatch(_MEASURE_WORDS[name], word(text))
+        ]
+        usual = self._words.get(word(text), named[0] if named else Tap.UNREADABLE)
+        return int(self._codes.get(fold(text), usual))

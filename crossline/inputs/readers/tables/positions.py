@@ -41,7 +41,8 @@ def by_position(grid: Grid, source: Source, names: StationNames) -> tuple[Grid, 
     for index, cell in enumerate(header):
         if not cell or index + 1 in numbers.values():
             header[index] = f"column {index + 1}"
-    head = [(grid.head[first][0] - 1, header), *grid.head[first:]]
+    over = grid.head[: first - 1] if sum(map(bool, above)) >= min(3, width) else []
+    head = [*over, (grid.head[first][0] - 1, header), *grid.head[first:]]
     columns = source.columns | {key: f"column {number}" for key, number in numbers.items()}
     return replace(grid, head=head), source.model_copy(update={"columns": columns})
 

@@ -118,6 +118,13 @@ class InputTable:
             return pl.concat(blocks)
         raise InputError(f"{self.source} has a header and no rows. Export it again.")
 
+    def no_rows(self, key: str) -> str:
+        """The warning for an empty table that a scenario can do without."""
+        return (
+            f"{self.source} has a header and no rows, so there are no {key}. Export it again, or "
+            f"remove {key} from the scenario."
+        )
+
     def is_header(self) -> pl.Expr:
         """Whether a row repeats the header, as in files that were joined end to end."""
         return pl.all_horizontal(

@@ -57,6 +57,7 @@ VOCABULARY: Vocabulary = {
     ),
     "riders": words("num_riders party_size group_size"),
     "weight": (),
+    "more_counts": (),
     "trip_id": words("trip_id journey_id trip_no journey_no transaction_id record_id"),
     "trips": words(
         "trips ridership passengers riders journeys trip_count passenger_count count "
@@ -64,14 +65,14 @@ VOCABULARY: Vocabulary = {
         "旅次 旅次数 qty quantity"
     ),
     "period": words("period time_period time_band 时段"),
-    "hour": words("hour hour_of_day hr 小时"),
+    "hour": words("hour hour_of_day hr hour_ending hour_beginning hour_starting 小时"),
     "band_start": words(
         "band_start time_from from_time period_start interval_start time_start hour_from from_hour "
-        "start_hour hour_start 开始时间 start from"
+        "start_hour hour_start time_period_start 开始时间 start from"
     ),
     "band_end": words(
         "band_end time_to to_time period_end interval_end time_end hour_to to_hour end_hour "
-        "hour_end 结束时间 end to until"
+        "hour_end time_period_end time_ending period_ending interval_ending 结束时间 end to until"
     ),
     "mode": words("mode transport_mode travel_mode"),
     "vehicle": words("vehicle_id"),

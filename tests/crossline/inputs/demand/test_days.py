@@ -30,7 +30,8 @@ def test_demand_is_the_mean_of_the_selected_days(small_y, days, rate):
 
 def test_thin_days_get_a_warning_if_they_are_used(small_y):
     files = {"od.csv": week(march_3=["A,D,20", "S,C,20"], march_4=["A,D,100"])}
-    few_trips, few_stations = read(small_y, files).warnings
+    few_trips, few_stations, absent = read(small_y, files).warnings
+    assert "S on 2025-03-04" in absent
     assert "on 2025-03-03: 40 against 100" in few_trips
     assert "on 2025-03-04: 2 of 4" in few_stations
     later = read(small_y, files, days={"from": "2025-03-05"})

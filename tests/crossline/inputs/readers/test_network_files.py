@@ -64,7 +64,6 @@ def test_walks_are_spelt_as_the_stations_and_hold_both_ways(write):
     path = write("From;To;Minutes", "hill;MÜHLE;6,5", "Mühle;Hill;6,5 min", encoding="cp850")
     source = TableSource(path=path, encoding="cp850")
     assert read_walks(path, ["Hill", "Mühle"], source) == ([("Hill", "Mühle", 6.5)], [])
-    assert read_walks(write("from,to,walk_min"), ["Hill"]) == ([], [])
 
 
 @pytest.mark.parametrize(
