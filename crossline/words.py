@@ -10,6 +10,7 @@ _PHRASES = {
     "Recommended": "the recommended plan",
     "Given": "the given plan",
     "Nearest to feasible": "the plan nearest to feasible",
+    "Turned down": "the plan that was turned down",
     "No through trains": "the best plan without through trains",
     "With through trains": "the best plan with through trains",
 }

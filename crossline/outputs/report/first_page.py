@@ -93,7 +93,7 @@ def first_page(run: StoredRun, busiest: str) -> FirstPage:
     shown = Shown(run)
     scheme, works = shown.scheme, bool(shown.scheme and shown.scheme["works"])
     parts, title, note = _of_scheme(shown, scheme) if scheme else _of_an_hour(shown, busiest)
-    tables = [_trains(shown, period, busiest) for period in run.periods if shown.proposed(period)]
+    tables = [_trains(shown, period, busiest) for period in run.periods if shown.columns(period)]
     return FirstPage(
         headline(run),
         odds_sentences(scheme) if scheme and works else decision_sentences(run),

@@ -11,12 +11,13 @@ from crossline.network.routes import Route
 from crossline.outputs.report.drawing.corridors import Corridor, corridors_of
 from crossline.outputs.report.drawing.style import Look, service_looks
 from crossline.outputs.results.headline import NO_THROUGH, best_of_side, headline_plans
+from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun
 from crossline.outputs.wording.evidence import load_error
 
 TODAY, RECOMMENDED, NEAREST = "Today", "Recommended", "Nearest to feasible"
 GIVEN, FIXED = "Given", "Fixed services"
-THROUGH = "With through trains"
+THROUGH, TURNED_DOWN = "With through trains", "Turned down"
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,16 @@ class PeriodView:
     @cached_property
     def plans(self) -> dict[str, Row]:
         plans, given = headline_plans(self.run, self.name), self.run.given(self.name)
+        if turned_down := Shown(self.run).turned_down(self.name):
+            plans[TURNED_DOWN] = turned_down
         return {GIVEN if plan == given else label: plan for label, plan in plans.items()}
 
     @property
     def chosen(self) -> tuple[str, Row]:
         """The plan that is given or recommended or, failing that, the one that comes nearest."""
-        label = next(label for label in (GIVEN, RECOMMENDED, NEAREST) if label in self.plans)
+        label = next(
+            label for label in (GIVEN, RECOMMENDED, TURNED_DOWN, NEAREST) if label in self.plans
+        )
         return label, self.plans[label]
 
     @property

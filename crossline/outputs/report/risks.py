@@ -39,7 +39,7 @@ def assumption_value(row: Row, value: float) -> str:
 
 def risks(shown: Shown) -> list[str]:
     run, scheme = shown.run, shown.scheme
-    if shown.given or shown.cannot_tell or not any(map(shown.proposed, run.periods)):
+    if shown.given or shown.cannot_tell or not any(map(shown.columns, run.periods)):
         return []
     sentences = [*_of_works(run, scheme)] if scheme and scheme["works"] else [*_of_answers(shown)]
     errors = [error for name in run.periods if (error := load_error(run, name)) is not None]

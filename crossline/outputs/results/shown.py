@@ -92,18 +92,27 @@ class Shown:
         return ("Built", "Not built") if works else ("Through", "No through")
 
     def columns(self, period: str) -> list[Column]:
-        """Today's plan, the pair, and the plan to run if it is neither. Empty with none to run."""
-        run, today = self.run, self.run.today(period)
-        if not (proposed := self.proposed(period)):
-            return []
+        """Today's plan, the pair, and the plan to run if it is neither. Empty with none to show."""
+        run, today, proposed = self.run, self.run.today(period), self.proposed(period)
         pair = dict(zip(self.titles, self.pair(period) or (), strict=False))
-        same = [title for title, plan in pair.items() if run.plan(plan) == run.plan(proposed)]
+        if not (proposed or pair):
+            return []
+        same = [t for t, plan in pair.items() if proposed and run.plan(plan) == run.plan(proposed)]
         chosen = same[0 if self.scheme and self.scheme["best"] else -1] if same else None
+        own = "Given" if self.given else "To run"
         return [
             *([Column("Today", today)] if today else []),
             *(Column(title, pair[title], title == chosen) for title in reversed(pair)),
-            *([] if chosen else [Column("Given" if self.given else "To run", proposed, True)]),
+            *([Column(own, proposed, True)] if proposed and not chosen else []),
         ]
+
+    def turned_down(self, period: str) -> Row | None:
+        """Where nothing is recommended although a plan is feasible: that plan."""
+        if self.proposed(period):
+            return None
+        run, own = self.run, pl.col("variant").is_in(["base", "with_through", "cheapest"])
+        feasible = run.plans.filter("feasible", own, period=period).sort("total_cost").to_dicts()
+        return run.linked(run.recommendation(period), "first_choice_") or next(iter(feasible), None)
 
     def works_needed(self) -> list[str]:
         """By the trains to run, in any period."""

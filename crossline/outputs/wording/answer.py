@@ -27,15 +27,17 @@ def headline(run: StoredRun) -> str:
         broken = [name for name, plan in given.items() if not plan["feasible"]]
         fate = f"breaks a limit in {listed(broken)}" if broken else "meets every limit"
         return f"The given plan {fate}."
-    lacking = [name for name in run.periods if not run.pick(name, "recommended")]
-    if len(lacking) == len(run.periods):
-        return "No feasible plan was found, so nothing is recommended."
-    rest = f" No feasible plan was found for {listed(lacking)}." if lacking else ""
-    if not run.through_routes:
-        return f"What to run in a study that varies no through service.{rest}"
-    if decision := _to_build(Shown(run)):
+    shown = Shown(run)
+    lacking = [name for name in run.periods if not shown.proposed(name)]
+    none = "plan that can be run" if any(map(shown.turned_down, lacking)) else "feasible plan"
+    rest = f" No {none} was found for {listed(lacking)}." if lacking else ""
+    if decision := any(map(shown.columns, run.periods)) and _to_build(shown):
         partly = len(run.periods) < len(run.scenario.periods)
         return decision + f" That counts {listed(run.periods)} alone." * partly + rest
+    if len(lacking) == len(run.periods):
+        return f"No {none} was found, so nothing is recommended."
+    if not run.through_routes:
+        return f"What to run in a study that varies no through service.{rest}"
     rows = run.tables["through_verdicts"].filter(~pl.col("period").is_in(lacking))
     if rows.is_empty():
         return f"What to run, with no test of whether through running pays.{rest}"

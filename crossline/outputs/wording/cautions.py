@@ -27,7 +27,9 @@ def plan_cautions(shown: Shown) -> list[str]:
 
 def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
     run, error = shown.run, load_error(shown.run, period)
-    if not shown.proposed(period):
+    if shown.turned_down(period):
+        yield why_turned_down(run, period)
+    elif not shown.proposed(period):
         yield f"the nearest plan breaks {limit_names(nearest(run, period)['violations'])}"
     for title, plan, proposed in shown.columns(period):
         name = "the given trains" if shown.given else "the trains to run"
@@ -43,13 +45,25 @@ def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
         if proposed and plan["feasible"]:
             yield from (f"{name} would {fault}" for fault in _faults(run, plan, plain=True))
             if not (shown.given or run.recommendation(period)["meets_rule"]):
-                yield "no plan is as good as today's in both cost and fit to demand"
+                yield unmet_rule(run, period)
         if not run.rows("forecasts", plan)["settled"].all():
             yield f"the forecast for {name} did not settle, so its figures are rough"
         if title == "To run" and shown.scheme:
             yield "the trains to run are not the trains that were valued, and may not earn this"
     if error and error > run.scenario.quality.max_count_error:
         yield f"the model's loads are {error:.1%} off the counts, which is too far to rely on"
+
+
+def why_turned_down(run: StoredRun, period: str) -> str:
+    if run.recommendation(period)["first_choice_case_id"]:
+        return "no plan that meets the limits has a timetable"
+    return "every plan that meets the limits needs works that are not to be built"
+
+
+def unmet_rule(run: StoredRun, period: str) -> str:
+    if run.recommendation(period)["rule"] == "best_value":
+        return "no plan keeps the load limits with the trips that it would attract"
+    return "no plan is as good as today's in both cost and fit to demand"
 
 
 def cautions(run: StoredRun, period: str) -> list[str]:

@@ -3,8 +3,10 @@
 import polars as pl
 
 from crossline.outputs.results.headline import best_of_side, nearest
+from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun, key_of
 from crossline.outputs.wording.answer import answer_sentences
+from crossline.outputs.wording.cautions import unmet_rule, why_turned_down
 from crossline.outputs.wording.delays import delay_verdict
 from crossline.outputs.wording.evidence import against_counts, on_single_days
 from crossline.outputs.wording.fleet import timetable_needs
@@ -23,6 +25,8 @@ def verdict(run: StoredRun, period: str) -> list[str]:
     if given := run.given(period):
         return _judgement(run, period, given)
     chosen = run.pick(period, "recommended")
+    if Shown(run).turned_down(period):
+        return [f"Nothing is recommended: {why_turned_down(run, period)}."]
     if not chosen:
         codes = limits_in_words(nearest(run, period)["violations"])
         certain = (
@@ -67,6 +71,8 @@ def _rule(run: StoredRun, period: str, chosen: Row) -> list[str]:
     if made["rule"] not in _RULES:
         return []
     first = (made["first_choice_case_id"], made["first_choice_plan_id"]) == key_of(chosen)
+    if not made["meets_rule"] and made["rule"] == "best_value":
+        return [f"It is the best, although {unmet_rule(run, period)}."]
     if not made["meets_rule"]:
         return [
             "No plan qualifies as no worse than today's: each feasible plan found has a higher "

@@ -67,10 +67,9 @@ def front_chart(period: PeriodView, cost_title: str | None = None) -> Chart:
 def _caption(period: PeriodView) -> str:
     if GIVEN in period.plans:
         return "There is no front, because the plan was given, not searched for."
-    if RECOMMENDED not in period.plans:
-        return "There is no front, because no feasible plan was found."
     through_side, without = period.run.sides(period.name)
-    both = without | through_side
+    if not (both := without | through_side):
+        return "There is no front, because the search found no feasible plan."
     best = [period.run.find(*list(both)[n]) for n in non_dominated(np.array(list(both.values())))]
     if len(best) == 1:
         return "One plan is best on both SDCMI and cost, so there is nothing to trade."
