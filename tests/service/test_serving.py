@@ -41,7 +41,7 @@ def test_two_runs_at_once_both_land_while_an_analyst_is_connected(service):
     with duckdb.connect(service.data / "warehouse.duckdb", read_only=True) as analyst:
         from_ui = service.trigger("plan", overrides=["search.seed=1"])
         with service.start("crossline", "plan", service.scenario, "--seed", 2) as from_terminal:
-            assert "Recommended" in from_terminal.communicate()[0]
+            assert "peak: metro" in from_terminal.communicate()[0]
         service.finished(from_ui)
         assert analyst.sql("SELECT count(*) FROM recommended_plans").fetchall() == [(1,)]
     assert query(service.data, "SELECT seed FROM runs ORDER BY seed") == [(0,), (1,), (2,)]
@@ -100,18 +100,13 @@ def test_the_what_if_form_starts_a_run_whose_report_is_one_click_away(service, p
     expect(page.get_by_text(re.compile("Dask|Data folder"))).to_have_count(0)
     with page.expect_response(lambda r: "create_flow_run" in r.url and r.ok) as created:
         page.get_by_role("button", name="Submit").click()
-    run_id = service.finished(created.value.json()["id"])["id"]
+    run_id = created.value.json()["id"]
+    page.goto(f"{service.ui}/v2/runs/flow-run/{run_id}")
+    service.finished(run_id)
     stored = "SELECT label, settings ->> '$.limits.headway_policy' FROM runs WHERE kind = 'what_if'"
     assert query(service.data, stored) == [("Growth <b> & more", "balanced")]
     assert query(service.data, "FROM official_plans") == official
 
-    wait_for(
-        lambda: (
-            "Workbook"
-            in str(service.call("/logs/filter", logs={"flow_run_id": {"any_": [run_id]}}))
-        )
-    )
-    page.goto(f"{service.ui}/v2/runs/flow-run/{run_id}")
     for ending in ("html", "xlsx"):
         link = page.locator(f"a[href$='.{ending}']")
         with page.context.expect_page() as opened:
@@ -134,6 +129,13 @@ def test_the_what_if_form_starts_a_run_whose_report_is_one_click_away(service, p
     expect(page.get_by_role("link", name="Report", exact=True)).to_be_visible()
     page.goto(pages["front"])
     page.wait_for_function("document.querySelector('img[src^=\"data:\"]')?.naturalWidth > 100")
+
+    failed = service.trigger("what-if", demand_factor=0.4)
+    page.goto(f"{service.ui}/v2/runs/flow-run/{failed}")
+    service.finished(failed, "FAILED")
+    expect(page.get_by_role("tabpanel").get_by_text("write 1.4").first).to_be_visible()
+    logs = service.call("/logs/filter", logs={"flow_run_id": {"any_": [failed]}})
+    assert min(logs, key=lambda log: log["timestamp"])["message"].startswith("Demand growth is 0.4")
 
 
 def test_a_page_on_another_port_can_neither_read_nor_start_a_run(tmp_path, installed, page):
