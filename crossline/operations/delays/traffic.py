@@ -84,7 +84,7 @@ class Traffic:
         running = pl.col("arrives") - pl.col("leaves")
         drives = self.drives.with_columns(fastest=running * (1 - self.delays.recovery_share))
         firsts = np.setdiff1d(drives["number"], drives["onward"])
-        counts = np.array([each.count for each in self.berths])[:, None]
+        counts = np.array([each.room for each in self.berths])[:, None]
         free = np.where(np.arange(counts.max(initial=1)) < counts, -np.inf, np.inf)
         return Period(_records(drives, DRIVE), firsts, free, 60.0 * self.delays.cancel_after_min)
 

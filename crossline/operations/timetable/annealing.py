@@ -15,12 +15,14 @@ from crossline.operations.timetable.annealing_moves import (
     TRIPS,
     GroupArrays,
     Integers,
+    book_all,
     judge,
     match_turns,
     try_moves,
 )
-from crossline.operations.timetable.circulation import linked_turns
+from crossline.operations.timetable.circulation import linked_turns, onward_runs
 from crossline.operations.timetable.concessions import Concession, Parts, cut_run, hold_allowance
+from crossline.operations.timetable.groups import berth_users
 from crossline.operations.timetable.meetings import Gap, list_meetings
 from crossline.operations.timetable.rounds import (
     closing_allowance,
@@ -28,7 +30,7 @@ from crossline.operations.timetable.rounds import (
     layover_allowance,
 )
 from crossline.operations.timetable.rows import even_starts
-from crossline.operations.timetable.timed_runs import Starts, TimedRun
+from crossline.operations.timetable.timed_runs import HOUR, Starts, TimedRun
 
 STAGES = 100
 MOVES_A_TRIP = (20, 80)
@@ -64,6 +66,7 @@ def _cool(
     trips = np.array([(run, trip) for run, count in enumerate(counts) for trip in range(count)])
     picks, best, lowest = np.tile(trips, (moves, 1)), None, np.inf
     stages = zip(np.geomspace(*TEMPERATURE, STAGES), np.geomspace(*PENALTY, STAGES), strict=True)
+    book_all(group, times)
     for temperature, penalty in stages:
         draws = random.random((len(picks), 4))
         draws[:, 3] = random.exponential(temperature, len(picks))
@@ -97,34 +100,60 @@ def _arrays(
     firsts = np.searchsorted([meeting[0] for meeting in both_ways], range(len(parts) + 1))
     allowance = layover_allowance if concession >= Concession.LAY_OVER else closing_allowance
     turns, turn_of = _turns(list(parts))
-    runs = []
+    runs, stands = [], list[tuple[int, ...]]()
     by_part = np.zeros((len(parts), max(map(len, parts.values())), 2), dtype=np.int64)
     for number, (run, cut) in enumerate(parts.items()):
         for part in range(len(cut)):
             by_part[number, part, SHORTEST] = cut.shortest_interval(run, part)
             by_part[number, part, HOLD] = hold_allowance(run, cut.first_drive(part), concession)
+        first, ending = len(stands), sum(map(run.ends_with, run.stands))
+        stands += _stands(run, parts)
         runs.append(
             (
                 *(run.trips, len(cut), run.longest_interval),
                 *(run.circular * fewest_trains(run), run.ready + cut.padding[-1], allowance(run)),
                 *firsts[number : number + 2],
                 *(turn_of.get((number, end), -1) for end in (0, 1)),
+                *(first, len(stands) - ending, len(stands)),
             )
         )
-    return GroupArrays(np.array(runs), by_part, _table(meetings, 5), _table(gaps, 4), turns)
+    return GroupArrays(
+        *(np.array(runs), by_part, _table(meetings, 5), _table(gaps, 4), turns, _table(stands, 10)),
+        np.zeros((len(stands), max(run.trips for run in parts), 2), dtype=np.int64),
+        np.zeros((len(berth_users(parts)), HOUR), dtype=np.int16),
+    )
 
 
 def _turns(runs: list[TimedRun]) -> tuple[Integers, dict[tuple[int, int], int]]:
     """The rows of `turns`, and the row for each run's number and its first (0) or last (1) end."""
     rows: list[tuple[int, ...]] = []
     turn_of = {}
-    for ending in linked_turns(runs).values():
-        here = len(rows), len(rows) + len(ending)
-        for run, back in ending if ending[0][0].tracks[1] else ():
+    for run, back in linked_turns(runs).items():
+        if any(map(run.ends_with, run.stands)):
             numbers = runs.index(run), runs.index(back)
             turn_of[numbers[0], 1] = turn_of[numbers[1], 0] = len(rows)
-            rows.append((*numbers, 0, run.leaves[-1], run.turnback, run.tracks[1], *here))
-    return _table(rows, 8), turn_of
+            rows.append((*numbers, 0, run.ready))
+    return _table(rows, 4), turn_of
+
+
+def _stands(run: TimedRun, parts: Mapping[TimedRun, Parts]) -> Iterator[tuple[int, ...]]:
+    """Its rows of `stands`."""
+    runs, cut, berths = list(parts), parts[run], list(berth_users(parts))
+    for stand in run.stands:
+        drive, back, trips_on = stand.drive, run, 0
+        arrives, least = run.leaves[drive] + cut.padding[drive], run.least_stand(drive)
+        if not run.ends_with(stand):
+            leaves = cut.of_drive[drive + 1], run.enters[drive + 1] + cut.padding[drive + 1]
+        elif run.to_sidings:
+            leaves = cut.of_drive[drive], run.ready
+        else:
+            leaves, back = (0, 0), onward_runs(runs)[run]
+            trips_on = run.circular * fewest_trains(run)
+        yield (
+            *(runs.index(run), runs.index(back), trips_on),
+            *(berths.index(stand.berths), stand.berths.room, cut.of_drive[drive], arrives),
+            *(leaves[0], leaves[1] + stand.clear, least + stand.clear),
+        )
 
 
 def _table(rows: Sequence[tuple[int, ...]], columns: int) -> Integers:

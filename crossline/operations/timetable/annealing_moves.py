@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crossline.model.kernels.compiler import inner_kernel, kernel
+from crossline.model.kernels.compiler import inner_kernel, kernel, sub_kernel
 from crossline.operations.timetable.timed_runs import HOUR
 
 Integers = NDArray[np.int64]
@@ -17,12 +17,14 @@ Integers = NDArray[np.int64]
 HOLD_PRICE = 100
 """A second of extra dwell, against a squared second of interval."""
 
-# The columns of `runs`. TRAINS is 0 unless circular. The last two are rows of `turns`, or -1.
+# The columns of `runs`. TRAINS is 0 unless circular. Each TURN is a row of `turns`, or -1.
 TRIPS, PARTS, LONGEST, TRAINS, ROUND, CLOSING, MEETINGS, END, FIRST_TURN, LAST_TURN = range(10)
+STANDS, LAST_STANDS, STANDS_END = range(10, 13)
 # Those of `parts`: the shortest interval, and the longest hold before it.
 SHORTEST, HOLD = range(2)
-# Those of `turns`. The last two bound the rows of the same station.
-RUN, BACK, TRIPS_ON, DRIVE, TURNBACK, TRACKS, STATION, STATION_END = range(8)
+# Those of `turns`, and of `stands`.
+RUN, BACK, TRIPS_ON, READY = range(4)
+BERTHS, ROOM, PART, ARRIVES, BACK_PART, FREE, LEAST = range(3, 10)
 
 _FAR = 1 << 40
 
@@ -37,8 +39,15 @@ class GroupArrays(NamedTuple):
     gaps: Integers
     """The part, the other's part, and the least time ahead and behind."""
     turns: Integers
-    """For each run that ends where turnback tracks are counted. Its train works the trip of the
-    run back that is TRIPS_ON later."""
+    """For each run that turns in a berth. Its train is READY so long after its last part starts,
+    and works the trip of the run back that is TRIPS_ON later."""
+    stands: Integers
+    """Run after run, those at its end last. A train ARRIVES so long after its PART starts. The
+    berth is FREE so long after the BACK_PART of run BACK starts, TRIPS_ON later."""
+    booked: Integers
+    """By stand and trip, the times between which it is counted in `standing`."""
+    standing: NDArray[np.int16]
+    """By berths and second of the hour, how many trains hold one."""
 
 
 @kernel
@@ -47,17 +56,18 @@ def match_turns(group: GroupArrays, times: Integers) -> None:
     for number in range(len(group.turns)):
         turn = group.turns[number]
         trips, last = group.runs[turn[RUN], TRIPS], group.runs[turn[RUN], PARTS] - 1
-        lacking = trips * (turn[DRIVE] + turn[TURNBACK])
+        lacking = trips * turn[READY]
         for trip in range(trips):
             lacking += times[turn[RUN], trip, last] - times[turn[BACK], trip, 0]
-        best, least = 0, _FAR
+        best, least, crowding = 0, _FAR, 0
         for trips_on in range(lacking // HOUR, lacking // HOUR + 3):
-            turn[TRIPS_ON], broken = trips_on, 0
+            crowding += _set_turn(group, times, turn, trips_on)
+            broken = crowding
             for trip in range(trips):
-                broken += _no_room(group, times, turn, trip)
+                broken += _too_soon(group, times, turn, trip)
             if broken < least:
                 best, least = trips_on, broken
-        turn[TRIPS_ON] = best
+        _set_turn(group, times, turn, best)
 
 
 @kernel
@@ -69,24 +79,44 @@ def try_moves(
     A move's draws are three from 0 to 1 that choose it, and the most that it may add to the cost.
     """
     shifts = np.empty((times.shape[1] + 1, 5), dtype=np.int64)
+    crowding = book_all(group, times)
     for move in range(len(picks)):
         count = _propose(group, times, picks[move, 0], picks[move, 1], draws[move], shifts)
-        change = 0.0
+        change, more = 0.0, 0
         for shift in range(count):
             for sign in range(-1, 2, 2):
                 broken, cost = _judge_trip(group, times, shifts[shift, 0], shifts[shift, 1])
                 change += sign * (penalty * broken + cost)
                 if sign < 0:
                     _apply(times, shifts[shift], 1)
-        if change > draws[move, 3]:
+        # Most moves would fail even if they left no berth crowded, which spares booking them.
+        booked = count if change - penalty * crowding <= draws[move, 3] else 0
+        for shift in range(booked):
+            more += _book_trip(group, times, shifts[shift, 0], shifts[shift, 1])
+        if change + penalty * more > draws[move, 3]:
             for shift in range(count):
                 _apply(times, shifts[shift], -1)
+            for shift in range(booked):
+                more += _book_trip(group, times, shifts[shift, 0], shifts[shift, 1])
+        crowding += more
+
+
+@kernel
+def book_all(group: GroupArrays, times: Integers) -> int:
+    """Bring `standing` up to date. Gives the seconds that trains stand where there is no room."""
+    group.standing[:] = 0
+    group.booked[:] = 0
+    crowding = 0
+    for stand in range(len(group.stands)):
+        for trip in range(group.runs[group.stands[stand, RUN], TRIPS]):
+            crowding += _book(group, times, stand, trip)
+    return crowding
 
 
 @kernel
 def judge(group: GroupArrays, times: Integers, trips: Integers) -> tuple[int, int]:
-    """`_judge_trip`, summed over these runs and trips."""
-    broken, cost = 0, 0
+    """`_judge_trip`, summed over these runs and trips, with the crowding of berths."""
+    broken, cost = book_all(group, times), 0
     for each in range(len(trips)):
         own = _judge_trip(group, times, trips[each, 0], trips[each, 1])
         broken, cost = broken + own[0], cost + own[1]
@@ -113,39 +143,72 @@ def _judge_trip(group: GroupArrays, times: Integers, run: int, trip: int) -> tup
     for meeting in range(limits[MEETINGS], limits[END]):
         broken += _too_close(group, times, own[trip, : last + 1], group.meetings[meeting])
     if limits[LAST_TURN] >= 0:
-        broken += _no_room(group, times, group.turns[limits[LAST_TURN]], trip)
+        broken += _too_soon(group, times, group.turns[limits[LAST_TURN]], trip)
     if limits[FIRST_TURN] >= 0:
         turn = group.turns[limits[FIRST_TURN]]
-        broken += _no_room(group, times, turn, (trip - turn[TRIPS_ON]) % trips)
+        broken += _too_soon(group, times, turn, (trip - turn[TRIPS_ON]) % trips)
     return broken, cost
 
 
 @inner_kernel
-def _no_room(group: GroupArrays, times: Integers, turn: Integers, trip: int) -> int:
-    """The seconds that a trip's turn lacks, and those in which its station has too many trains."""
-    came, left = _stand(group, times, turn, trip)
-    until = max(left, came + turn[TURNBACK])
-    lacking, now = until - left, came
-    while now < until:
-        standing, unchanged = 0, until - now
-        for other in range(turn[STATION], turn[STATION_END]):
-            theirs = group.turns[other]
-            for rival in range(group.runs[theirs[RUN], TRIPS]):
-                start, end = _stand(group, times, theirs, rival)
-                end = max(end, start + theirs[TURNBACK])
-                standing += (now - start) // HOUR - (now - end) // HOUR
-                unchanged = min(unchanged, HOUR - (now - start) % HOUR, HOUR - (now - end) % HOUR)
-        lacking += unchanged * (standing > turn[TRACKS])
-        now += unchanged
-    return lacking
+def _too_soon(group: GroupArrays, times: Integers, turn: Integers, trip: int) -> int:
+    """The seconds that a trip's train lacks to turn."""
+    limits = group.runs[turn[RUN]]
+    ready = times[turn[RUN], trip, limits[PARTS] - 1] + turn[READY]
+    return int(max(0, ready - _time(times[turn[BACK]], limits[TRIPS], trip + turn[TRIPS_ON], 0)))
 
 
 @inner_kernel
-def _stand(group: GroupArrays, times: Integers, turn: Integers, trip: int) -> tuple[int, int]:
-    """When a trip's train reaches its last station, and when it leaves again."""
-    limits = group.runs[turn[RUN]]
-    came = times[turn[RUN], trip, limits[PARTS] - 1] + turn[DRIVE]
-    return came, _time(times[turn[BACK]], limits[TRIPS], trip + turn[TRIPS_ON], 0)
+def _set_turn(group: GroupArrays, times: Integers, turn: Integers, trips_on: int) -> int:
+    """Like the booking steps below, it gives the rise in the seconds of crowding."""
+    limits, more = group.runs[turn[RUN]], 0
+    turn[TRIPS_ON] = trips_on
+    for stand in range(limits[LAST_STANDS], limits[STANDS_END]):
+        group.stands[stand, TRIPS_ON] = trips_on
+        for trip in range(limits[TRIPS]):
+            more += _book(group, times, stand, trip)
+    return more
+
+
+@sub_kernel
+def _book_trip(group: GroupArrays, times: Integers, run: int, trip: int) -> int:
+    """Its own stands, and those of its train before it starts."""
+    limits, more = group.runs[run], 0
+    for stand in range(limits[STANDS], limits[STANDS_END]):
+        more += _book(group, times, stand, trip)
+    if limits[TRAINS] or limits[FIRST_TURN] >= 0:
+        before = limits if limits[TRAINS] else group.runs[group.turns[limits[FIRST_TURN], RUN]]
+        for stand in range(before[LAST_STANDS], before[STANDS_END]):
+            came = (trip - group.stands[stand, TRIPS_ON]) % limits[TRIPS]
+            more += _book(group, times, stand, came)
+    return more
+
+
+@inner_kernel
+def _book(group: GroupArrays, times: Integers, number: int, trip: int) -> int:
+    stand, booked = group.stands[number], group.booked[number, trip]
+    trips, seconds = group.runs[stand[RUN], TRIPS], group.standing[stand[BERTHS]]
+    came = times[stand[RUN], trip, stand[PART]] + stand[ARRIVES]
+    free = _time(times[stand[BACK]], trips, trip + stand[TRIPS_ON], stand[BACK_PART]) + stand[FREE]
+    free = max(free, came + stand[LEAST])
+    if came == booked[0] and free == booked[1]:
+        return 0
+    more = _count(seconds, booked[0], booked[1], -1, stand[ROOM] - 1)
+    booked[0], booked[1] = came, free
+    return _count(seconds, came, free, 1, stand[ROOM]) - more
+
+
+@inner_kernel
+def _count(standing: NDArray[np.int16], start: int, end: int, by: int, limit: int) -> int:
+    """Add a train to a span of seconds, or take one off. In how many are more than `limit` left?"""
+    over, first, left = 0, start % HOUR, end - start
+    while left > 0:
+        seconds = standing[first : first + left]
+        for second in range(len(seconds)):
+            seconds[second] += by
+            over += seconds[second] > limit
+        first, left = 0, left - len(seconds)
+    return over
 
 
 @inner_kernel

@@ -88,9 +88,9 @@ def cut_before(run: TimedRun, drives: Collection[int]) -> Parts:
 
 def _worth_holding(run: TimedRun, shared: Collection[Arc]) -> range:
     """A hold before the first shared arc does no more than a later start, and one after the last
-    does nothing, unless the run is circular, lacks room to turn, or has a longer headway out there.
+    does nothing, unless the run is circular, needs a berth, or has a longer headway out there.
     """
-    if run.circular or any(run.tracks):
+    if run.circular or run.berths:
         return range(len(run.arcs))
     drives = [drive for arc, drive in run.drives.items() if arc in shared]
     if not drives:

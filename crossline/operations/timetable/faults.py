@@ -9,14 +9,18 @@ from crossline.network.railway import Arc
 from crossline.operations.timetable.concessions import Concession
 from crossline.operations.timetable.groups import (
     in_running_order,
+    keeping,
     rivals,
     shared_arcs,
-    turning,
+    stands_at,
     users,
 )
 from crossline.operations.timetable.ordering import TRYING_WORK, find_order
 from crossline.operations.timetable.result import Timetable
-from crossline.operations.timetable.timed_runs import HOUR, TimedRun
+from crossline.operations.timetable.timed_runs import HOUR, Berths, Stand, TimedRun
+from crossline.words import listed
+
+_MOST_BLAMED = 3
 
 
 def overfull(runs: list[TimedRun]) -> dict[Arc, list[TimedRun]]:
@@ -36,17 +40,13 @@ def overfull_single(runs: list[TimedRun]) -> dict[Arc, list[TimedRun]]:
         for arc, sharing in users(runs).items()
         if arc.section.single
     }
-    return {arc: users(runs)[arc] for arc in least if least[arc] + least[arc.reversed()] > HOUR}
+    both = (arc for arc in least if arc.reversed() in least)
+    return {arc: users(runs)[arc] for arc in both if least[arc] + least[arc.reversed()] > HOUR}
 
 
-def overfull_turnbacks(runs: list[TimedRun]) -> dict[str, list[TimedRun]]:
-    """The stations whose tracks cannot turn their trains in an hour, with the runs that end."""
-    ending = {station: _ending(runs, station) for station in turning(runs)}
-    return {
-        station: each
-        for station, each in ending.items()
-        if sum(run.trips * run.turnback for run in each) > HOUR * each[0].tracks[1]
-    }
+def overfull_berths(runs: list[TimedRun]) -> dict[Berths, list[tuple[TimedRun, Stand]]]:
+    """Those that cannot hold their trains in an hour, with their stands."""
+    return {at: each for at, each in stands_at(runs).items() if _held(each) > HOUR * at.room}
 
 
 def plain_fault(runs: list[TimedRun]) -> Timetable | None:
@@ -64,13 +64,16 @@ def plain_fault(runs: list[TimedRun]) -> Timetable | None:
             f"ways in an hour, with {sharing[0].headway(arc)} s between trains."
         )
         return _fault("impossible", reason, arc)
-    for station, ending in overfull_turnbacks(runs).items():
-        minutes = sum(run.trips * run.turnback for run in ending) / 60
+    for berths, stands in overfull_berths(runs).items():
+        names, minutes = _name([run for run, _ in stands]), _held(stands) / 60
+        needs = f"turning {names} takes {minutes:g} minutes an hour"
+        if berths.operator:
+            needs = f"the trains of {names} stand {minutes:g} minutes an hour, with their headways"
         reason = (
-            f"At {station}, turning {_name(ending)} takes {minutes:g} minutes an hour, which is "
-            f"too much for its turnback_tracks ({ending[0].tracks[1]})."
+            f"At {berths.station}, {needs}, which is too much for its {berths.kind} "
+            f"({berths.room})."
         )
-        return _fault("impossible", reason, ending[0].arcs[-1])
+        return _fault("impossible", reason, _arrival(stands))
     for run in runs:
         if run.trips * run.longest_interval < HOUR:
             reason = (
@@ -84,11 +87,11 @@ def plain_fault(runs: list[TimedRun]) -> Timetable | None:
 def proved_fault(runs: list[TimedRun], concession: Concession) -> Timetable:
     """Blames the first shared arc, in running order, by which trains are proved not to fit."""
     shared = shared_arcs(runs)
-    if turning(runs):
-        roomy = [replace(run, tracks=(0, 0)) for run in runs]
+    if stands_at(runs):
+        roomy = keeping(runs, ())
         if find_order(roomy, shared, concession, TRYING_WORK, improve=False).impossible:
             return proved_fault(roomy, concession)
-        return _turnback_fault(runs, concession)
+        return _berths_fault(runs, concession)
     arcs = in_running_order(shared, runs)
 
     def fails_by(last: int) -> bool:
@@ -112,26 +115,23 @@ def proved_fault(runs: list[TimedRun], concession: Concession) -> Timetable:
     return _fault("impossible", reason, arc)
 
 
-def _turnback_fault(runs: list[TimedRun], concession: Concession) -> Timetable:
-    """Blames a station whose turnback tracks alone are proved too few, or else all of them."""
+def _berths_fault(runs: list[TimedRun], concession: Concession) -> Timetable:
+    """Blames berths that alone are proved too few, or else all of them."""
 
-    def fails_at(station: str) -> bool:
-        only = []
-        for run in runs:
-            first, last = run.stations[0] == station, run.stations[-1] == station
-            only.append(replace(run, tracks=(first * run.tracks[0], last * run.tracks[1])))
+    def fails_at(berths: Berths) -> bool:
+        only = keeping(runs, [berths])
         return find_order(only, shared_arcs(runs), concession, TRYING_WORK, False).impossible
 
-    stations = [station for station in turning(runs) if _ending(runs, station)]
-    stations = [*islice(filter(fails_at, stations), 1)] or stations
-    ending = [run for station in stations for run in _ending(runs, station)]
-    tracks = [f"{station} ({_ending(runs, station)[0].tracks[1]})" for station in stations]
+    stands, fullest = stands_at(runs), _fullest(runs)
+    alone = [*islice(filter(fails_at, fullest), 1)]
+    blamed = alone or fullest
+    others = ", and at the other stations" * (not alone and len(stands) > len(blamed))
     reason = (
-        f"No order of {_name(ending)} lets trains turn within the turnback_tracks of "
-        f"{' and '.join(tracks)}, with up to {runs[0].extra_dwell} s of extra dwell at a call. "
-        "A train must stand there until its next trip is due."
+        f"No order of {_name([run for at in blamed for run, _ in stands[at]])} lets trains stand "
+        f"within {_name_berths(blamed)}{others}, with up to {runs[0].extra_dwell} s of extra dwell "
+        "at a call. A train that turns must stand there until its next trip is due."
     )
-    return _fault("impossible", reason, ending[0].arcs[-1])
+    return _fault("impossible", reason, _arrival(stands[blamed[0]]))
 
 
 def unproved_fault(runs: list[TimedRun], brief: bool) -> Timetable:
@@ -139,9 +139,8 @@ def unproved_fault(runs: list[TimedRun], brief: bool) -> Timetable:
     on = rivals(runs)
     arcs = in_running_order(shared_arcs(runs) or set(on), runs)
     arc = max(arcs, key=lambda arc: sum(_occupied(run, arc) for run in on[arc]))
-    turns = (
-        f" Turnback tracks at {', '.join(turning(runs))} may be too few." if turning(runs) else ""
-    )
+    fullest = _fullest(runs)
+    turns = f" There may be too little room in {_name_berths(fullest)}." if fullest else ""
     gave_up = (
         "A brief attempt found no order for the trains; 'crossline timetable' tries for longer."
         if brief
@@ -158,8 +157,26 @@ def _fault(status: Literal["impossible", "not_found"], reason: str, arc: Arc) ->
     return Timetable(status, reason=reason, section=(arc.start, arc.end), line=arc.line)
 
 
-def _ending(runs: list[TimedRun], station: str) -> list[TimedRun]:
-    return [run for run in runs if run.tracks[1] and run.arcs[-1].end == station]
+def _held(stands: list[tuple[TimedRun, Stand]]) -> int:
+    """The least seconds an hour that they take."""
+    return sum(run.trips * (run.least_stand(stand.drive) + stand.clear) for run, stand in stands)
+
+
+def _fullest(runs: list[TimedRun]) -> list[Berths]:
+    stands = stands_at(runs)
+    return sorted(stands, key=lambda at: -_held(stands[at]) / at.room)[:_MOST_BLAMED]
+
+
+def _arrival(stands: list[tuple[TimedRun, Stand]]) -> Arc:
+    run, stand = stands[0]
+    return run.arcs[stand.drive]
+
+
+def _name_berths(named: list[Berths]) -> str:
+    kinds: dict[str, list[str]] = {}
+    for berths in sorted(named, key=lambda berths: berths.station):
+        kinds.setdefault(berths.kind, []).append(f"{berths.station} ({berths.room})")
+    return listed([f"the {kind} of {listed(stations)}" for kind, stations in kinds.items()])
 
 
 def _occupied(run: TimedRun, arc: Arc) -> int:
@@ -173,5 +190,4 @@ def _trips(runs: list[TimedRun]) -> int:
 
 
 def _name(runs: list[TimedRun]) -> str:
-    *others, last = dict.fromkeys(f"{run.service} ({run.trips} an hour)" for run in runs)
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed(list(dict.fromkeys(f"{run.service} ({run.trips} an hour)" for run in runs)))

@@ -16,7 +16,7 @@ from crossline.operations.timetable.concessions import (
     list_concessions,
 )
 from crossline.operations.timetable.faults import proved_fault, unproved_fault
-from crossline.operations.timetable.groups import mirror, rivals, shared_arcs, users
+from crossline.operations.timetable.groups import apart, mirror, rivals, shared_arcs, users
 from crossline.operations.timetable.ordering import FINDING_WORK, TRYING_WORK, find_order
 from crossline.operations.timetable.result import Timetable
 from crossline.operations.timetable.timed_runs import HOUR, Starts, TimedRun
@@ -125,10 +125,11 @@ def _local_faults(runs: list[TimedRun], concession: Concession) -> Iterator[Time
             if len(each) > 1
         )
     )
-    for few in map(list, sets):
-        if len(few) == len(runs) or any(
-            set(few) < set(more) for more in sets if len(more) < len(runs)
+    for some in sets:
+        if len(some) == len(runs) or any(
+            set(some) < set(more) for more in sets if len(more) < len(runs)
         ):
             continue
+        few = apart(list(some), runs)
         if find_order(few, shared_arcs(few), concession, TRYING_WORK, improve=False).impossible:
             yield proved_fault(few, concession)

@@ -11,13 +11,14 @@ from ortools.sat.python import cp_model
 from crossline.network.railway import Arc
 from crossline.operations.timetable.circulation import linked_turns
 from crossline.operations.timetable.concessions import Concession, cut_run, hold_allowance
+from crossline.operations.timetable.groups import stands_at
 from crossline.operations.timetable.meetings import Meeting, list_meetings
 from crossline.operations.timetable.rounds import (
     closing_allowance,
     fewest_trains,
     layover_allowance,
 )
-from crossline.operations.timetable.timed_runs import HOUR, Starts, TimedRun
+from crossline.operations.timetable.timed_runs import HOUR, Stand, Starts, TimedRun
 
 SPREAD_STEP_S = 10
 """Orders are compared in steps of this, or the solver would creep a second at a time."""
@@ -46,16 +47,19 @@ class OrderModel:
         self.times = {run: list(self._trips(run, run is anchor)) for run in runs}
         for pair, each in meetings.items():
             self._keep_apart(*pair, each)
+        self.departures: dict[TimedRun, list[_Time]] = {}
+        """For each trip, when its train leaves as its next."""
         for run in runs:
             self._limit_intervals(run, 0 if concession is Concession.NONE else HOUR)
             self._limit_extra_dwell(run)
             if run.circular:
                 self._close_round(run, concession >= Concession.LAY_OVER)
         self.turns = linked_turns(runs)
-        for ending in self.turns.values():
-            stands = [stand for turn in ending for stand in self._turn(*turn)]
-            if tracks := ending[0][0].tracks[1]:
-                self.cp.add_cumulative(stands, [1] * len(stands), tracks)
+        for run, back in self.turns.items():
+            self._turn(run, back)
+        for berths, stands in stands_at(runs).items():
+            held = [interval for stand in stands for interval in self._holds(*stand)]
+            self.cp.add_cumulative(held, [1] * len(held), berths.room)
 
     def starts(self, run: TimedRun, solver: cp_model.CpSolver) -> Starts:
         values = [[solver.value(time.variable) for time in trip] for trip in self.times[run]]
@@ -116,30 +120,28 @@ class OrderModel:
         counts = range(fewest, (run.trips * longest // HOUR if lays_over else fewest) + 1)
         chosen = [self.cp.new_bool_var("") for _ in counts]
         self.cp.add_exactly_one(chosen)
+        self.departures[run] = [self._later(trip[-1], ready, ready + allowance) for trip in times]
         for trains, literal in zip(counts, chosen, strict=True):
             self.flaws.append((trains - fewest) * (HOUR // SPREAD_STEP_S) * literal)
-            for trip, (*_, last) in enumerate(times):
+            for trip, leaves in enumerate(self.departures[run]):
                 hours, onward = divmod(trip + trains, run.trips)
-                held = times[onward][0].variable + HOUR * hours - last.variable - ready
-                self.cp.add_linear_constraint(held, 0, allowance).only_enforce_if(literal)
+                due = times[onward][0].variable + HOUR * hours
+                self.cp.add(leaves.variable == due).only_enforce_if(literal)
 
-    def _turn(self, run: TimedRun, back: TimedRun) -> list[cp_model.IntervalVar]:
-        """Each train works the trip back that is a fixed number on. Gives their stands in an hour.
+    def _later(self, time: _Time, least: int, most: int) -> _Time:
+        earliest, latest = time.earliest + least, time.latest + most
+        later = self.cp.new_int_var(earliest, latest, "")
+        self.cp.add_linear_constraint(later - time.variable, least, most)
+        return _Time(later, earliest, latest)
+
+    def _turn(self, run: TimedRun, back: TimedRun) -> None:
+        """Each train works the trip back that is a fixed number on.
 
         With the least number that fits, no stand is an hour longer than a turnback.
         """
-        arrivals, starts = [trip[-1] for trip in self.times[run]], [t[0] for t in self.times[back]]
-        drive, longest = run.leaves[-1], run.turnback + HOUR
-        stands, turns = [], []
-        for came in arrivals:
-            earliest, latest = came.earliest + run.ready, came.latest + drive + longest
-            leaves = self.cp.new_int_var(earliest, latest, "")
-            stand = self.cp.new_int_var(run.turnback, longest, "")
-            self.cp.add(leaves == came.variable + drive + stand)
-            turns.append(_Time(leaves, earliest, latest))
-            for hour in range(0, latest + 1, HOUR) if run.tracks[1] else ():
-                since, until = came.variable + (drive - hour), leaves - hour
-                stands.append(self.cp.new_interval_var(since, stand, until, ""))
+        starts = [trip[0] for trip in self.times[back]]
+        turns = [self._later(trip[-1], run.ready, run.ready + HOUR) for trip in self.times[run]]
+        self.departures[run] = turns
         chosen = []
         for trips_on in range(-run.trips, (turns[0].latest // HOUR + 1) * run.trips):
             onward = [divmod(trip + trips_on, run.trips) for trip in range(run.trips)]
@@ -150,7 +152,27 @@ class OrderModel:
                 for own, start, later in pairs:
                     self.cp.add(own.variable == start.variable + later).only_enforce_if(literal)
         self.cp.add_exactly_one(chosen)
-        return stands
+
+    def _holds(self, run: TimedRun, stand: Stand) -> Iterator[cp_model.IntervalVar]:
+        """Each trip's time in a berth, once for every hour that may bring it into the first."""
+        parts, drive = self.parts[run], stand.drive
+        arrives = run.leaves[drive] + int(parts.padding[drive])
+        least = run.least_stand(drive) + stand.clear
+        for trip, times in enumerate(self.times[run]):
+            came = times[parts.of_drive[drive]]
+            if not run.ends_with(stand):
+                left = times[parts.of_drive[drive + 1]]
+                free = run.enters[drive + 1] + int(parts.padding[drive + 1]) + stand.clear
+            elif run.to_sidings:
+                left, free = came, arrives + least
+            else:
+                left, free = self.departures[run][trip], stand.clear
+            longest = left.latest + free - came.earliest - arrives
+            length = free - arrives if left is came else self.cp.new_int_var(least, longest, "")
+            for hour in range((came.earliest + arrives) // HOUR, (left.latest + free) // HOUR + 1):
+                since = came.variable + (arrives - hour * HOUR)
+                until = left.variable + (free - hour * HOUR)
+                yield self.cp.new_interval_var(since, length, until, "")
 
     def _keep_apart(self, one: TimedRun, other: TimedRun, meetings: list[Meeting]) -> None:
         """Order each trip of one against the other's trips of this hour and the hours around."""

@@ -6,7 +6,7 @@ from typing import Literal
 
 import polars as pl
 
-from crossline.network.railway import Arc
+from crossline.operations.timetable.timed_runs import Waiver
 from schemas.tables.columns import PLAN_KEYS
 from schemas.tables.timetabling import TIMETABLE, TIMETABLE_TURNS
 
@@ -37,8 +37,8 @@ class Timetable:
     """For a checked timetable, where fixed services are not held to the headway."""
     turns: pl.DataFrame = field(default_factory=TURN_SCHEMA.to_frame)
     """The columns of `timetable_turns`, less the plan's keys."""
-    waived: frozenset[Arc | str] = frozenset()
-    """What `note` names: arcs, and stations where more trains may turn than there are tracks."""
+    waived: frozenset[Waiver] = frozenset()
+    """What `note` names."""
     brief: bool = False
     """Whether the solver gave up early, so that a full attempt may still find one."""
 

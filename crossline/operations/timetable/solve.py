@@ -10,18 +10,23 @@ from crossline.operations.timetable.checker import check_timetable
 from crossline.operations.timetable.circulation import (
     align_groups,
     count_trains,
-    crowded_stations,
+    crowded_berths,
     next_trips,
 )
 from crossline.operations.timetable.faults import plain_fault
 from crossline.operations.timetable.fitting import FittedTimes, fit_group
-from crossline.operations.timetable.groups import linked_services, split_groups, studied_services
+from crossline.operations.timetable.groups import (
+    apart,
+    linked_services,
+    split_groups,
+    studied_services,
+)
 from crossline.operations.timetable.result import Timetable
 from crossline.operations.timetable.rows import as_rows, as_turns, even_starts
 from crossline.operations.timetable.spacing import space_evenly
-from crossline.operations.timetable.timed_runs import Starts, TimedRun, time_runs
+from crossline.operations.timetable.timed_runs import Berths, Starts, TimedRun, Waiver, time_runs
 from crossline.operations.timetable.waivers import (
-    fixed_turnbacks,
+    fixed_berths,
     overfull_outside,
     unworkable_outside,
     waiver_note,
@@ -32,7 +37,7 @@ from schemas.scenario import TOLERANCE, Scenario
 def make_timetable(
     network: Network, scenario: Scenario, plan: Plan, brief: bool = False
 ) -> Timetable:
-    """One repeating hour, both ways, or the reason that there is none.
+    """One repeating hour, or the reason that there is none.
 
     It leaves out the fixed services that never meet the others. If `brief`, it gives up early.
     """
@@ -66,20 +71,21 @@ def time_services(
     policy, study = scenario.limits.headway_policy, network.study_sections
     studied = Plan({s: count for s, count in plan.frequencies.items() if s in services}, plan.skips)
 
-    def solve(waived: set[Arc | str]) -> dict[TimedRun, Starts] | Timetable:
-        runs = list(time_runs(network, scenario, studied, waived))
-        return plain_fault(runs) or _GroupSolver(policy, brief).solve(runs)
+    def solve(waived: set[Waiver]) -> tuple[dict[TimedRun, Starts] | Timetable, list[TimedRun]]:
+        """With the group that has no timetable, unless arithmetic alone rules one out."""
+        runs, solver = (
+            list(time_runs(network, scenario, studied, waived)),
+            _GroupSolver(policy, brief),
+        )
+        return plain_fault(runs) or solver.solve(runs), solver.failed
 
     waived = overfull_outside(list(time_runs(network, scenario, studied)), study)
-    runs = list(time_runs(network, scenario, studied, waived))
-    starts = solve(waived)
-    if isinstance(starts, Timetable) and not plain_fault(runs):
-        if unworkable := unworkable_outside(runs, study, policy == "overtaking"):
-            waived |= unworkable
-            starts = solve(waived)
-        if isinstance(starts, Timetable) and (stations := fixed_turnbacks(runs)):
-            waived |= stations
-            starts = solve(waived)
+    starts, failed = solve(waived)
+    while failed and (
+        more := unworkable_outside(failed, study, policy == "overtaking") or fixed_berths(failed)
+    ):
+        waived.update(more)
+        starts, failed = solve(waived)
     if isinstance(starts, Timetable):
         return starts
 
@@ -115,23 +121,27 @@ class _GroupSolver:
     brief: bool
     fits: list[FittedTimes] = field(default_factory=list)
     timed: dict[tuple[TimedRun, ...], dict[TimedRun, Starts]] = field(default_factory=dict)
+    failed: list[TimedRun] = field(default_factory=list)
 
     def solve(self, runs: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
-        linking: set[str] = set()
+        linking: set[Berths] = set()
         while True:
             groups = split_groups(runs, linking)
             for group in groups:
                 if tuple(group) not in self.timed:
-                    if isinstance(starts := self._time(group), Timetable):
+                    alone = apart(group, runs)
+                    if isinstance(starts := self._time(alone), Timetable):
+                        self.failed = alone
                         return starts
-                    self.timed[tuple(group)] = starts
+                    own = (starts[run] for run in alone)
+                    self.timed[tuple(group)] = dict(zip(group, own, strict=True))
             aligned = align_groups([self.timed[tuple(group)] for group in groups])
-            if not (crowded := crowded_stations(aligned) - linking):
+            if not (crowded := crowded_berths(aligned) - linking):
                 return {run: aligned[run] for run in runs}
             linking |= crowded
 
     def _time(self, group: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
-        if len(group) == 1:
+        if len(group) == 1 and not crowded_berths({group[0]: even_starts(group[0])}):
             return {group[0]: even_starts(group[0])}
         fit = next(filter(None, (earlier.mirrored(group) for earlier in self.fits)), None)
         found = fit or fit_group(group, self.policy == "overtaking", self.brief)

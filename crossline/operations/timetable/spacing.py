@@ -13,9 +13,15 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from crossline.operations.timetable.circulation import free_tracks, linked_turns, next_trips
+from crossline.operations.timetable.circulation import (
+    free_tracks,
+    holding,
+    linked_turns,
+    next_trips,
+    onward_runs,
+)
 from crossline.operations.timetable.concessions import Parts
-from crossline.operations.timetable.groups import rivals, users
+from crossline.operations.timetable.groups import rivals, stands_at, users
 from crossline.operations.timetable.rounds import closing_allowance
 from crossline.operations.timetable.timed_runs import HOUR, Starts, TimedRun
 
@@ -61,8 +67,8 @@ def space_evenly(
         spans += _intervals(run, parts[run], times, events[run], own)
         spans += _holds(run, parts[run], times, events[run])
     spans += _crossings(starts, events)
-    for ending in linked_turns(starts).values():
-        spans += _turns(ending, starts, events)
+    spans += _turns(starts, events)
+    spans += _berths(starts, events)
     moves = _best_moves(spans, count)
     return {run: starts[run] + moves[events[run]] for run in starts}
 
@@ -145,24 +151,37 @@ def _crossings(
 
 
 def _turns(
-    ending: list[tuple[TimedRun, TimedRun]],
-    starts: dict[TimedRun, Starts],
-    events: dict[TimedRun, NDArray[np.int64]],
+    starts: dict[TimedRun, Starts], events: dict[TimedRun, NDArray[np.int64]]
 ) -> Iterator[_Span]:
-    """At one station, each train keeps its next trip, and the train that follows onto its track."""
-    arrivals, departures, came, left = [], [], [], []
-    for run, back in ending:
+    """Each train keeps its next trip."""
+    for run, back in linked_turns(starts).items():
         onward, spare = next_trips(run, starts[run], starts[back])
-        arrivals += list(starts[run][:, -1] + run.leaves[-1])
-        departures += list(starts[run][:, -1] + run.ready + spare)
-        came += list(events[run][:, -1])
-        left += list(events[back][onward, 0])
-        for first, second, now in zip(came[-run.trips :], left[-run.trips :], spare, strict=True):
-            yield _Span(first, second, now, 0, 2 * HOUR, MARGIN_WEIGHT)
-    if tracks := ending[0][0].tracks[1]:
-        free = free_tracks(np.array(arrivals), np.array(departures), tracks)
-        for leaving, coming, now in zip(*free, strict=True):
-            yield _Span(left[leaving], came[coming], now, 0, now + HOUR, MARGIN_WEIGHT / tracks)
+        for came, left, now in zip(events[run][:, -1], events[back][onward, 0], spare, strict=True):
+            yield _Span(came, left, now, 0, 2 * HOUR, MARGIN_WEIGHT)
+
+
+def _berths(
+    starts: dict[TimedRun, Starts], events: dict[TimedRun, NDArray[np.int64]]
+) -> Iterator[_Span]:
+    """Each train keeps the one that follows it into its berth."""
+    onward, least_room = onward_runs(starts), dict[tuple[int, int], int]()
+    for berths, stands in stands_at(starts).items():
+        came, left = [], []
+        for run, stand in stands:
+            came += list(events[run][:, stand.drive])
+            if run.ends_with(stand) and (back := onward.get(run)):
+                left += list(events[back][next_trips(run, starts[run], starts[back])[0], 0])
+            else:
+                left += list(events[run][:, min(stand.drive + 1, len(run.arcs) - 1)])
+        times = np.hstack([holding(run, stand, starts, onward) for run, stand in stands])
+        for leaving, coming, now in zip(*free_tracks(times[0], times[1], berths.room), strict=True):
+            pair = left[leaving], came[coming]
+            if berths.operator is None:
+                yield _Span(*pair, now, 0, now + HOUR, MARGIN_WEIGHT / berths.room)
+            else:
+                least_room[pair] = min(now, least_room.get(pair, now))
+    for pair, room in least_room.items():
+        yield _Span(*pair, room, 0, room + HOUR)
 
 
 def _best_moves(spans: list[_Span], count: int) -> NDArray[np.int64]:

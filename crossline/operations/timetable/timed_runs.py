@@ -1,15 +1,15 @@
 """The runs of the event-activity network as one plan times them, in whole seconds."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crossline.network.events import Dwell
+from crossline.network.events import ServiceRun
 from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.network.railway import Arc
@@ -21,13 +21,26 @@ Starts = NDArray[np.int64]
 """By trip, in time order, and by drive: the trip's start plus all its extra dwell so far."""
 
 
-@dataclass(frozen=True, eq=False)
-class Berths:
-    """Where only so many trains can stand at once."""
+Waiver = Arc | str | tuple[str, str]
+"""A rule that is not kept: an arc's headway, a station's turnback tracks, or the platforms of a
+station and operator."""
 
-    kind: Literal["turnback_tracks", "platforms"]
+
+class Berths(NamedTuple):
+    """Where only so many trains can stand at once: turnback tracks, or one operator's platforms."""
+
     station: str
-    count: int
+    operator: str | None
+    room: int
+
+    @property
+    def kind(self) -> str:
+        """Its column in the stations file."""
+        return "turnback_tracks" if self.operator is None else "platforms"
+
+    @property
+    def waiver(self) -> Waiver:
+        return self.station if self.operator is None else (self.station, self.operator)
 
 
 class Stand(NamedTuple):
@@ -61,9 +74,11 @@ class TimedRun:
     longest_interval: int
     extra_dwell: int
     """The most at one call."""
-    tracks: tuple[int, int] = (0, 0)
-    """How many trains may be turning at its first station, and at its last. 0 is any number."""
+    to_sidings: bool = False
+    """Whether no run takes its trains on, since it is one-way."""
     stands: tuple[Stand, ...] = ()
+    berths: tuple[Berths, ...] = ()
+    """Those of its stands, and those in which its trains stand before they start."""
 
     @cached_property
     def drives(self) -> dict[Arc, int]:
@@ -85,6 +100,9 @@ class TimedRun:
         """The dwell or turnback after a drive."""
         return (*self.enters, self.ready)[drive + 1] - self.leaves[drive]
 
+    def ends_with(self, stand: Stand) -> bool:
+        return stand.drive == len(self.arcs) - 1
+
     def on_single_track(self, drive: int) -> bool:
         return self.arcs[drive].section.single and self.headways[drive] > 0
 
@@ -102,18 +120,25 @@ class TimedRun:
 
 
 def time_runs(
-    network: Network, scenario: Scenario, plan: Plan, waived: Collection[Arc | str] = ()
+    network: Network, scenario: Scenario, plan: Plan, waived: Collection[Waiver] = ()
 ) -> Iterator[TimedRun]:
-    """Each drive is rounded alone, so that trains with the same calls stay exactly parallel.
-
-    `waived` has arcs with no headway, and stations with no limit on the trains that turn.
-    """
-    tracks = {s: count for s, count in network.railway.turnback_tracks.items() if s not in waived}
-    berths = {s: Berths("turnback_tracks", s, count) for s, count in tracks.items()}
+    """Each drive is rounded alone, so that trains with the same calls stay exactly parallel."""
+    railway = network.railway
+    rooms: dict[tuple[str, str | None], int] = {
+        **{(at, None): room for at, room in railway.turnback_tracks.items() if at not in waived},
+        **{
+            at: room
+            for at, room in railway.platforms(scenario.operator).items()
+            if at not in waived
+        },
+    }
+    runs = {key: run for key, run in network.events.runs.items() if plan.frequencies.get(key[0])}
+    stands = {
+        key: tuple(_stands(run, network.routes[key[0]].circular, plan, scenario, rooms))
+        for key, run in runs.items()
+    }
     longest_interval = min(HOUR, _seconds_up(scenario.limits.max_headway_min))
-    for (service, direction), run in network.events.runs.items():
-        if not plan.frequencies.get(service):
-            continue
+    for (service, direction), run in runs.items():
         enters, leaves, clock, passed = [], [], 0, plan.skips.get(service, ())
         for drive, stand in zip(run.drives, run.stands, strict=True):
             enters.append(clock)
@@ -121,15 +146,14 @@ def time_runs(
             leaves.append(clock)
             clock += _seconds_up(stand.minutes(passed))
         events = (run.drives[0].start, *(drive.end for drive in run.drives))
-        fixed, circular = network.routes[service].fixed, isinstance(run.stands[-1], Dwell)
-        first, last = (
-            tracks.get(run_end.station, 0) for run_end in (run.drives[0].start, run.drives[-1].end)
-        )
+        route, own = network.routes[service], stands[service, direction]
+        back = () if route.circular else stands.get((service, 1 - direction), ())
+        turning = [stand for stand in back if stand.drive == len(enters) - 1]
         yield TimedRun(
             service,
             direction,
             plan.frequencies[service],
-            fixed,
+            route.fixed,
             arcs=tuple(drive.arc for drive in run.drives),
             calls=tuple(event.station not in passed for event in events),
             enters=tuple(enters),
@@ -139,14 +163,30 @@ def time_runs(
                 for drive in run.drives
             ),
             ready=clock,
-            circular=circular,
-            longest_interval=HOUR if fixed else longest_interval,
+            circular=route.circular,
+            longest_interval=HOUR if route.fixed else longest_interval,
             extra_dwell=scenario.timetable.max_extra_dwell_s,
-            tracks=(0, 0) if circular else (first, last),
-            stands=(Stand(berths[events[-1].station], len(enters) - 1, 0),)
-            if last and not circular
-            else (),
+            to_sidings=route.one_way and not route.circular,
+            stands=own,
+            berths=tuple(dict.fromkeys(stand.berths for stand in (*turning, *own))),
         )
+
+
+def _stands(
+    run: ServiceRun,
+    circular: bool,
+    plan: Plan,
+    scenario: Scenario,
+    rooms: Mapping[tuple[str, str | None], int],
+) -> Iterator[Stand]:
+    """A train needs a platform wherever it arrives and calls, and a turnback track to turn."""
+    for number, drive in enumerate(run.drives if rooms else ()):
+        station, operator = drive.end.station, scenario.operator(drive.arc.line)
+        if number == len(run.drives) - 1 and not circular and (station, None) in rooms:
+            yield Stand(Berths(station, None, rooms[station, None]), number, 0)
+        if (station, operator) in rooms and station not in plan.skips.get(run.service, ()):
+            berths = Berths(station, operator, rooms[station, operator])
+            yield Stand(berths, number, max(1, _seconds_up(drive.headway_min)))
 
 
 def _seconds_up(minutes: float) -> int:

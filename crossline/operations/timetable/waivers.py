@@ -4,26 +4,26 @@ No plan can change what runs there, so it must not deny every plan a timetable.
 """
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from crossline.network.railway import Arc
 from crossline.operations.timetable.concessions import list_concessions
-from crossline.operations.timetable.faults import overfull, overfull_single, overfull_turnbacks
-from crossline.operations.timetable.groups import shared_arcs, split_groups, turning
+from crossline.operations.timetable.faults import overfull, overfull_berths, overfull_single
+from crossline.operations.timetable.groups import berth_users, keeping, shared_arcs, split_groups
 from crossline.operations.timetable.ordering import TRYING_WORK, find_order
-from crossline.operations.timetable.timed_runs import TimedRun
+from crossline.operations.timetable.timed_runs import TimedRun, Waiver
+from crossline.words import first_few, listed
 
 
-def overfull_outside(runs: list[TimedRun], study: Collection[int]) -> set[Arc | str]:
-    """Arcs, and stations with too few turnback tracks."""
+def overfull_outside(runs: list[TimedRun], study: Collection[int]) -> set[Waiver]:
+    """What arithmetic alone rules out."""
     full = overfull(runs) | overfull_single(runs)
     arcs = {way for arc in full if arc.section.index not in study for way in (arc, arc.reversed())}
-    return {*arcs, *fixed_turnbacks(runs).intersection(overfull_turnbacks(runs))}
+    return {*arcs, *fixed_berths(runs).intersection(at.waiver for at in overfull_berths(runs))}
 
 
-def fixed_turnbacks(runs: list[TimedRun]) -> set[str]:
-    """The stations with counted turnback tracks at which only fixed services turn."""
-    return {station for station, each in turning(runs).items() if all(run.fixed for run in each)}
+def fixed_berths(runs: list[TimedRun]) -> set[Waiver]:
+    """Those in which only fixed services stand."""
+    return {at.waiver for at, each in berth_users(runs).items() if all(run.fixed for run in each)}
 
 
 def unworkable_outside(runs: list[TimedRun], study: Collection[int], overtaking: bool) -> set[Arc]:
@@ -40,7 +40,7 @@ def unworkable_outside(runs: list[TimedRun], study: Collection[int], overtaking:
     return outside if len(by_line) > 1 and _unworkable(runs, outside, overtaking) else set()
 
 
-def waiver_note(waived: Collection[Arc | str]) -> str | None:
+def waiver_note(waived: Collection[Waiver]) -> str | None:
     arcs = [each for each in waived if isinstance(each, Arc)]
     notes = [_headway_note(arcs)] if arcs else []
     if stations := sorted(each for each in waived if isinstance(each, str)):
@@ -48,6 +48,12 @@ def waiver_note(waived: Collection[Arc | str]) -> str | None:
             f"No timetable was found within the turnback_tracks of {', '.join(stations)}, where "
             "only fixed services turn, so trains are not counted there. Check those tracks and "
             "turnback_min."
+        )
+    if stations := sorted({each[0] for each in waived if isinstance(each, tuple)}):
+        notes.append(
+            f"No timetable was found within the platforms of {listed(first_few(stations, 5))}, "
+            "where only fixed services call, so trains are not counted there. Check those "
+            "platforms, and the dwells."
         )
     return " ".join(notes) or None
 
@@ -64,7 +70,7 @@ def _headway_note(waived: Collection[Arc]) -> str:
 
 
 def _unworkable(runs: list[TimedRun], arcs: set[Arc], overtaking: bool) -> bool:
-    meeting = [replace(run, tracks=(0, 0)) for run in runs if not arcs.isdisjoint(run.arcs)]
+    meeting = keeping((run for run in runs if not arcs.isdisjoint(run.arcs)), ())
     for group in split_groups(meeting):
         concession = list_concessions(group, overtaking)[-1]
         if find_order(group, arcs, concession, TRYING_WORK, improve=False).impossible:

@@ -9,6 +9,7 @@ import polars as pl
 
 from crossline.network.plan import Plan
 from crossline.network.routes import Route
+from crossline.operations.timetable.checker.berths import check_berths
 from crossline.operations.timetable.checker.conflict import Conflict
 from crossline.operations.timetable.checker.stations import StationsTable
 from crossline.operations.timetable.checker.traffic import check_traffic
@@ -40,22 +41,25 @@ def check_timetable(
         return conflicts
     return [
         *conflicts,
-        *_check_waivers(routes, plan, waived),
+        *_check_waivers(routes, plan, table, waived),
         *check_traffic(trips, table, scenario, waived),
-        *check_workings(trips, trains, table, routes, scenario, waived),
+        *check_workings(trips, trains, table, routes, scenario),
+        *check_berths(trips, table, routes, scenario, waived),
         *(() if turns is None else check_next_trips(trips, turns, table, routes)),
     ]
 
 
-def _check_waivers(routes: Mapping[str, Route], plan: Plan, waived: Waived) -> Iterator[Conflict]:
+def _check_waivers(
+    routes: Mapping[str, Route], plan: Plan, table: StationsTable, waived: Waived
+) -> Iterator[Conflict]:
     for route in routes.values():
-        turns = plan.frequencies.get(route.name) and not (route.fixed or route.circular)
-        for end in (route.stations[0], route.stations[-1]):
-            if turns and end in waived:
+        varied = plan.frequencies.get(route.name) and not route.fixed
+        for at in table.berths(route, plan.skips.get(route.name, ())) if varied else ():
+            if at in waived:
                 yield Conflict(
-                    "turnback_tracks",
-                    f"The tracks at {end} cannot be waived: {route.name} turns there, and is not "
-                    "fixed.",
+                    "turnback_tracks" if isinstance(at, str) else "platforms",
+                    f"The room at {at if isinstance(at, str) else at[0]} cannot be waived: "
+                    f"{route.name} stands there, and is not fixed.",
                 )
         for arc in () if route.fixed else route.arcs:
             if (arc.line, arc.start, arc.end) in waived or (arc.line, arc.end, arc.start) in waived:

@@ -21,6 +21,7 @@ Kind = Literal[
     "round",
     "single_track",
     "turnback_tracks",
+    "platforms",
     "next_trip",
 ]
 

@@ -1,5 +1,6 @@
 """Drives and dwells, worked out afresh from the stations table."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 import polars as pl
@@ -18,7 +19,13 @@ class StationsTable:
         self.single: set[ArcKey] = set()
         """Both directions of each section with one track."""
         self.turnback_tracks: dict[str, int] = {}
+        self.platforms: dict[tuple[str, str], int] = {}
+        """By station and operator."""
+        self._operator = scenario.operator
         for row in table.iter_rows(named=True):
+            if platforms := row.get("platforms"):
+                site = row["station"], self._operator(row["line"])
+                self.platforms[site] = max(platforms, self.platforms.get(site, 0))
             if tracks := row.get("turnback_tracks"):
                 known = self.turnback_tracks.get(row["station"], 0)
                 self.turnback_tracks[row["station"]] = max(tracks, known)
@@ -31,6 +38,17 @@ class StationsTable:
                 self._lengths[line, one, other] = self._lengths[line, other, one] = length
                 if here.get("tracks") == 1:
                     self.single |= {(line, one, other), (line, other, one)}
+
+    def site(self, station: str, came_on: str) -> tuple[str, str]:
+        """A train takes a platform of the operator of the line that it came on."""
+        return station, self._operator(came_on)
+
+    def berths(self, route: Route, skips: Collection[str]) -> set[str | tuple[str, str]]:
+        """The counted turnback tracks and platforms that a service's trains stand in."""
+        arrivals = [(arc.end, arc.line) for arc in route.arcs]
+        arrivals += [] if route.one_way else [(arc.start, arc.line) for arc in route.arcs]
+        sites = {self.site(*arrival) for arrival in arrivals if arrival[0] not in skips}
+        return {*(sites & self.platforms.keys()), *(self.turnback_tracks.keys() & route.turns_at)}
 
     def dwell_s(self, station: str, *lines: str) -> int:
         """A train that comes on one line and leaves on another stands for the longer dwell."""

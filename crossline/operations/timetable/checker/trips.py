@@ -15,7 +15,9 @@ def check_trips(
     trips: VisitsByTrip, stations: StationsTable, routes: Mapping[str, Route], plan: Plan
 ) -> Iterator[Conflict]:
     names = _services_due(routes, plan, stations, {trip.service for trip in trips})
-    due = Counter({(name, way): plan.frequencies[name] for name in names for way in (0, 1)})
+    due = Counter(
+        {(name, way): plan.frequencies[name] for name in names for way in routes[name].directions}
+    )
     given = Counter((trip.service, trip.direction) for trip in trips)
     for name, way in due | given:
         if (count := given[name, way]) != (wanted := due[name, way]):
@@ -40,11 +42,10 @@ def check_trips(
 def _services_due(
     routes: Mapping[str, Route], plan: Plan, stations: StationsTable, given: set[str]
 ) -> list[str]:
-    """Those given or not fixed, then those that share a section or turnback tracks with them."""
+    """Those given or not fixed, then those that share a section or berths with them."""
 
     def track(route: Route) -> set[object]:
-        ends = () if route.circular else (route.stations[0], route.stations[-1])
-        return {*route.sections, *(end for end in ends if end in stations.turnback_tracks)}
+        return {*route.sections, *stations.berths(route, plan.skips.get(route.name, ()))}
 
     running = [routes[name] for name, trains in plan.frequencies.items() if trains]
     taken = [route for route in running if not route.fixed or route.name in given]

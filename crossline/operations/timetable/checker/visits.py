@@ -8,8 +8,9 @@ import polars as pl
 ArcKey = tuple[str, str, str]
 """A section in one direction: its line, the station left and the station reached."""
 
-Waived = Collection[ArcKey | str]
-"""Arcs on which trains need not keep apart, and stations where any number may turn."""
+Waived = Collection[ArcKey | str | tuple[str, str]]
+"""Arcs on which trains need not keep apart, stations where any number may turn, and stations with
+an operator of whose trains any number may stand there."""
 
 
 class Visit(NamedTuple):

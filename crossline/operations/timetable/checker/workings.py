@@ -1,17 +1,16 @@
-"""Each service as a whole: its longest interval, and whether its trains can work and turn."""
+"""Each service as a whole: its longest interval, and whether its trains can work it."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 
-import numpy as np
 import polars as pl
 
 from crossline.network.routes import Route
 from crossline.operations.timetable.checker.conflict import PERIOD_S, Conflict, whole_seconds
 from crossline.operations.timetable.checker.stations import StationsTable
-from crossline.operations.timetable.checker.visits import Trip, Visit, VisitsByTrip, Waived
+from crossline.operations.timetable.checker.visits import Trip, Visit, VisitsByTrip
 from schemas.scenario import Scenario
 
 _Directions = tuple[list[list[Visit]], list[list[Visit]]]
@@ -24,7 +23,6 @@ def check_workings(
     stations: StationsTable,
     routes: Mapping[str, Route],
     scenario: Scenario,
-    waived: Waived,
 ) -> Iterator[Conflict]:
     services = _by_service(trips)
     for name, directions in services.items():
@@ -34,15 +32,20 @@ def check_workings(
             yield from _check_rounds(name, directions, trains.get(name, 0), stations, scenario)
         else:
             yield from _check_turns(name, directions, trains.get(name, 0), _turnback(routes[name]))
-    for station, tracks in stations.turnback_tracks.items():
-        if station not in waived:
-            yield from _check_tracks(station, tracks, services, routes)
 
 
 def check_next_trips(
     trips: VisitsByTrip, turns: pl.DataFrame, stations: StationsTable, routes: Mapping[str, Route]
 ) -> Iterator[Conflict]:
-    """The stated turns must work every trip once, in time, and with the fewest trains."""
+    """The stated turns must work every trip once, in time, and with the fewest trains.
+
+    A one-way service has none, unless it is circular: its trains go to the sidings.
+    """
+    trips = {
+        trip: visits
+        for trip, visits in trips.items()
+        if routes[trip.service].circular or not routes[trip.service].one_way
+    }
     rows = turns["service", "direction", "trip", "next_direction", "next_trip", "stand_s"].rows()
     pairs = [(Trip(*row[:3]), Trip(row[0], *row[3:5]), row[5]) for row in rows]
     if not sorted(p[0] for p in pairs) == sorted(p[1] for p in pairs) == sorted(trips):
@@ -82,28 +85,6 @@ def _turnback(route: Route) -> int:
     return whole_seconds(60 * route.train.turnback_min)
 
 
-def _check_tracks(
-    station: str, tracks: int, services: Mapping[str, _Directions], routes: Mapping[str, Route]
-) -> Iterator[Conflict]:
-    """Second by second, each service keeps the least stock there that has a train ready in time."""
-    clock, standing = np.arange(PERIOD_S)[:, None], np.zeros(PERIOD_S, dtype=int)
-    for name, (out, back) in services.items():
-        came = [trip[-1].arrival_s for trip in out + back if trip[-1].station == station]
-        left = [trip[0].departure_s for trip in out + back if trip[0].station == station]
-        if came and not routes[name].circular:
-            arrived, ready, gone = (
-                ((clock - np.array(times)) // PERIOD_S).sum(axis=1)
-                for times in (came, [time + _turnback(routes[name]) for time in came], left)
-            )
-            standing += arrived - gone - (ready - gone).min()
-    if standing.max() > tracks:
-        yield Conflict(
-            "turnback_tracks",
-            f"{standing.max()} trains are turning at {station} at {standing.argmax()} s, and it "
-            f"has tracks for {tracks}.",
-        )
-
-
 def _check_intervals(name: str, directions: _Directions, scenario: Scenario) -> Iterator[Conflict]:
     allowed = whole_seconds(60 * scenario.limits.max_headway_min)
     for direction, trips in enumerate(directions):
@@ -121,7 +102,14 @@ def _check_intervals(name: str, directions: _Directions, scenario: Scenario) -> 
 def _check_turns(
     name: str, directions: _Directions, trains: int, turnback: int
 ) -> Iterator[Conflict]:
-    if (needed := _trains_needed([*directions[0], *directions[1]], turnback)) > trains:
+    """With no trips back, each train takes as long again to return empty."""
+    out, back = directions
+    if back:
+        needed = _trains_needed(out + back, turnback)
+    else:
+        busy = sum(last.arrival_s - first.departure_s + turnback for first, *_, last in out)
+        needed = math.ceil(2 * busy / PERIOD_S)
+    if needed > trains:
         yield Conflict(
             "turnback",
             f"{name} needs {needed} trains to allow {turnback} s for each turn, and has {trains}.",
@@ -138,7 +126,7 @@ def _check_rounds(
     """A circular train keeps its direction, and its stand at the first station is a call."""
     first, *_, last = directions[0][0]
     dwell, needed = stations.dwell_s(first.station, first.line, last.line), 0
-    for direction, trips in enumerate(directions):
+    for direction, trips in enumerate(filter(None, directions)):
         needed += (own := _trains_needed(trips, dwell))
         most = dwell + scenario.timetable.max_extra_dwell_s + math.ceil(PERIOD_S / len(trips))
         if (stands := _longest_stand(trips, own)) > most:

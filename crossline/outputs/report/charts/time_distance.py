@@ -107,7 +107,7 @@ def trip_paths(
 ) -> Iterator[tuple[Floats, bool]]:
     """A service's trips between two times, as minutes and places, and whether they go down."""
     back = [arc.reversed() for arc in reversed(route.arcs)]
-    for direction, arcs in enumerate((route.arcs, back)):
+    for direction, arcs in zip(route.directions, (route.arcs, back), strict=False):
         trips = rows.filter(service=route.name, direction=direction).sort("trip", "sequence")
         for first, stations in _passages(strip, arcs):
             here = trips.filter(pl.col("sequence").is_between(first + 1, first + len(stations)))

@@ -19,7 +19,13 @@ from crossline.operations.delays.traffic import TRIP, lay_traffic
 from crossline.operations.timetable.solve import make_timetable
 from schemas.tables import TABLES
 from tests.crossline.operations.delays.reference import delays
-from tests.crossline.operations.timetable.railways import case_of, railway_of, service, with_tracks
+from tests.crossline.operations.timetable.railways import (
+    case_of,
+    railway_of,
+    service,
+    with_platforms,
+    with_tracks,
+)
 from tests.crossline.operations.timetable.test_random_plans import random_case
 
 NO_LOADS = TABLES["section_loads"].frame([])
@@ -77,9 +83,10 @@ def drawn(traffic, rates, draws):
 @settings(max_examples=40)
 @given(st.randoms(use_true_random=True))
 def test_the_simulation_equals_the_reference_on_random_timetables(random):
-    network, scenario, plan = random_case(random)
+    network, scenario, plan = random_case(random, one_way=0.3)
     tracks = {station: random.choice([0, 0, 1, 2]) for station in "ABCDEFG"}
     railway = with_tracks(network.railway, random.sample("ABCDEFG", random.randint(0, 2)), **tracks)
+    railway = with_platforms(railway, **{station: random.choice([0, 2, 3]) for station in tracks})
     routes = {
         name: replace(route, arcs=tuple(railway.arcs[arc.index] for arc in route.arcs))
         for name, route in list(network.routes.items())[:3]

@@ -27,6 +27,11 @@ def with_tracks(railway, single="", **turnback_tracks):
     )
 
 
+def with_platforms(railway, **platforms):
+    column = pl.col("station").replace_strict(platforms, default=0)
+    return Railway(railway.table.with_columns(platforms=column))
+
+
 def scenario_of(railway, services, **settings):
     """At 72 km/h, starting and braking each cost 10 s."""
     own = settings.pop("lines", {})

@@ -47,7 +47,7 @@ def random_arcs(railway, random):
     return arcs
 
 
-def random_case(random):
+def random_case(random, one_way=0):
     """Its routes, like designed ones, are not among the scenario's services."""
     railway = random_railway(random)
     scenario = scenario_of(
@@ -61,7 +61,9 @@ def random_case(random):
     for name in (f"s{number}" for number in range(random.randint(2, 6))):
         arcs = random_arcs(railway, random)
         ends = {"from": arcs[0].start, "to": arcs[-1].end}
-        service = Service.model_validate(ends | {"train": random.choice([None, "heavy"])})
+        own = {"train": random.choice([None, "heavy"])}
+        own["one_way"] = bool(one_way) and random.random() < one_way
+        service = Service.model_validate(ends | own)
         routes[name] = make_route(railway, scenario, name, service, arcs, name)
         between = sorted(set(routes[name].stations) - set(ends.values()))
         skips[name] = tuple(station for station in between if random.random() < 0.25)
