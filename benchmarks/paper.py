@@ -10,6 +10,7 @@ from crossline.model.assignment.outcome import Outcome, assess
 from crossline.network.plan import make_plan
 from crossline.operations.timetable.solve import make_timetable
 from crossline.search.front import balanced, non_dominated
+from crossline.search.scope import Scope
 from crossline.search.solve import solve
 
 WALKS_MIN = (0.5, 1, 2, 3, 4, 5, 6, 8, 10)
@@ -29,7 +30,8 @@ def run() -> str:
 
 def _front(overrides: dict | None = None, through: bool = True) -> list[Outcome]:
     problem = paper_problem().varied({"search.solver": "exact", **(overrides or {})})
-    return [o for o in assess(problem, solve(problem, through).plans) if o.feasible]
+    scope = Scope.of(problem.network, None if through else False)
+    return [o for o in assess(problem, solve(problem, scope).plans) if o.feasible]
 
 
 def _points(front: list[Outcome]) -> np.ndarray:

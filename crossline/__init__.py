@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from crossline.interface.study import Study as Study
     from crossline.interface.study import load as load
     from crossline.model.assignment.outcome import Outcome as Outcome
+    from crossline.model.forecast.outcome import ForecastOutcome as ForecastOutcome
     from schemas.errors import InputError as InputError
     from schemas.errors import StorageError as StorageError
 
@@ -31,6 +32,7 @@ _HOMES = {
     **dict.fromkeys(["open_run", "Run"], "crossline.interface.run"),
     **dict.fromkeys(["InputError", "StorageError"], "schemas.errors"),
     "Outcome": "crossline.model.assignment.outcome",
+    "ForecastOutcome": "crossline.model.forecast.outcome",
     "Fitted": "crossline.decisions.calibration.result",
 }
 __all__ = [*_HOMES]

@@ -1,5 +1,6 @@
 """The planning pipeline, with each step run as a task."""
 
+import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -57,3 +58,6 @@ class TaskWorkers(Workers):
 
     def tell(self, message: str) -> None:
         tell(message)
+
+    def warn(self, message: str) -> None:
+        tell(message, logging.WARNING)

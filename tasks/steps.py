@@ -5,28 +5,31 @@ from typing import Any
 
 from prefect import Task
 
+from crossline.decisions.appraisal.valuing import appraise, value_options
 from crossline.decisions.calibration.calibrate import fit_counts
 from crossline.decisions.calibration.delay_rates import fit_delay_rates
 from crossline.decisions.exploring.baseline import find_baseline
 from crossline.decisions.exploring.option import screen_connection, search_connection
-from crossline.decisions.planning.appraising import appraise
 from crossline.decisions.planning.assessment import assess_case
-from crossline.decisions.planning.cases import solve_case
-from crossline.decisions.planning.cheapest import find_cheapest
-from crossline.decisions.planning.decision import decide
-from crossline.decisions.planning.pipeline import build_problem
+from crossline.decisions.planning.improving import improve
+from crossline.decisions.planning.pipeline import build_problem, study_period
 from crossline.decisions.planning.punctuality import simulate_plan, timetable_fixed
+from crossline.decisions.planning.rerunning import rerun, switching_value
+from crossline.decisions.planning.solving import solve_case
 from crossline.decisions.planning.timetabling import timetable_plan
 from tasks.options import computing
 
 _RUN_NAMES: dict[Callable[..., Any], str] = {
     build_problem: "network {period}",
     solve_case: "search {case.id}",
-    find_cheapest: "cheapest plans from {case.id}",
+    improve: "improve the best plans of {name}",
     assess_case: "assign {case.id}",
     appraise: "appraise",
     timetable_plan: "timetable {name}",
-    decide: "decide {problem.period}",
+    value_options: "appraise the cheapest plans",
+    switching_value: "switching value of {key}",
+    rerun: "appraise under the other passenger model",
+    study_period: "study the plans of {pool.problem.period}",
     timetable_fixed: "timetable fixed services of {problem.period}",
     simulate_plan: "delays of {name}",
     find_baseline: "assign today's {period}",

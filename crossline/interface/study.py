@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from threading import Lock
@@ -17,7 +17,7 @@ from crossline.decisions.exploring.ranking import rank_connections
 from crossline.decisions.exploring.table import options_table
 from crossline.decisions.planning.cases import Case, check_cases, list_cases
 from crossline.decisions.planning.pipeline import build_problem, plan_periods
-from crossline.decisions.planning.workers import Threads, Workers
+from crossline.decisions.planning.workers import Listener, Threads, Workers
 from crossline.inputs.demand.gate import require_usable
 from crossline.inputs.demand.ridership import Ridership, hourly_demand, read_ridership
 from crossline.inputs.scenario.study import load_study
@@ -25,8 +25,9 @@ from crossline.interface.run import Run
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.outcome import Assessment, Outcome
 from crossline.model.assignment.problem import Problem
-from crossline.network.comparisons import with_comparisons
-from crossline.network.plan import changed_fixed, make_plan, todays_plan
+from crossline.model.forecast.forecaster import Forecaster
+from crossline.model.forecast.outcome import ForecastOutcome, forecast_outcome
+from crossline.network.plan import Plan, changed_fixed, make_plan, todays_plan
 from crossline.network.plan_text import checked_frequencies
 from crossline.outputs.results.evidence_tables import evidence_tables
 from crossline.outputs.results.ingest_tables import ingest_tables
@@ -36,7 +37,6 @@ from schemas.tables import TABLES
 from warehouse.commits import new_id
 
 Names = str | Iterable[str] | None
-Listener = Callable[[str], object]
 
 
 class InputWarning(UserWarning):
@@ -54,7 +54,8 @@ class Study:
         self._path, self._overrides, self._warn = path, dict(overrides), warn
         self._setup = load_study(path, overrides)
         self._problems: dict[str, Problem] = {}
-        self._evaluators: dict[tuple[str, bool, bool], Evaluator] = {}
+        self._evaluators: dict[tuple[str, bool], Evaluator] = {}
+        self._forecasters: dict[str, Forecaster] = {}
         self._evaluating = Lock()
 
     @property
@@ -72,7 +73,7 @@ class Study:
     @property
     def services(self) -> list[str]:
         """Those listed, and then those designed."""
-        return list(self._setup.network.routes)
+        return list(self._setup.network.stated)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -99,23 +100,30 @@ class Study:
         A service that is neither named nor fixed does not run. `skips` are the stations that each
         passes. Later calls reuse the ways and choice sets that were found.
         """
-        period, network, scenario = self._period(period), self._setup.network, self._setup.scenario
-        trains = checked_frequencies(frequencies)
-        if compared := not trains.keys() <= network.routes.keys():
-            network = with_comparisons(network, scenario)
-        today = todays_plan(network, scenario, period)
-        passed = {name: _listed(stations) for name, stations in (skips or {}).items()}
-        plan = make_plan(network, trains, passed, today)
-        for name in (changed := changed_fixed(network, plan, today)):
+        period = self._period(period)
+        plan, changed = self._given(frequencies, skips, period)
+        for name in changed:
             self._warn(
                 f"{name} is fixed. It is judged as you give it, but no search would change it."
             )
         with self._evaluating:
-            if (key := (period, compared, not changed)) not in self._evaluators:
-                problem = self._problem(period)
-                problem = problem.with_comparisons() if compared else problem
-                self._evaluators[key] = Evaluator(problem, hold_fixed=not changed)
+            if (key := (period, not changed)) not in self._evaluators:
+                self._evaluators[key] = Evaluator(self._problem(period), hold_fixed=not changed)
             return Assessment(self._evaluators[key], [plan]).outcomes()[0]
+
+    def forecast(
+        self,
+        frequencies: Mapping[str, int],
+        skips: Mapping[str, str | Iterable[str]] | None = None,
+        period: str | None = None,
+    ) -> ForecastOutcome:
+        """Who would travel under one plan, given as to `evaluate`, and its gain on today's."""
+        period = self._period(period)
+        plan, _ = self._given(frequencies, skips, period)
+        with self._evaluating:
+            if period not in self._forecasters:
+                self._forecasters[period] = Forecaster(self._problem(period))
+            return forecast_outcome(self._forecasters[period], plan, self._warn)
 
     def plan(
         self, periods: Names = None, base_only: bool = False, progress: Listener | None = None
@@ -164,6 +172,19 @@ class Study:
             self._warn(warning)
         return ridership
 
+    def _given(
+        self,
+        frequencies: Mapping[str, int],
+        skips: Mapping[str, str | Iterable[str]] | None,
+        period: str,
+    ) -> tuple[Plan, list[str]]:
+        """A user's plan, and the fixed services that it changes."""
+        network = self._setup.network
+        today = todays_plan(network, self._setup.scenario, period)
+        passed = {name: _listed(stations) for name, stations in (skips or {}).items()}
+        plan = make_plan(network, checked_frequencies(frequencies), passed, today)
+        return plan, changed_fixed(network, plan, today)
+
     def _period(self, name: str | None) -> str:
         return self._setup.periods(_listed(name))[0]
 
@@ -178,7 +199,7 @@ class Study:
         setup, started_at = self._setup, now()
         check_cases(setup, cases)
         demand, ridership = self.demand, self._ridership
-        with Threads(progress) as workers:
+        with Threads(progress, self._warn) as workers:
             planned = plan_periods(setup, demand, cases, workers)
         parts = [
             run_tables(setup, ridership.files, demand, planned, started_at),

@@ -1,49 +1,50 @@
-"""Services that make the two sides of the through question fair to compare. No front has them.
+"""Services that crossline adds, to make the two sides of the through question fair to compare.
 
 A through service also adds trains to a part of each line, which a short turn could do as well. And
 where each train charges its own fare, a designed one should not win or lose by which of its two
-lines was named first.
+lines was named first. They are on no case's front, but may be recommended.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
 from crossline.network.design import either_way, service_name
-from crossline.network.network import MAX_SERVICES, Network
 from crossline.network.railway import Arc, Railway
 from crossline.network.routes import Crossing, Route, make_route
 from crossline.network.routing import backward
 from schemas.scenario import Scenario, Service
 
 
-def with_comparisons(network: Network, scenario: Scenario) -> Network:
-    """With the short turns that each through service amounts to, as far as there is room."""
-    if network.amounts_to is not None:
-        return network
-    railway, routes = network.railway, dict(network.routes)
+def with_added(
+    railway: Railway, scenario: Scenario, routes: Mapping[str, Route], most: int
+) -> dict[str, Route]:
+    """With the short turns that each through service amounts to, up to `most` routes in all."""
+    routes = dict(routes)
     free = [route for route in routes.values() if not route.fixed]
-    known = {either_way(route.arcs): route.name for route in free if not route.through}
+    known = {either_way(r.arcs): r.name for r in free if not (r.through or r.one_way)}
     usual = {c for route in routes.values() if not route.through for c in route.crossings}
-    amounts_to: dict[str, tuple[str, ...]] = {}
     for route in (route for route in free if route.through):
-        for arcs in _parts(railway, scenario, route, usual):
-            if either_way(arcs) not in known and len(routes) < MAX_SERVICES:
+        parts = list(_parts(railway, scenario, route, usual))
+        for arcs in parts:
+            if either_way(arcs) not in known and len(routes) < most:
                 name = known[either_way(arcs)] = service_name(arcs, None, routes)
                 routes[name] = _short_turn(railway, scenario, name, route, arcs)
-            if part := known.get(either_way(arcs)):
-                amounts_to[route.name] = (*amounts_to.get(route.name, ()), part)
-    for route in free:
-        if _fare_depends_on_order(route, scenario) and len(routes) < MAX_SERVICES:
+        names = filter(None, map(known.get, map(either_way, parts)))
+        routes[route.name] = replace(route, parts=tuple(names))
+    for route in (routes[each.name] for each in free):
+        if _fare_depends_on_order(route, scenario) and len(routes) < most:
             arcs = backward(list(route.arcs))
             name = service_name(arcs, route.name.partition(" via ")[2], routes)
             routes[name] = replace(
-                route, name=name, arcs=tuple(arcs), fare_line=arcs[0].line, for_comparison=True
+                route,
+                name=name,
+                arcs=tuple(arcs),
+                skips=route.skips[::-1],
+                fare_line=arcs[0].line,
+                for_comparison=True,
             )
-            amounts_to[name] = amounts_to.get(route.name, ())
-    if len(routes) > len(network.routes):
-        network = Network.of(railway, routes, scenario)
-    return replace(network, amounts_to=amounts_to)
+    return routes
 
 
 def _parts(

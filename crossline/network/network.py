@@ -1,9 +1,11 @@
 """A railway with a scenario's services on it."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from crossline.network.comparisons import with_added
 from crossline.network.design import check_works, designed_routes
 from crossline.network.events import EventNetwork, build_events
 from crossline.network.railway import Railway
@@ -18,10 +20,10 @@ MAX_SERVICES = 500
 class Network:
     railway: Railway
     routes: dict[str, Route]
-    """Those listed, in the scenario's order, and then those designed."""
+    """Those listed, in the scenario's order, then those designed, then those of `comparisons`."""
     events: EventNetwork
-    amounts_to: dict[str, tuple[str, ...]] | None = None
-    """The services that run each through service's parts, once `with_comparisons` added them."""
+    doubling_back: bool = False
+    """Whether designed services may, as they did in runs stored in formats 2 and 3."""
 
     @classmethod
     def of(cls, railway: Railway, routes: dict[str, Route], scenario: Scenario) -> "Network":
@@ -31,6 +33,27 @@ class Network:
     def varied(self) -> tuple[str, ...]:
         """The services that are not fixed."""
         return tuple(name for name, route in self.routes.items() if not route.fixed)
+
+    @cached_property
+    def stated(self) -> dict[str, Route]:
+        """The routes that the scenario lists or designs."""
+        return {name: route for name, route in self.routes.items() if not route.for_comparison}
+
+    @cached_property
+    def through_routes(self) -> list[Route]:
+        """Fixed services are no part of the through question."""
+        return [route for route in self.routes.values() if route.through and not route.fixed]
+
+    @property
+    def always_through(self) -> bool:
+        """Whether the scenario as written has through trains in every plan."""
+        return any(not route.optional for route in self.through_routes)
+
+    def runs_through(self, services: Collection[str]) -> bool:
+        return any(route.name in services for route in self.through_routes)
+
+    def works_of(self, services: Iterable[str]) -> set[str]:
+        return {work for name in services for work in self.routes[name].works}
 
     @cached_property
     def study_sections(self) -> frozenset[int]:
@@ -47,7 +70,9 @@ class Network:
         return any(s.index in self.study_sections for route in skipping for s in route.sections)
 
 
-def build_network(railway: Railway, scenario: Scenario, source: str = "scenario") -> Network:
+def build_network(
+    railway: Railway, scenario: Scenario, source: str = "scenario", doubling_back: bool = False
+) -> Network:
     """Lay the scenario's services on the track. `source` names the scenario in errors."""
     for line in scenario.lines:
         if line not in railway.lines:
@@ -64,7 +89,7 @@ def build_network(railway: Railway, scenario: Scenario, source: str = "scenario"
     check_works(railway, scenario, source)
     routes = listed_routes(railway, scenario, source)
     _require_built_today(routes, scenario, source)
-    designed = designed_routes(railway, scenario, dict(routes), source)
+    designed = designed_routes(railway, scenario, dict(routes), source, doubling_back)
     routes |= {route.name: route for route in islice(designed, MAX_SERVICES + 1)}
     if len(routes) > MAX_SERVICES:
         raise InputError(
@@ -72,7 +97,8 @@ def build_network(railway: Railway, scenario: Scenario, source: str = "scenario"
             f"{MAX_SERVICES} services. Name fewer connections or short_turns; 'crossline explore' "
             "ranks the connections one at a time."
         )
-    return Network.of(railway, routes, scenario)
+    routes = with_added(railway, scenario, routes, MAX_SERVICES)
+    return Network(railway, routes, build_events(railway, routes, scenario), doubling_back)
 
 
 def _require_built_today(routes: dict[str, Route], scenario: Scenario, source: str) -> None:

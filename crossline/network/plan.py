@@ -16,6 +16,9 @@ class Plan:
     frequencies: Mapping[str, int]
     skips: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
+    def __hash__(self) -> int:
+        return hash((frozenset(self.frequencies.items()), frozenset(self.skips.items())))
+
     def stops(self, route: Route) -> tuple[str, ...]:
         """Its calls in order. A circular route's first station is one stop."""
         skipped, stations = self.skips.get(route.name, ()), route.stations

@@ -86,12 +86,21 @@ class Step:
     evaluations: int
 
 
-def run_cpso(evaluator: Evaluator, space: PlanSpace, settings: Search) -> list[Step]:
-    """The search after each iteration."""
+def run_cpso(
+    evaluator: Evaluator, space: PlanSpace, settings: Search, starts: Ints | None = None
+) -> list[Step]:
+    """The search after each iteration. The archive and some particles begin at `starts`."""
     rng = np.random.default_rng(settings.seed)
     form = _plain if settings.form == "plain" else _improved
     steps: list[Step] = []
-    for step in form(evaluator, space, Swarm(settings, space.dimensions, rng)):
+    swarm = Swarm(settings, space.dimensions, rng)
+    memory = Memory(partial(score, evaluator, space), Scored.none(space))
+    if starts is not None and len(starts):
+        memory.recall(starts)
+        followers = settings.particles // 2
+        leaders = _spread_leaders(best_of(memory.plans), followers)
+        swarm.positions[settings.particles - followers :] = space.encode(leaders)
+    for step in form(evaluator, space, swarm, memory):
         steps.append(step)
         if settings.patience and len(steps) > settings.patience:
             earlier = steps[-1 - settings.patience]
@@ -100,24 +109,25 @@ def run_cpso(evaluator: Evaluator, space: PlanSpace, settings: Search) -> list[S
     return steps
 
 
-def _plain(evaluator: Evaluator, space: PlanSpace, swarm: Swarm) -> Iterator[Step]:
-    everyone, archive = np.arange(swarm.settings.particles), Scored.none(space)
+def _plain(evaluator: Evaluator, space: PlanSpace, swarm: Swarm, memory: Memory) -> Iterator[Step]:
+    everyone, archive = np.arange(swarm.settings.particles), best_of(memory.plans)
     for iteration in range(1, swarm.settings.iterations + 1):
         found = score(evaluator, space, space.decode(swarm.positions))
         swarm.remember(everyone, found)
         archive = best_of(archive + found)
-        yield Step(archive, iteration * len(everyone))
+        yield Step(archive, len(memory) + iteration * len(everyone))
         leaders = swarm.rng.integers(len(archive), size=len(everyone))
         swarm.move(space.encode(archive.genes[leaders]), iteration)
 
 
-def _improved(evaluator: Evaluator, space: PlanSpace, swarm: Swarm) -> Iterator[Step]:
+def _improved(
+    evaluator: Evaluator, space: PlanSpace, swarm: Swarm, memory: Memory
+) -> Iterator[Step]:
     """Each iteration may assign as many new plans as there are particles."""
     settings, rng = swarm.settings, swarm.rng
     particles, budget = settings.particles, settings.particles * settings.iterations
-    memory = Memory(partial(score, evaluator, space), Scored.none(space))
-    local = LocalSearch(space, evaluator.rules, budget, rng)
-    archive = Scored.none(space)
+    local = LocalSearch(space, evaluator.rules, len(memory) + budget, rng)
+    archive = best_of(memory.plans)
     if space.chooses_services and (today := evaluator.problem.today):
         # Among many optional services, a set as good as today's is seldom found by chance.
         swarm.positions[0] = space.encode(space.nearest(evaluator.batch([today])))

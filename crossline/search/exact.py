@@ -50,8 +50,9 @@ def list_frequencies(problem: Problem, space: PlanSpace) -> Iterator[Ints | None
     A None, which is the last, means that there are too many to list.
     """
     uses, spare = _spare_capacity(problem, space)
-    candidates = np.flatnonzero(space.designed & (space.highest > 0)).tolist()
-    sizes = range(space.most_designed + 1)
+    candidates = np.flatnonzero(space.designed & space.optional).tolist()
+    always = np.flatnonzero(~space.designed | (space.lowest > 0))
+    sizes = range(space.most_designed - np.count_nonzero(space.designed[always]) + 1)
     if sum(math.comb(len(candidates), size) for size in sizes) > MAX_SERVICE_SETS:
         yield None
         return
@@ -60,7 +61,7 @@ def list_frequencies(problem: Problem, space: PlanSpace) -> Iterator[Ints | None
     fits = (left_over >= 0).all(axis=1)
     for chosen in (each for size in sizes for each in combinations(candidates, size)):
         listed, left = least[fits], left_over[fits]
-        for service in [*chosen, *np.flatnonzero(~space.designed)]:
+        for service in [*chosen, *always]:
             options = space.options(service)[int(service in chosen) :]
             if len(listed) * len(options) > MAX_FREQUENCY_SETS:
                 yield None

@@ -1,7 +1,7 @@
 """Solving one case with the solver that its scenario asks for."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +14,7 @@ from crossline.search import exact
 from crossline.search.archive import Scored
 from crossline.search.cpso import Step, run_cpso
 from crossline.search.front import hypervolume
+from crossline.search.scope import Scope
 from crossline.search.space import PlanSpace
 
 
@@ -41,22 +42,23 @@ class Solution:
     reused: bool = False
 
 
-def solve(
-    problem: Problem,
-    through: bool = True,
-    needs_through: bool = False,
-    works: Collection[str] | None = None,
-) -> Solution:
-    """The same problem always gives the same plans. The other arguments are `PlanSpace`'s."""
+def solve(problem: Problem, scope: Scope | None = None, starts: Sequence[Plan] = ()) -> Solution:
+    """The front of a scope. The same arguments always give the same plans.
+
+    `starts` are plans found elsewhere, which may be infeasible here or lie outside the scope.
+    """
     started, settings = time.perf_counter(), problem.scenario.search
     evaluator = Evaluator(problem, hold_fixed=True)
-    space = PlanSpace(problem, through, needs_through, works)
+    space = PlanSpace(problem, scope)
+    if space.empty:
+        return Solution([], "exact", 0, time.perf_counter() - started, certified=True)
     if not space.highest.any():
         only = space.plan(np.zeros(space.dimensions, np.int64))
         return Solution([only], "exact", 1, time.perf_counter() - started, certified=True)
     certified = _can_certify(evaluator, space)
 
-    steps = [] if settings.solver == "exact" else run_cpso(evaluator, space, settings)
+    known = space.nearest(evaluator.batch(starts))
+    steps = [] if settings.solver == "exact" else run_cpso(evaluator, space, settings, known)
     best, evaluations, ratio = steps[-1].archive if steps else Scored.none(space), 0, None
     if certified:
         front, evaluations = exact.run_exact(evaluator, space, best)
@@ -66,11 +68,11 @@ def solve(
             best = front
         elif not steps:
             # Nothing is feasible, and only the swarm knows what comes nearest.
-            steps = run_cpso(evaluator, space, settings)
+            steps = run_cpso(evaluator, space, settings, known)
             best = steps[-1].archive
 
     return Solution(
-        plans=[space.plan(genes) for genes in best.genes],
+        plans=[space.plan(genes) for genes in best.genes[space.admits(best.genes)]],
         solver="exact" if certified else "cpso",
         evaluations=evaluations + (steps[-1].evaluations if steps else 0),
         seconds=time.perf_counter() - started,

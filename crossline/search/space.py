@@ -5,7 +5,6 @@ that it skips.
 """
 
 import math
-from collections.abc import Collection
 
 import numpy as np
 
@@ -17,42 +16,27 @@ from crossline.model.kernels.repair import Bounds
 from crossline.model.kernels.types import Batch, Capacity
 from crossline.network.plan import Plan, make_plan
 from crossline.network.routes import Route
+from crossline.search.scope import Scope
 from schemas.scenario import TOLERANCE
 
 _MOST_REPAIRS = 400
 
 
 class PlanSpace:
-    def __init__(
-        self,
-        problem: Problem,
-        through: bool = True,
-        needs_through: bool = False,
-        works: Collection[str] | None = None,
-        comparing: bool = False,
-    ) -> None:
-        """Of the through services that are not fixed, none runs if `through` is false, and at
-        least one if `needs_through` is true. None runs that needs other than these `works`, and
-        those that are there for comparison run only if `comparing`.
-        """
+    def __init__(self, problem: Problem, scope: Scope | None = None) -> None:
+        """Without a scope, the scenario as it stands."""
         network, scenario = problem.network, problem.scenario
         self.network, self.floor = network, scenario.limits.floor
         routes = [network.routes[name] for name in network.varied]
         self.services = len(routes)
         self.varied = np.flatnonzero([not route.fixed for route in network.routes.values()])
         """Each of those services' column in a batch."""
-        built = set(scenario.works if works is None else works)
-        allowed = np.array(
-            [
-                (through or not r.through)
-                and (comparing or not r.for_comparison)
-                and built >= set(r.works)
-                for r in routes
-            ],
-            np.int64,
-        )
-        self._needed = np.flatnonzero([needs_through and route.through for route in routes])
-        self.lowest: Ints = allowed * np.array([self.floor * (not r.optional) for r in routes], int)
+        scope = Scope.of(network) if scope is None else scope
+        allowed = np.array([route.name not in scope.barred for route in routes], np.int64)
+        groups = [[r.name in each for r in routes] for each in sorted(map(sorted, scope.needed))]
+        self.groups = np.array(groups, bool).reshape(len(groups), len(routes)) & (allowed > 0)
+        """By group and service. One of each group must run."""
+        self.lowest: Ints = self.floor * self.groups[self.groups.sum(axis=1) == 1].any(axis=0)
         capacity = all_capacities(problem)
         self.highest: Ints = allowed * _most_trains(problem, capacity)[self.varied]
 
@@ -67,7 +51,10 @@ class PlanSpace:
         self.dimensions = self.services + len(free)
         self.designed = np.array([_counts_as_designed(route) for route in routes], bool)
         self.most_designed = scenario.design.max_new_services
-        self.highest[self.designed] *= self.most_designed > 0
+        spare = self.most_designed - np.count_nonzero(self.lowest[self.designed])
+        self.highest[self.designed & (self.lowest == 0)] *= spare > 0
+        self.empty = spare < 0 or not (self.groups & (self.highest > 0)).any(axis=1).all()
+        """Whether it is plain that the scope admits no plan."""
         self.optional = (self.lowest == 0) & (self.highest > 0)
         self.chooses_services = bool(self.optional.sum() > 1)
         """Whether there is more to choosing the set of services than one switch."""
@@ -122,7 +109,8 @@ class PlanSpace:
         if not self.designed.any():
             return frequencies
         running = (frequencies > 0) & self.designed
-        order = np.where(running, -priority, np.inf).argsort(axis=1, kind="stable")
+        order = np.where(running, np.where(self.lowest, -np.inf, -priority), np.inf)
+        order = order.argsort(axis=1, kind="stable")
         extra = np.zeros_like(running)
         np.put_along_axis(extra, order[:, self.most_designed :], values=True, axis=1)
         return np.where(running & extra, 0, frequencies)
@@ -140,8 +128,10 @@ class PlanSpace:
         return np.where(trains < self.floor, self.floor * (change > 0), trains)
 
     def admits(self, genes: Ints) -> Flags:
-        """Which plans run a through service, if one is needed."""
-        return np.asarray((genes[:, self._needed] > 0).any(axis=1) | (not len(self._needed)))
+        """Which plans run one service of each group, and not too many designed ones."""
+        running = genes[:, : self.services] > 0
+        few = running[:, self.designed].sum(axis=1) <= self.most_designed
+        return np.asarray(few & (running @ self.groups.T).all(axis=1))
 
     def tidy(self, genes: Ints) -> Ints:
         """Clear the skips of services that do not run, so that a plan has one encoding."""
@@ -167,6 +157,7 @@ class PlanSpace:
         genes = self.genes(batch)
         trains = genes[:, : self.services]
         trains[:] = np.where(trains > 0, trains.clip(self.floor), 0).clip(self.lowest, self.highest)
+        trains[:] = self.with_few_designed(trains, trains.astype(float))
         return self.tidy(genes)
 
     def plan(self, genes: Ints) -> Plan:

@@ -23,8 +23,11 @@ class SmallChanges:
         """By two services, the kilometres that both run over."""
         self._one = np.eye(space.services, space.dimensions, dtype=np.int64)
         column = {name: service for service, name in enumerate(network.varied)}
-        parts = network.amounts_to or {}
-        self.amounts_to = [[column[each] for each in parts.get(name, ())] for name in column]
+        parts = getattr(network, "amounts_to", None) or {}
+        self.amounts_to = [
+            [column[each] for each in getattr(network.routes[name], "parts", parts.get(name, ()))]
+            for name in column
+        ]
 
     def single(self, plan: Ints) -> Ints:
         """Trains more or fewer on one running service, or one stop more or fewer."""

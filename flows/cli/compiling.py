@@ -23,7 +23,8 @@ def compile_for(study: "StudySetup") -> None:
     import numpy as np
 
     from crossline.decisions.planning.assessment import assess_case
-    from crossline.decisions.planning.cases import Case, solve_case
+    from crossline.decisions.planning.cases import Case
+    from crossline.decisions.planning.solving import solve_case
     from crossline.model.assignment.problem import Problem
 
     railway, case = study.network.railway, Case(study.periods()[0], "base")

@@ -86,7 +86,7 @@ class Scenario(Settings):
     """The gate on input quality."""
     search: Search = Search()
     """The solver."""
-    recommend: Rule | None = "balanced"
+    recommend: Rule | None = None
     """The rule that picks the plans: see [the decision](decision.md). Default: `best_value` with
     `access` or `new_stations`; else `min_cost` with `works` or `appraisal`; else `balanced`."""
     too_close: float = Field(0.01, ge=0, le=0.3)

@@ -151,13 +151,31 @@ RESULT_SUITE = Suite(
         ),
         Check(
             "one_recommendation",
-            "A period has one recommended plan if a case that decides has a feasible one.",
-            """SELECT period AS subject,
-                      count(*) FILTER (list_contains(picks, 'recommended')) - bool_or(
-                          feasible
-                          AND variant IN ('base', 'no_through', 'with_through', 'best_option')
-                      )::INT AS value
-               FROM plans JOIN cases USING (case_id) GROUP BY period""",
+            "A period's recommended plan is the one plan that is picked as such.",
+            """SELECT period AS subject, (
+                    SELECT count(*) FROM plans JOIN cases USING (case_id)
+                    WHERE cases.period = chosen.period
+                      AND list_contains(picks, 'recommended') IS DISTINCT FROM coalesce(
+                          case_id = chosen.case_id AND plan_id = chosen.plan_id, false)
+                ) AS value FROM recommendations AS chosen""",
+            between(0, 0),
+        ),
+        Check(
+            "one_decision",
+            "The best option's plans are the recommended plans, and every plan that is "
+            "recommended or valued has had a timetable sought.",
+            f"""WITH named AS (
+                    SELECT period, case_id, plan_id FROM recommendations WHERE case_id IS NOT NULL
+                    UNION SELECT period, case_id, plan_id FROM appraisal_plans
+                    UNION SELECT period, reference_case_id, reference_plan_id FROM appraisal_plans)
+                SELECT {_PLAN} AS subject, count(*) FILTER (status IS NULL) + (
+                    SELECT count(*) FROM recommendations AS chosen
+                    JOIN appraisal_plans AS valued USING (period) JOIN appraisals USING (option)
+                    WHERE best AND chosen.case_id = named.case_id
+                      AND (valued.case_id, valued.plan_id) <> (chosen.case_id, chosen.plan_id)
+                ) AS value
+                FROM named LEFT JOIN timetable_status USING (case_id, plan_id)
+                GROUP BY named.case_id, named.plan_id""",
             between(0, 0),
         ),
     ),

@@ -46,7 +46,12 @@ THROUGH_OPTIONS = Table(
         Column("revenue_changes", "DOUBLE[]", "For each of those, by how much an hour."),
         Column("works", "VARCHAR[]", "The works that the link's best services need."),
         Column("capital_cost", "DOUBLE", "What those cost. Null with none."),
-        Column("worth_up_to", "DOUBLE", "As in `appraisals`, over all the periods explored."),
+        Column(
+            "worth_up_to",
+            "DOUBLE",
+            "As in `appraisals`, over all the periods explored. Null with `works`: only a planning "
+            "run can say what those are worth.",
+        ),
     ),
 )
 

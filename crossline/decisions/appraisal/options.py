@@ -1,6 +1,8 @@
 """The options of an appraisal: each set of works."""
 
+from collections.abc import Mapping
 from itertools import combinations
+from typing import NamedTuple
 
 from crossline.network.network import Network
 from crossline.network.plan import Plan
@@ -12,10 +14,18 @@ Works = tuple[str, ...]
 """Some of the scenario's works, in its order."""
 
 
+class Pairing(NamedTuple):
+    plan: Plan
+    reference: Plan
+
+
+Pairings = Mapping[Works, Mapping[str, Pairing]]
+"""By option and period."""
+
+
 def list_options(scenario: Scenario, network: Network) -> list[Works]:
     """The smallest first. Building nothing is one, if some through service needs no works."""
-    through = [route for route in network.routes.values() if route.through and not route.fixed]
-    most = settings_of(scenario).max_works
+    through, most = network.through_routes, settings_of(scenario).max_works
     if len(scenario.works) > most:
         raise InputError(
             f"The scenario has {len(scenario.works)} works, which make "
@@ -32,7 +42,7 @@ def unused_works(scenario: Scenario, network: Network) -> list[str]:
     """A warning for each work that no service needs."""
     return [
         f"No service uses {work}, so it gains nothing. List one under services, or add a design "
-        "block to have some designed."
+        "block to have some designed. A designed service that would double back is left out."
         for work in scenario.works
         if not any(work in route.works for route in network.routes.values())
     ]
@@ -40,10 +50,6 @@ def unused_works(scenario: Scenario, network: Network) -> list[str]:
 
 def option_name(works: Works) -> str:
     return " + ".join(works) or "no works"
-
-
-def works_of(network: Network, plan: Plan) -> set[str]:
-    return {work for name in plan.frequencies for work in network.routes[name].works}
 
 
 def settings_of(scenario: Scenario) -> Appraisal:

@@ -1,21 +1,29 @@
 """Switching values: how far an assumption must move before another option is best."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from crossline.decisions.appraisal.gains import Assumptions
-from crossline.decisions.appraisal.options import Works
+from crossline.decisions.appraisal.options import Works, settings_of
 from crossline.decisions.appraisal.worth import Worth, best_option, lead
+from schemas.scenario import Scenario
 
 CAPITAL = "works.cost"
 """Its values are multiples of every work's cost."""
 _STEPS = 3
 """Values that are tried between the one assumed and each end of the range."""
+
+
+class Range(NamedTuple):
+    assumed: float
+    lowest: float
+    highest: float
+    close: float
+    """A switching value is found to within this."""
 
 
 @dataclass(frozen=True)
@@ -28,61 +36,46 @@ class Switch:
 @dataclass(frozen=True)
 class SwitchingValues:
     parameter: str
-    assumed: float
-    lowest: float
-    highest: float
+    tried: Range
     below: Switch | None
     above: Switch | None
 
 
-def switching_values(
-    assumed: Assumptions, value: Callable[[Assumptions], Sequence[Worth]]
-) -> list[SwitchingValues]:
-    """`value` appraises every option again, with the same plans."""
-    options = value(assumed)
-
-    def at_capital(factor: float) -> Sequence[Worth]:
-        return [replace(each, capital_cost=factor * each.capital_cost) for each in options]
-
-    def at(name: str, number: float) -> Sequence[Worth]:
-        return value(replace(assumed, **{name: number}))
-
-    demand, minute = assumed.demand_factor, assumed.value_of_time
-    ranges = {
-        "demand_factor": (demand / 4, 2 * demand),
-        "costs.value_of_time": (minute / 4, 3 * minute),
-        "choice.transfer_extra_min": (0, max(30, 2 * assumed.transfer_extra_min)),
-        "appraisal.elasticity": (min(-1.5, assumed.elasticity), 0),
+def ranges_of(scenario: Scenario) -> dict[str, Range]:
+    """By scenario key, or `CAPITAL`."""
+    demand, minute = scenario.demand_factor, scenario.costs.value_of_time
+    change, elasticity = scenario.choice.transfer_extra_min, settings_of(scenario).elasticity
+    costly = any(work.cost for work in scenario.works.values())
+    return {
+        **({CAPITAL: Range(1, 0, 4, 0.001)} if costly else {}),
+        "demand_factor": Range(demand, demand / 4, min(2 * demand, 100), demand / 100),
+        "costs.value_of_time": Range(minute, minute / 4, 3 * minute, minute / 100),
+        "choice.transfer_extra_min": Range(change, 0, max(30, 2 * change), 0.1),
+        "appraisal.elasticity": Range(elasticity, min(-1.5, elasticity), 0, 0.01),
     }
-    found = (
-        [_switches(CAPITAL, 1, 0, 4, at_capital)] if any(o.capital_cost for o in options) else []
-    )
-    for key, ends in ranges.items():
-        name = key.rpartition(".")[2]
-        found.append(_switches(key, getattr(assumed, name), *ends, partial(at, name)))
-    return found
 
 
-def _switches(
-    key: str, now: float, lowest: float, highest: float, at: Callable[[float], Sequence[Worth]]
+def find_switches(
+    key: str, tried: Range, options: Sequence[Worth], at: Callable[[float], Sequence[Worth]]
 ) -> SwitchingValues:
-    at = cache(at)
-    best = _best(at(now))
+    """`options` are as assumed, and `at` appraises them all at another value."""
+    now, best, known = tried.assumed, _best(options), {tried.assumed: options}
 
-    def ahead(number: float) -> float:
-        return lead(best, at(number))
+    def ahead(value: float) -> float:
+        if value not in known:
+            known[value] = at(value)
+        margin = max(abs(lead(best, known[value])), 1e-9)
+        return margin if _best(known[value]) == best else -margin
 
     def toward(end: float) -> Switch | None:
-        close = abs(end - now) / 2000
-        for near, far in pairwise(np.linspace(now, end, _STEPS + 1).tolist() if close else ()):
-            if _best(at(far)) != best:
-                crosses = ahead(near) * ahead(far) <= 0
-                root = float(brentq(ahead, near, far, xtol=close)) if crosses else far
-                beyond = _best(at(root + 4 * close * float(np.sign(end - now))))
-                return Switch(root, beyond if beyond != best else _best(at(far)))
+        for near, far in pairwise(np.linspace(now, end, _STEPS + 1).tolist()):
+            if ahead(far) < 0:
+                root = float(brentq(ahead, near, far, xtol=tried.close))
+                others = (value for value in known if ahead(value) < 0)
+                return Switch(root, _best(known[min(others, key=lambda v: abs(v - root))]))
         return None
 
-    return SwitchingValues(key, now, lowest, highest, toward(lowest), toward(highest))
+    return SwitchingValues(key, tried, toward(tried.lowest), toward(tried.highest))
 
 
 def _best(options: Sequence[Worth]) -> Works | None:

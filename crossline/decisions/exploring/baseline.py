@@ -7,9 +7,10 @@ import polars as pl
 
 from crossline.decisions.exploring.narrowing import with_today
 from crossline.inputs.scenario.study import StudySetup
-from crossline.model.assignment.journeys import journeys
 from crossline.model.assignment.outcome import assess
+from crossline.model.assignment.pathless import pathless_pairs
 from crossline.model.assignment.problem import Problem
+from crossline.search.scope import Scope
 from crossline.search.solve import solve
 from schemas.errors import InputError
 
@@ -32,8 +33,8 @@ def find_baseline(study: StudySetup, demand: pl.DataFrame, period: str) -> Basel
             f"for it: {', '.join(f'{name}={trains}' for name, trains in frequencies.items())}."
         )
     assert problem.today
-    if unserved := assess(problem, [problem.today])[0].unserved_trips:
-        pairs = journeys(problem, problem.today).od_service.filter(pl.col("cost").is_null())
+    pairs = pathless_pairs(problem, problem.today)
+    if unserved := pairs["trips_per_hour"].sum():
         lost = Problem.build(study.scenario, study.network, pairs, period).demand
         problem = replace(problem, demand=np.where(lost > 0, 0, problem.demand))
         warnings.append(
@@ -44,7 +45,7 @@ def find_baseline(study: StudySetup, demand: pl.DataFrame, period: str) -> Basel
 
 
 def _stand_in(problem: Problem) -> dict[str, int]:
-    plans = solve(problem, through=False).plans
+    plans = solve(problem, Scope.of(problem.network, through=False)).plans
     outcomes = assess(problem, plans)
     feasible = [row for row, outcome in enumerate(outcomes) if outcome.feasible]
     if not feasible:

@@ -1,22 +1,14 @@
 """The links to explore, which are connections and works, and the through services over each."""
 
 from dataclasses import dataclass
-from itertools import combinations, islice, pairwise
-
-import numpy as np
+from itertools import islice
 
 from crossline.inputs.scenario.study import StudySetup
 from crossline.network.design import Designer
 from crossline.network.network import MAX_SERVICES
-from crossline.network.railway import Railway
 from crossline.network.routes import Route, todays_crossings
 from schemas.errors import InputError
 from schemas.scenario import Connection
-
-_SHARPEST_DEGREES, _SIGHTED_KM = 30, 2
-"""Two arms that leave at a sharper angle, seen over this much track, run the same way."""
-_WALK_KM_A_MINUTE, _DETOUR = 0.08, 3
-"""A ride between the ends of a walk that is so many times as long has gone out and come back."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +26,7 @@ class Link:
 
 def links_to_explore(study: StudySetup, source: str) -> list[Link]:
     """Each work, and the connections of `design` or else all. Faults are raised before any work."""
-    scenario, railway, listed = study.scenario, study.network.railway, study.network.routes
+    scenario, railway, listed = study.scenario, study.network.railway, study.network.stated
     named = scenario.design.connections not in ([], "all")
     design = scenario.design.model_copy(
         update={"connections": scenario.design.connections or "all"}
@@ -52,7 +44,7 @@ def links_to_explore(study: StudySetup, source: str) -> list[Link]:
             if work
             else designer.through(Connection(station=station, lines=lines))
         )
-        routes = (r for r in designer.routes(courses, today) if not doubles_back(railway, r))
+        routes = designer.routes(courses, today)
         found = Link(station, (lines[0], lines[-1]), work, tuple(islice(routes, MAX_SERVICES)))
         if len(found.routes) > (room := MAX_SERVICES - len(listed)):
             raise InputError(
@@ -83,47 +75,3 @@ def links_to_explore(study: StudySetup, source: str) -> list[Link]:
             "meet, add the track that would join them under works."
         )
     return links
-
-
-def doubles_back(railway: Railway, route: Route) -> bool:
-    """Whether it comes to a station twice, or leaves a crossing the way that it came."""
-    stations = route.stations
-    if len(set(stations)) < len(stations):
-        return True
-    km = np.cumsum([0, *(section.km for section in route.sections)])
-    walks = {frozenset((walk.start, walk.end)): walk.minutes for walk in railway.walks}
-    crossings = [n for n, (a, b) in enumerate(pairwise(route.arcs), 1) if a.line != b.line]
-    crossings = [
-        n
-        for n in crossings
-        if {route.arcs[n - 1].line, route.arcs[n].line}.isdisjoint(railway.unbuilt)
-    ]
-    for i, j in combinations(range(len(stations)), 2) if walks else ():
-        minutes = walks.get(frozenset((stations[i], stations[j])), np.inf)
-        if km[j] - km[i] > _DETOUR * _WALK_KM_A_MINUTE * minutes and any(
-            i < n < j for n in crossings
-        ):
-            return True
-    for n in crossings:
-        behind = max(int(km.searchsorted(km[n] - _SIGHTED_KM, "right")) - 1, 0)
-        ahead = min(int(km.searchsorted(km[n] + _SIGHTED_KM)), len(km) - 1)
-        if _degrees(railway, *(stations[at] for at in (n, behind, ahead))) < _SHARPEST_DEGREES:
-            return True
-    return False
-
-
-def _degrees(railway: Railway, corner: str, one: str, other: str) -> float:
-    """The angle at a station between two others. Straight on, unless all three are placed."""
-    if not {"lat", "lon"} <= set(railway.table.columns):
-        return 180
-    placed = {
-        s: (lat, lon) for s, lat, lon in railway.table["station", "lat", "lon"].drop_nulls().rows()
-    }
-    if not {corner, one, other} <= placed.keys():
-        return 180
-    lat, lon = placed[corner]
-    a, b = (
-        complex((placed[s][1] - lon) * np.cos(np.radians(lat)), placed[s][0] - lat)
-        for s in (one, other)
-    )
-    return float(abs(np.angle(a / b, deg=True))) if a and b else 180

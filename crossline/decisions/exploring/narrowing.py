@@ -10,10 +10,10 @@ from crossline.model.assignment.constraints import CONSTRAINTS, Eased
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
+from crossline.network.comparisons import with_added
 from crossline.network.design import either_way, service_name
-from crossline.network.network import Network, build_network
+from crossline.network.network import MAX_SERVICES, Network, build_network
 from crossline.network.routes import Route
-from crossline.network.trains import TrainKind
 from schemas.scenario import Design, Scenario
 
 
@@ -32,9 +32,9 @@ def link_problem(whole: Problem, link: Link) -> Problem:
     design = Design(works=False, max_new_services=1)
     scenario = whole.scenario.model_copy(update={"services": services, "design": design})
     scenario = with_today(scenario, whole.period, today)
-    routes = dict(build_network(whole.network.railway, scenario).routes)
-    taken = {either_way(route.arcs) for route in routes.values()}
-    for route in (route for route in link.routes if either_way(route.arcs) not in taken):
+    routes = dict(build_network(whole.network.railway, scenario).stated)
+    taken = {(either_way(r.arcs), frozenset(r.skips)) for r in routes.values() if not r.one_way}
+    for route in (r for r in link.routes if (either_way(r.arcs), frozenset(r.skips)) not in taken):
         name = (
             route.name if route.name not in routes else service_name(list(route.arcs), None, routes)
         )
@@ -55,9 +55,19 @@ def with_candidates(problem: Problem, names: Collection[str]) -> Problem:
     return laid(problem, problem.scenario, routes)
 
 
+def with_short_turns(problem: Problem) -> Problem:
+    """With the services that make its comparison fair, as a planning run has them."""
+    network, scenario = problem.network, problem.scenario
+    routes = with_added(network.railway, scenario, network.routes, MAX_SERVICES)
+    return laid(problem, scenario, routes.values())
+
+
 def laid(problem: Problem, scenario: Scenario, routes: Iterable[Route]) -> Problem:
     """The problem with these services, whose trains are as this scenario says."""
-    named = {r.name: replace(r, train=TrainKind.named(scenario, r.train.name)) for r in routes}
+    named = {route.name: route for route in routes}
+    for name, route in named.items():
+        parts = tuple(part for part in route.parts if part in named)
+        named[name] = replace(route.under(scenario), parts=parts)
     network = Network.of(problem.network.railway, named, scenario)
     return replace(problem, scenario=scenario, network=network)
 

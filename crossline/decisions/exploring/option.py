@@ -1,29 +1,29 @@
 """One link's best through service in one period, against the best plan without it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from crossline.decisions.appraisal.gains import Gain, Hour
 from crossline.decisions.appraisal.operators import revenue
 from crossline.decisions.exploring.links import Link
-from crossline.decisions.exploring.narrowing import ease_limits, laid, link_problem, with_candidates
-from crossline.decisions.planning.fronts import PlanKey
-from crossline.decisions.planning.through_verdict import (
-    Answer,
-    Saving,
-    margin_of,
-    why_unknown,
-    word_for,
+from crossline.decisions.exploring.narrowing import (
+    ease_limits,
+    laid,
+    link_problem,
+    with_candidates,
+    with_short_turns,
 )
+from crossline.decisions.planning.improving import briefly
+from crossline.decisions.planning.through_verdict import Answer, Saving, answer_through, hourly_gain
 from crossline.model.assignment.constraints import Eased
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.outcome import Outcome, assess
 from crossline.model.assignment.problem import Problem
+from crossline.model.forecast.gains import Gain
 from crossline.network.plan import Plan
 from crossline.network.routes import Route
-from crossline.search.descent import Descent, Scope
+from crossline.search.descent import Descent
+from crossline.search.scope import Scope
 from crossline.search.solve import solve
 
 _IMPROVED = 3
@@ -92,12 +92,11 @@ def screen_connection(whole: Problem, link: Link) -> Option:
     problem, eased = ease_limits(stated)
     descent, (without, through) = Descent(problem), _sides(problem)
     assert problem.today
-    start = descent.adopt([problem.today]).genes[0]
-    descent.improve(start, without)
-    start = start if (best := descent.best(without)) is None else best
+    descent.settle([without], widely=False)
+    start = descent.cheapest(without) or problem.today
     trials = {name: descent.try_starting(start, name, through) for name in candidates}
     order = sorted(trials, key=lambda name: trials[name][0])
-    plans = list(map(descent.space.plan, [start, *(trials[name][1] for name in order[:_IMPROVED])]))
+    plans = [start, *(trials[name][1] for name in order[:_IMPROVED])]
     found = _compare(stated, with_candidates(problem, order[:_IMPROVED]), plans, widely=False)
     return Option(link, whole.period, tuple(order), tuple(eased), found)
 
@@ -120,14 +119,10 @@ def search_connection(whole: Problem, screened: Option) -> Option:
 
 def _with_less_work(problem: Problem) -> Problem:
     scenario, pairs = problem.scenario, max(int((problem.demand > 0).sum()), 1)
-    search, costs = scenario.search, scenario.costs.model_copy(update={"fares": "transfer"})
-    changes = {
-        "solver": "cpso" if search.solver == "cpso" else "auto",
-        "iterations": min(search.iterations, math.ceil(_MOST_WORK / pairs / search.particles)),
-        "exact_budget": min(search.exact_budget, _MOST_WORK),
-    }
-    blocks = {"search": search.model_copy(update=changes), "costs": costs}
-    return replace(problem, scenario=scenario.model_copy(update=blocks))
+    share = _MOST_WORK / pairs / scenario.search.particles / scenario.search.iterations
+    costs = scenario.costs.model_copy(update={"fares": "transfer"})
+    problem = replace(problem, scenario=scenario.model_copy(update={"costs": costs}))
+    return briefly(problem, share, _MOST_WORK)
 
 
 def _candidates(problem: Problem) -> list[str]:
@@ -136,29 +131,30 @@ def _candidates(problem: Problem) -> list[str]:
 
 
 def _sides(problem: Problem) -> tuple[Scope, Scope]:
-    every, candidates = frozenset(problem.network.varied), frozenset(_candidates(problem))
-    return Scope(every - candidates), Scope(every, candidates)
+    """A through service that runs today stays on both."""
+    needed, candidates = Scope.of(problem.network).needed, frozenset(_candidates(problem))
+    return Scope(candidates, needed), Scope(frozenset(), needed | {candidates})
 
 
 def _compare(
     stated: Problem, problem: Problem, plans: Sequence[Plan], widely: bool
 ) -> Comparison | None:
     """Each side is started from the other's best too, so that no saving is luck."""
-    problem = problem.with_comparisons()
+    problem = with_short_turns(problem)
     descent, (without, through) = Descent(problem), _sides(problem)
-    known = [plan for plan in plans if plan.frequencies.keys() <= problem.network.routes.keys()]
-    starts = descent.adopt(known).genes
+    descent.add([p for p in plans if p.frequencies.keys() <= problem.network.routes.keys()])
     if widely:
-        descent.improve(starts[0], without, widely)
+        descent.settle([without])
+        start = descent.cheapest(without) or plans[0]
         for name in _candidates(problem):
-            descent.tune(descent.try_starting(starts[0], name, through)[1], through)
-    (through,) = descent.compare([without], [through], starts, widely)
+            descent.tune(descent.try_starting(start, name, through)[1], through)
+    descent.settle([without, through], widely=widely)
     new, old = descent.cheapest(through), descent.cheapest(without)
     if not (new and old):
         return None
 
     routes = problem.network.routes
-    route = next(routes[name] for name in new.frequencies if name in through.needed)
+    route = next(routes[name] for name in new.frequencies if name in without.barred)
     evaluator = Evaluator(laid(problem, stated.scenario, routes.values()))
     fleets = Operation(evaluator.rules, evaluator.batch([new, old])).fleets.tolist()
     sides = [
@@ -172,9 +168,7 @@ def _compare(
             (new, old), assess(problem, [new, old]), fleets, strict=True
         )
     ]
-    keys = PlanKey("with", 1), PlanKey("without", 1)
-    saving = Saving(*keys, sides[0].outcome.net_cost, sides[1].outcome.net_cost)
-    margin, reason = margin_of(problem, old), why_unknown(problem, [route])
-    answer = Answer("cannot_tell" if reason else word_for(saving, margin), saving, margin, reason)
-    gain = Hour(problem).gain(new if saving.through_cheaper else old, old)
+    saving = Saving(new, old, sides[0].outcome.net_cost, sides[1].outcome.net_cost)
+    answer = answer_through(problem, saving, [route])
+    gain = hourly_gain(problem, new if answer.saving.through_cheaper else old, old)
     return Comparison(route, sides[0], sides[1], answer, gain)

@@ -24,13 +24,15 @@ def options_table(scenario: Scenario, rankings: Sequence[Ranking]) -> pl.DataFra
 
 
 def _worth(scenario: Scenario, link: Link, options: Sequence[Option]) -> dict[str, Any]:
-    """Over all the periods that were explored."""
+    """Over all the periods that were explored. A work gets no worth to set against its cost:
+    other lines stay as they are today, so it may be credited with what they could do without it.
+    """
     found = {
         each.period: each.best for each in options if each.link.place == link.place and each.best
     }
     needed = {link.work, *(work for best in found.values() for work in best.route.works)}
     works = tuple(work for work in scenario.works if work in needed)
-    told = found and not all(best.answer.reason for best in found.values())
+    told = found and not works and not all(best.answer.reason for best in found.values())
     gains = {period: best.gain for period, best in found.items()}
     return {
         "works": list(works),

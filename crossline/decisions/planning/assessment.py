@@ -7,8 +7,8 @@ from typing import get_args
 import numpy as np
 import polars as pl
 
-from crossline.decisions.planning.cases import DECIDING, Case
-from crossline.decisions.planning.fronts import Front, PlanKey, Point
+from crossline.decisions.planning.cases import Case
+from crossline.decisions.planning.fronts import PlanKey, Point
 from crossline.model.assignment.assigner import Assigner
 from crossline.model.assignment.journeys import Journeys, journeys
 from crossline.model.assignment.outcome import Assessment, Outcome, assess
@@ -45,19 +45,21 @@ class AssessedCase:
     """The section loads of all its plans."""
 
     @property
-    def front(self) -> Front:
-        return {plan.key: plan.point for plan in self.plans if plan.outcome.feasible}
+    def front(self) -> dict[Plan, Point]:
+        return {each.plan: each.point for each in self.plans if each.outcome.feasible}
 
 
-def contenders(cases: Iterable[AssessedCase]) -> list[AssessedPlan]:
-    """A period's feasible plans under the scenario as it stands, among which the cheapest lie."""
-    own = (each for each in cases if each.case.variant in (*DECIDING, "cheapest"))
-    return [plan for each in own for plan in each.plans if plan.outcome.feasible]
+def keys_of(cases: Iterable[AssessedCase]) -> dict[Plan, PlanKey]:
+    """A plan that stands in several of these cases goes by its key in the first."""
+    keys: dict[Plan, PlanKey] = {}
+    for each in (each for case in cases for each in case.plans):
+        keys.setdefault(each.plan, each.key)
+    return keys
 
 
 def assess_case(problem: Problem, case: Case, solution: Solution) -> AssessedCase:
-    """`problem` is the period's. Any plan may end up recommended, so all get both models."""
-    problem, plans = problem.varied(case.overrides), solution.plans
+    """`problem` has the case's own changes. Every plan is checked under both models."""
+    plans = solution.plans
     own = Assessment(problem, plans)
     outcomes = own.outcomes()
     checks = {

@@ -1,8 +1,6 @@
-"""Solved cases as bytes, under a hash of everything that could change them."""
+"""Solved questions as bytes, under a hash of everything that could change them."""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,63 +9,58 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 import schemas.scenario
-from crossline.decisions.planning.cases import Case
-from crossline.decisions.planning.cheapest import Cheapest
-from crossline.decisions.planning.sides import through_routes
-from crossline.inputs.scenario.loading import vary
+from crossline.decisions.appraisal.options import settings_of
+from crossline.decisions.planning.improving import Found
 from crossline.model.assignment.problem import Problem
+from crossline.search.scope import Scope
 from crossline.search.solve import Solution
 from schemas.source_digest import source_digest
 
-Solved = TypeVar("Solved", Solution, Cheapest)
-_ADAPTERS: dict[type, TypeAdapter[Any]] = {kind: TypeAdapter(kind) for kind in (Solution, Cheapest)}
+Solved = TypeVar("Solved", Solution, Found)
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {kind: TypeAdapter(kind) for kind in (Solution, Found)}
 _NO_PART = {
     *("name", "currency", "quality", "timetable", "sensitivity", "recommend"),
-    *("appraisal", "delays", "too_close"),
+    *("appraisal", "access", "new_stations", "works", "delays", "too_close"),
     *("stations", "interchanges", "walks", "periods", "current_plan"),
-    *("demand", "joins", "counts", "aliases", "days", "timezone", "day_starts"),
+    *("demand", "demand_factor", "joins", "counts", "aliases", "days", "timezone", "day_starts"),
 }
-"""Keys that change no front, or only through the track, demand and today's plan of the problem."""
-_NO_PART_WITHIN: dict[str, Any] = {
-    "works": {"__all__": {"cost"}},
-    "lines": {"__all__": {"delays_per_1000_km"}},
-}
+"""Keys that change no front, or only through the network, demand and today's plan."""
 
 
-def case_key(problem: Problem, case: Case) -> str:
-    """`problem` is the period's. Names of files, periods and scenarios play no part."""
-    if _same_as_base(problem, case):
-        case = replace(case, variant="base")
-    scenario = vary(problem.scenario, case.overrides)
-    railway = problem.network.railway
-    parts = (
+def problem_key(problem: Problem, valuing: bool = False) -> str:
+    """Names of files, periods and scenarios play no part. `valuing` adds what a forecast reads."""
+    scenario, network, railway = problem.scenario, problem.network, problem.network.railway
+    left_out: dict[str, Any] = dict.fromkeys(_NO_PART, True)
+    left_out["lines"] = {"__all__": {"delays_per_1000_km"}}
+    left_out |= {"limits": {"headway_policy"}, "costs": {"fares"}}
+    policy = scenario.limits.headway_policy
+    parts: list[object] = [
         _code_version(),
-        scenario.model_dump_json(exclude=dict.fromkeys(_NO_PART, True) | _NO_PART_WITHIN),
+        scenario.model_dump_json(exclude=left_out),
+        policy if network.headways_differ or policy == "overtaking" else "",
         railway.table.drop("lat", "lon", strict=False).write_json(),
         railway.interchanges.write_json(),
-        repr((railway.walks, scenario.fares_are_transfer)),
-        repr([(route.through, route.works) for route in problem.network.routes.values()]),
-        repr((case.through, case.needs_through, case.searched, case.given, problem.today)),
-        repr(case.works),
-    )
-    demand = problem.rejoined.get(f"{case.parameter}={case.value}", problem.demand)
-    return hashlib.sha256("\n".join(parts).encode() + demand.tobytes()).hexdigest()
+        (railway.walks, scenario.unbuilt_lines, scenario.fares_are_transfer, problem.today),
+        [(r.name, r.through, r.works, r.skips) for r in network.routes.values()],
+        hashlib.sha256(problem.demand.tobytes()).hexdigest(),
+    ]
+    if valuing and scenario.rule == "best_value":
+        settings = settings_of(scenario)
+        parts += [settings.elasticity, settings.road, scenario.access, scenario.new_stations]
+        parts.append(railway.table.write_json())
+    return digest(*parts)
 
 
-def _same_as_base(problem: Problem, case: Case) -> bool:
-    network, policy = problem.network, problem.scenario.limits.headway_policy
-    if case.variant == "no_through":
-        return not through_routes(network)
-    equal_anyway = policy == "unbalanced" and not network.headways_differ
-    return case.variant == "balanced_headway" and equal_anyway
+def digest(*parts: object) -> str:
+    """The same in every process, which the order of a scope's sets is not."""
+    plain = [
+        (sorted(part.barred), sorted(map(sorted, part.needed))) if isinstance(part, Scope) else part
+        for part in parts
+    ]
+    return hashlib.sha256(repr(plain).encode()).hexdigest()
 
 
-def cheapest_key(case: Case, searches: Iterable[str]) -> str:
-    """`searches` are the keys of the cases that it starts from."""
-    return hashlib.sha256(repr((not case.parameter, *searches)).encode()).hexdigest()
-
-
-def dump_solved(solved: Solution | Cheapest) -> bytes:
+def dump_solved(solved: Solution | Found) -> bytes:
     return _ADAPTERS[type(solved)].dump_json(solved)
 
 

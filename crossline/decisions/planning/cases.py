@@ -1,20 +1,19 @@
 """The questions that a run answers for each period."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from crossline.decisions.appraisal.options import Works, list_options
-from crossline.decisions.planning.sides import always_through, through_routes
 from crossline.inputs.scenario.loading import vary
 from crossline.inputs.scenario.study import StudySetup
 from crossline.model.assignment.problem import Problem
-from crossline.network.network import build_network
+from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan
 from crossline.search.exact import require_listable
-from crossline.search.solve import Solution, solve
+from crossline.search.scope import Scope
 from crossline.search.space import PlanSpace
 from schemas.errors import InputError
 from schemas.scenario import Scenario
@@ -32,7 +31,7 @@ Variant = Literal[
     "cheapest",
 ]
 DECIDING = ("base", "no_through", "with_through", "best_option")
-"""The variants that a recommendation is drawn from. Of plans that tie, the earlier one's stays."""
+"""The variants that search the scenario as it stands. A plan is stored as the earliest one's."""
 Value = bool | int | float | str
 
 
@@ -45,7 +44,7 @@ class Case:
     given: Plan | None = field(default=None, compare=False)
     """A plan to judge in place of a search."""
     works: Works | None = None
-    """The only works that its search may use. Default: all."""
+    """For the search of one option: the works that its plans use, and no others."""
 
     @property
     def id(self) -> str:
@@ -74,10 +73,11 @@ class Case:
         """Whether its search may run through trains."""
         return self.variant not in ("no_through", "sensitivity_no_through")
 
-    @property
-    def needs_through(self) -> bool:
-        """Whether it must, even if each through service is optional."""
-        return self.variant == "with_through"
+    def scope(self, network: Network) -> Scope:
+        if self.works is not None:
+            return Scope.of(network, True, self.works, using=self.works)
+        needs_through = self.variant == "with_through" or None
+        return Scope.of(network, self.through and needs_through)
 
     @property
     def overrides(self) -> dict[str, Value | None]:
@@ -91,7 +91,7 @@ def list_cases(
 ) -> list[Case]:
     """With `base_only`, the base case and today's plan alone."""
     scenario, cases = study.scenario, []
-    optional_through = _may_run_through(study, {}) and not always_through(study.network)
+    optional_through = _may_run_through(study, {}) and not study.network.always_through
     for period in periods:
         cases.append(Case(period, "base"))
         if not base_only:
@@ -117,13 +117,18 @@ def _may_run_through(study: StudySetup | Problem, overrides: Mapping[str, Value 
         scenario = vary(scenario, overrides)
         network = build_network(network.railway, scenario)
     designing = scenario.design.max_new_services > 0
-    return any(designing or not route.designed for route in through_routes(network))
+    return any(designing or not route.designed for route in network.through_routes)
+
+
+def options_asked(study: StudySetup | Problem, cases: Iterable[Case]) -> list[Works]:
+    """The options to appraise: none unless both sides of the through question are searched."""
+    comparing = any(case.variant == "no_through" for case in cases)
+    return list_options(study.scenario, study.network) if comparing else []
 
 
 def check_cases(study: StudySetup, cases: Sequence[Case]) -> None:
     """Refuse, before any work is done, what cannot be solved or recommended from."""
-    if any(case.variant == "no_through" for case in cases):
-        list_options(study.scenario, study.network)
+    options_asked(study, cases)
     for case in cases:
         if case.searched:
             _require_today(study.scenario, case.period)
@@ -131,20 +136,12 @@ def check_cases(study: StudySetup, cases: Sequence[Case]) -> None:
             nobody = np.zeros((len(study.network.railway.stations),) * 2)
             problem = Problem(study.scenario, study.network, case.period, nobody)
             problem = problem.varied(case.overrides)
-            require_listable(problem, PlanSpace(problem, case.through))
+            require_listable(problem, PlanSpace(problem, case.scope(problem.network)))
 
 
 def _require_today(scenario: Scenario, period: str) -> None:
-    if scenario.recommend == "no_worse_than_today" and not scenario.today(period):
+    if scenario.rule == "no_worse_than_today" and not scenario.today(period):
         raise InputError(
             f"recommend is no_worse_than_today, but {period} has no today's plan to compare with. "
             f"Add current_plan or periods.{period}.current_plan, or set recommend to balanced."
         )
-
-
-def solve_case(problem: Problem, case: Case) -> Solution:
-    """`problem` is the period's, before the case's own changes."""
-    if not case.searched:
-        plan = case.given or problem.today or Plan({})
-        return Solution([plan], solver="none", evaluations=1, seconds=0.0)
-    return solve(problem.varied(case.overrides), case.through, case.needs_through, case.works)

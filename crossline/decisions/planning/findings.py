@@ -4,15 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from crossline.decisions.planning.cases import Case
-from crossline.decisions.planning.fronts import Front, PlanKey
-from crossline.decisions.planning.recommendation import Recommendation, choose, deciding_sides
-from crossline.decisions.planning.through_verdict import (
-    PlanCosts,
-    PlanOf,
-    ThroughVerdict,
-    judge_through,
-)
+from crossline.decisions.planning.fronts import Point, choose, split
+from crossline.decisions.planning.through_verdict import Answer, ThroughVerdict, judge_through
 from crossline.model.assignment.assigner import Assigner
 from crossline.model.assignment.journeys import Journeys, journeys
 from crossline.model.assignment.outcome import assess
@@ -56,7 +49,7 @@ def _steps(network: Network, plan: Plan) -> Iterator[tuple[Step, str, Plan]]:
         yield "train_more", name, _with_trains(plan, name, trains + 1)
         passed = set(plan.skips.get(name, ()))
         for station in sorted(network.routes[name].skippable):
-            skips = {**plan.skips, name: tuple(passed ^ {station})}
+            skips = {**plan.skips, name: network.routes[name].in_order(passed ^ {station})}
             yield "call" if station in passed else "skip", name, replace(plan, skips=skips)
 
 
@@ -67,37 +60,30 @@ def _with_trains(plan: Plan, service: str, trains: int) -> Plan:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    recommendation: Recommendation
     limits: list[BindingLimit]
     """Those that bind the recommended plan."""
-    today: PlanKey | None
-    journeys: dict[PlanKey, Journeys]
+    journeys: dict[Plan, Journeys]
     """For each plan that the report compares."""
     through: ThroughVerdict | None
 
 
-def study_recommendation(
+def study_decision(
     problem: Problem,
-    recommendation: Recommendation,
-    fronts: Mapping[str, Front],
-    plan_of: PlanOf,
-    costs: PlanCosts,
-    shown: Sequence[PlanKey] = (),
+    recommended: Plan | None,
+    answer: Answer | None,
+    on_fronts: Mapping[Plan, Point],
+    shown: Sequence[Plan],
+    today: Point | None,
 ) -> Findings:
-    """`fronts` has an entry for each variant that the period has, even if nothing is feasible."""
-    chosen = recommendation.plan
-    today = PlanKey(Case(problem.period, "current").id, 1) if "current" in fronts else None
-    nearest = PlanKey(Case(problem.period, "base").id, 1)
-    sides = deciding_sides(problem.network, fronts, plan_of)
-    rivals = [choose(side, recommendation.rule, recommendation.today) for side in sides]
-    verdict = judge_through(problem, fronts, plan_of, costs)
-    cheapest = verdict.answer.saving.plans if verdict else []
-    compared = filter(None, (today, chosen or nearest, *rivals, *cheapest, *shown))
+    """`shown` are the other plans that the report sets out, today's among them."""
+    sides = split(on_fronts, lambda plan: problem.network.runs_through(plan.frequencies))
+    rivals = [choose(side, problem.scenario.rule, today) for side in sides]
+    compared = filter(
+        None, (*shown, recommended, *rivals, *(answer.saving.plans if answer else ()))
+    )
     assigner = Assigner(problem)
     return Findings(
-        recommendation,
-        binding_limits(problem, plan_of(chosen)) if chosen else [],
-        today,
-        {key: journeys(problem, plan_of(key), assigner) for key in dict.fromkeys(compared)},
-        verdict,
+        binding_limits(problem, recommended) if recommended else [],
+        {plan: journeys(problem, plan, assigner) for plan in dict.fromkeys(compared)},
+        judge_through(problem, answer, on_fronts) if answer else None,
     )

@@ -1,20 +1,29 @@
-"""The steps of a run, in order: problems, fronts, cheapest plans, appraisal, decisions, delays."""
+"""The steps of a run, in order: the pools, the decision, the comparisons, and what is stored."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
-from crossline.decisions.planning.appraising import Appraised, appraise
-from crossline.decisions.planning.assessment import AssessedCase, assess_case
-from crossline.decisions.planning.cases import Case
-from crossline.decisions.planning.decision import Decision, decide_periods
-from crossline.decisions.planning.punctuality import Punctuality, study_punctuality
-from crossline.decisions.planning.solving import cheapest_cases, improve_cases, solve_cases
+from crossline.decisions.appraisal.options import option_name
+from crossline.decisions.planning.assessment import AssessedCase, assess_case, keys_of
+from crossline.decisions.planning.cases import DECIDING, Case, options_asked
+from crossline.decisions.planning.deciding import Decision, decide, with_doubts
+from crossline.decisions.planning.findings import Findings, study_decision
+from crossline.decisions.planning.fronts import PlanKey
+from crossline.decisions.planning.pool import Pool
+from crossline.decisions.planning.punctuality import PlanDelays, Subject, simulate_all
+from crossline.decisions.planning.sensitivity import SensitivityVerdict, sensitivity_verdicts
+from crossline.decisions.planning.shelving import shelve, timetable_shown
+from crossline.decisions.planning.solving import Solver
+from crossline.decisions.planning.timetabling import Attempt, timetabled
 from crossline.decisions.planning.workers import Workers
 from crossline.inputs.scenario.study import StudySetup
+from crossline.model.assignment.outcome import Assessment
+from crossline.model.assignment.pathless import pathless_warnings
 from crossline.model.assignment.problem import Problem, require_demand
-from crossline.search.solve import Solution
+from crossline.network.plan import Plan
+from crossline.operations.delays.simulation import delay_rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +31,22 @@ class PlannedPeriod:
     name: str
     problem: Problem
     cases: list[AssessedCase]
-    decision: Decision
+    keys: dict[Plan, PlanKey]
+    """Of its plans under the scenario as it stands."""
+    recommended: Plan | None
+    timetables: dict[PlanKey, Attempt]
+    findings: Findings
+    section_demand: pl.DataFrame
+    """Under today's plan, or else the one that is recommended or nearest to feasible."""
 
 
 @dataclass(frozen=True, eq=False)
 class Planned:
+    decision: Decision
     periods: list[PlannedPeriod]
-    appraised: Appraised | None
-    """None unless both sides of the through question were searched."""
-    punctuality: Punctuality
+    sensitivity: list[SensitivityVerdict]
+    delays: dict[PlanKey, PlanDelays]
+    """Empty if the scenario has none."""
 
 
 def plan_periods(
@@ -40,49 +56,121 @@ def plan_periods(
     workers = workers or Workers()
     periods = list(dict.fromkeys(case.period for case in cases))
     require_demand(demand, periods)
-
     building = {name: {"study": study, "demand": demand, "period": name} for name in periods}
-    problems = dict(workers.run(build_problem, building))
-    problems = {name: problems[name] for name in periods}
-
-    solutions, cheapest = improve_cases(problems, solve_cases(problems, cases, workers), workers)
-    solutions |= cheapest_cases(solutions, cheapest)
-    able = {
-        name: problem.able_to_run(
-            plan for case in solutions if (plan := case.given) and case.period == name
-        )
-        for name, problem in problems.items()
-    }
-    answers = _assess(able, solutions, workers)
-
-    appraised = None
-    if any(case.variant == "no_through" for case in cases):
-        appraised = workers.run_one(appraise, problems=able, answers=answers)
-    if appraised and appraised.needs_own_search(study.scenario):
-        workers.tell("Searching for what to run with the best option.")
-        held = [Case(name, "best_option", works=appraised.to_build) for name in periods]
-        for name, more in _assess(able, solve_cases(problems, held, workers), workers).items():
-            answers[name] += more
-
-    workers.tell("Timetabling the picks, the recommended plan first.")
-    decisions = decide_periods(able, answers, cheapest, appraised, workers)
-    planned = [PlannedPeriod(name, able[name], answers[name], decisions[name]) for name in periods]
-    return Planned(
-        planned, appraised, study_punctuality(able, answers, decisions, appraised, workers)
-    )
+    built = dict(workers.run(build_problem, building))
+    return plan_problems({name: built[name] for name in periods}, cases, workers)
 
 
 def build_problem(study: StudySetup, demand: pl.DataFrame, period: str) -> Problem:
     return Problem.build(study.scenario, study.network, demand.filter(period=period), period)
 
 
-def _assess(
-    problems: Mapping[str, Problem], solutions: Mapping[Case, Solution], workers: Workers
-) -> dict[str, list[AssessedCase]]:
-    """By period."""
+def plan_problems(
+    problems: Mapping[str, Problem], cases: Sequence[Case], workers: Workers
+) -> Planned:
+    for warning in (text for problem in problems.values() for text in pathless_warnings(problem)):
+        workers.warn(warning)
+    solver = Solver(problems, workers, cases)
+    pools, decision = reach_decision(solver, cases)
+    if decision.appraised and next(iter(problems.values())).scenario.works:
+        built = decision.appraised.to_build
+        workers.tell(f"Decided: build {option_name(built) if built else 'nothing'}.")
+
+    decision = with_doubts(pools, decision, workers)
+    solver.search([case for case in cases if case.variant not in DECIDING])
+    groups: dict[tuple[object, ...], list[Case]] = {}
+    for case in (case for case in cases if case.overrides):
+        groups.setdefault((case.period, case.parameter, repr(case.overrides)), []).append(case)
+    varied = zip(groups.values(), solver.pools(list(groups.values())), strict=True)
+    pool_of = {case: pools[case.period] for case in cases}
+    pool_of |= {case: pool for group, pool in varied for case in group}
+
     jobs = {
-        case: {"problem": problems[case.period], "case": case, "solution": solution}
-        for case, solution in solutions.items()
+        case: {"problem": solver.problem(case), "case": case, "solution": solution}
+        for case, solution in shelve(pool_of, solver.solutions, decision).items()
     }
     assessed = dict(workers.run(assess_case, jobs))
-    return {name: [assessed[case] for case in jobs if case.period == name] for name in problems}
+    own = {name: [assessed[case] for case in jobs if case.period == name] for name in problems}
+    delayed = any(any(delay_rates(each.scenario).values()) for each in problems.values())
+    timetabled(
+        lambda: [timetable_shown(pool, own[name], delayed) for name, pool in pools.items()],
+        (pool.timetabler for pool in pools.values()),
+        workers,
+    )
+    studying = {
+        name: {"pool": pool, "cases": own[name], "decision": decision}
+        for name, pool in pools.items()
+    }
+    studied = dict(workers.run(study_period, studying))
+    periods = [studied[name] for name in problems]
+    subjects = {
+        key: s for each in periods if delayed for key, s in _subjects(each, decision).items()
+    }
+    return Planned(
+        decision,
+        periods,
+        sensitivity_verdicts(pools, pool_of, assessed, workers),
+        simulate_all(subjects, workers),
+    )
+
+
+def reach_decision(solver: Solver, cases: Sequence[Case]) -> tuple[dict[str, Pool], Decision]:
+    """Each period's pool, and all that is decided from them."""
+    problems = solver.problems
+    options = options_asked(next(iter(problems.values())), cases)
+    deciding = [case for case in cases if case.variant in DECIDING]
+    of_options = [
+        Case(name, "best_option", value=option_name(works), works=works)
+        for name in problems
+        for works in (options if len(options) > 1 else ())
+    ]
+    solver.search(deciding)
+    solver.search(of_options)
+    groups = [[case for case in deciding + of_options if case.period == name] for name in problems]
+    pools = dict(zip(problems, solver.pools(groups, options), strict=True))
+    given = {case.period for case in deciding if case.given}
+    return pools, decide(pools, options, given, solver.workers)
+
+
+def study_period(pool: Pool, cases: Sequence[AssessedCase], decision: Decision) -> PlannedPeriod:
+    problem, name = pool.problem, pool.problem.period
+    keys = keys_of(
+        each for each in cases if each.case.variant in (*DECIDING, "current", "cheapest")
+    )
+    timetables = pool.timetabler.attempts(keys)
+    if problem.today and (attempt := timetables.get(keys.get(problem.today, _today(name)))):
+        timetables[_today(name)] = attempt
+    recommended = decision.recommended[name].plan
+    usual = recommended or cases[0].plans[0].plan
+    findings = study_decision(
+        problem,
+        recommended,
+        decision.answers.get(name),
+        {p: at for each in cases if each.case.variant in DECIDING for p, at in each.front.items()},
+        [*filter(None, [problem.today]), usual, *decision.plans(name).values()],
+        pool.today,
+    )
+    section_demand = Assessment(problem, [problem.today or usual]).section_demand(0)
+    return PlannedPeriod(
+        name, problem, list(cases), keys, recommended, timetables, findings, section_demand
+    )
+
+
+def _today(period: str) -> PlanKey:
+    return PlanKey(Case(period, "current").id, 1)
+
+
+def _subjects(period: PlannedPeriod, decision: Decision) -> dict[PlanKey, Subject]:
+    """Today's plan, and those that the decision rests on."""
+    keys = {period.keys[plan] for plan in decision.plans(period.name).values()}
+    return {
+        each.key: Subject(
+            period.problem,
+            each.plan,
+            case.loads.filter(plan_id=each.key.plan_id),
+            period.timetables[each.key].timetable,
+        )
+        for case in period.cases
+        for each in case.plans
+        if each.key in keys or case.case.variant == "current"
+    }

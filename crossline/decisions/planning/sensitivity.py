@@ -1,17 +1,26 @@
 """The through question at each sensitivity value."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-from crossline.decisions.planning.assessment import AssessedCase
+from crossline.decisions.planning.assessment import AssessedCase, keys_of
 from crossline.decisions.planning.cases import Case
-from crossline.decisions.planning.fronts import Front, PlanKey, Point
-from crossline.decisions.planning.recommendation import candidates, choose, deciding_sides
-from crossline.decisions.planning.sides import always_through, runs_through
-from crossline.decisions.planning.through_verdict import Answer, PlanOf, Saving, answer_through
-from crossline.model.assignment.outcome import assess
-from crossline.model.assignment.problem import Problem
+from crossline.decisions.planning.fronts import PlanKey
+from crossline.decisions.planning.pool import Pool, order_of
+from crossline.decisions.planning.through_verdict import (
+    Answer,
+    Saving,
+    answer_through,
+    best_of_sides,
+)
+from crossline.decisions.planning.timetabling import timetabled
+from crossline.decisions.planning.workers import Workers
 from crossline.network.plan import Plan
+
+_SAME_TIMETABLES = (
+    *("demand_factor", "joins.", "costs.", "choice.", "search.", "appraisal.", "access."),
+    *("limits.max_load_factor", "limits.min_load_factor", "limits.operating_budget"),
+)
 
 
 @dataclass(frozen=True)
@@ -19,56 +28,50 @@ class SensitivityVerdict:
     case: Case
     answer: Answer
     saving: Saving
+    keys: dict[Plan, PlanKey]
+    """Of the plans of the case and its twin."""
     through_recommended: bool | None
-    """Whether the rule's pick runs through. None if nothing is feasible."""
+    """Whether the rule's first choice runs through. None if nothing is feasible."""
 
 
 def sensitivity_verdicts(
-    problem: Problem,
-    cases: Sequence[AssessedCase],
-    plan_of: PlanOf,
-    cheapest: Mapping[Case, Mapping[str, Plan]],
+    own: Mapping[str, Pool],
+    pools: Mapping[Case, Pool],
+    assessed: Mapping[Case, AssessedCase],
+    workers: Workers,
 ) -> list[SensitivityVerdict]:
-    """One for each of the period's sensitivity cases that has a twin."""
-    fronts = {each.case.id: each.front for each in cases}
+    """One for each sensitivity case that has a twin. `own` are the pools of the periods."""
+    twinned = {
+        case: replace(pool, timetabler=own[case.period].timetabler)
+        if (case.parameter or "").startswith(_SAME_TIMETABLES)
+        else pool
+        for case, pool in pools.items()
+        if case.variant == "sensitivity" and case.twin in assessed
+    }
+    savings = timetabled(
+        lambda: {case: best_of_sides(pool, for_comparison=True) for case, pool in twinned.items()},
+        (pool.timetabler for pool in twinned.values()),
+        workers,
+    )
     return [
-        _judge(
-            problem, case, {"base": fronts[case.id], "no_through": twin}, plan_of, cheapest[case]
-        )
-        for case in (each.case for each in cases if each.case.variant == "sensitivity")
-        if (twin := fronts.get(case.twin.id)) is not None
+        _judge(pool, savings[case], assessed[case], assessed[case.twin])
+        for case, pool in twinned.items()
     ]
 
 
-def _judge(
-    problem: Problem,
-    case: Case,
-    fronts: dict[str, Front],
-    plan_of: PlanOf,
-    cheapest: Mapping[str, Plan],
-) -> SensitivityVerdict:
-    problem = problem.varied(case.overrides).able_to_run(cheapest.values())
-    sides = deciding_sides(problem.network, fronts, plan_of)
-    saving = Saving.of_fronts(sides)
-    if not saving.through_cheaper and not always_through(problem.network):
+def _judge(pool: Pool, net: Saving, own: AssessedCase, twin: AssessedCase) -> SensitivityVerdict:
+    network = pool.problem.network
+    saving = Saving.of(
+        network, {plan: cost for plan, (_, cost) in (own.front | twin.front).items()}
+    )
+    if not saving.through_cheaper and not network.always_through:
         # The search was free to drop through trains, so it did not look for their cheapest plan.
-        saving = Saving.of_fronts(({}, sides.without))
-
-    rule, now = problem.scenario.recommend, PlanKey("current", 1)
-    today: Point | None = None
-    current: Front = {}
-    if rule == "no_worse_than_today" and problem.today:
-        (outcome,) = assess(problem, [problem.today])
-        today = outcome.sdcmi, outcome.total_cost
-        current = {now: today} if outcome.feasible else {}
-    chosen = choose(candidates(sides, current, rule, today), rule, today)
-    plan = problem.today if chosen == now else chosen and plan_of(chosen)
-    through = runs_through(problem.network, plan) if plan else None
-    return SensitivityVerdict(case, _answer(problem, cheapest), saving, through)
-
-
-def _answer(problem: Problem, cheapest: Mapping[str, Plan]) -> Answer:
-    plans = {PlanKey(side, 1): plan for side, plan in cheapest.items()}
-    outcomes = assess(problem, list(plans.values())) if plans else []
-    costs = {key: outcome.net_cost for key, outcome in zip(plans, outcomes, strict=True)}
-    return answer_through(problem, costs, plans.__getitem__)
+        saving = replace(saving, through=None, through_cost=None)
+    ranked = pool.ranked(order_of(pool.problem.scenario))
+    return SensitivityVerdict(
+        own.case,
+        answer_through(pool.problem, net),
+        saving,
+        keys_of([own, twin]),
+        network.runs_through(ranked[0].frequencies) if ranked else None,
+    )

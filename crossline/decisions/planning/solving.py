@@ -1,106 +1,132 @@
-"""Solving a run's cases. Equal questions share one answer, which is kept for later runs."""
+"""Filling the pools. Equal questions share one answer, which is kept for later runs."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from crossline.decisions.appraisal.options import Works
 from crossline.decisions.planning.case_cache import (
     Solved,
-    case_key,
-    cheapest_key,
+    digest,
     dump_solved,
     load_solved,
+    problem_key,
 )
-from crossline.decisions.planning.cases import DECIDING, Case, solve_case
-from crossline.decisions.planning.cheapest import Cheapest, find_cheapest
+from crossline.decisions.planning.cases import Case
+from crossline.decisions.planning.improving import Found, improve, judge_given, pool_of
+from crossline.decisions.planning.pool import Pool
 from crossline.decisions.planning.workers import Workers
 from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
-from crossline.search.solve import Solution
-
-CheapestPlans = dict[Case, dict[str, Plan]]
-"""`Cheapest.plans`, under the first of the cases that they were found from."""
+from crossline.search.solve import Solution, solve
 
 
-def solve_cases(
-    problems: Mapping[str, Problem], cases: Sequence[Case], workers: Workers
-) -> dict[Case, Solution]:
-    sharing: dict[str, list[Case]] = {}
-    for case in cases:
-        sharing.setdefault(case_key(problems[case.period], case), []).append(case)
-    jobs = {key: {"problem": problems[c.period], "case": c} for key, (c, *_) in sharing.items()}
-    solutions: dict[Case, Solution] = {}
-    for key, solution, reused in _recall_or_run(solve_case, Solution, jobs, workers):
-        for n, case in enumerate(sharing[key]):
-            solutions[case] = replace(solution, reused=reused, seconds=solution.seconds * (n == 0))
-            effort = "with an equal case" if n else f"{solution.seconds:.1f} s"
-            how = f"{'certified' if solution.certified else 'searched'}, "
-            how += "solved before" if reused else effort
-            outline = how if case.searched else "evaluated"
-            workers.tell(f"[{len(solutions)}/{len(cases)}] {case.id}: {outline}")
-    return {case: solutions[case] for case in cases}
+def solve_case(problem: Problem, case: Case, starts: Sequence[Plan] = ()) -> Solution:
+    """`problem` has the case's own changes."""
+    if not case.searched:
+        plan = case.given or problem.today or Plan({})
+        return Solution([plan], solver="none", evaluations=1, seconds=0.0)
+    return solve(problem, case.scope(problem.network), starts)
 
 
-def improve_cases(
-    problems: Mapping[str, Problem], solutions: Mapping[Case, Solution], workers: Workers
-) -> tuple[dict[Case, Solution], CheapestPlans]:
-    """The searches of one period with the same overrides are improved together."""
-    keys = {case: case_key(problems[case.period], case) for case in solutions if case.searched}
-    groups: dict[tuple[object, ...], list[Case]] = {}
-    for case in keys:
-        groups.setdefault((case.period, case.parameter, repr(case.overrides)), []).append(case)
-    owners = {key: case for case, key in reversed(keys.items())}
-    wanted = {
-        cases[0]: (cheapest_key(cases[0], map(keys.__getitem__, cases)), cases)
-        for cases in groups.values()
-        if len(cases) > 1 or owners[keys[cases[0]]] == cases[0]
-    }
-    jobs = {
-        key: {
-            "problem": problems[first.period],
-            "case": first,
-            "solutions": {case: solutions[case] for case in cases},
+@dataclass(eq=False)
+class Solver:
+    """Each search starts from what the earlier ones found in its period."""
+
+    problems: Mapping[str, Problem]
+    workers: Workers
+    cases: Sequence[Case]
+    """Those that the run was asked. It searches for each option besides."""
+    solutions: dict[Case, Solution] = field(default_factory=dict)
+    _varied: dict[tuple[str, str], Problem] = field(default_factory=dict)
+    _solved: dict[str, Solution] = field(default_factory=dict)
+    _found: dict[str, Found] = field(default_factory=dict)
+
+    def problem(self, case: Case) -> Problem:
+        if (key := (case.period, repr(case.overrides))) not in self._varied:
+            self._varied[key] = self.problems[case.period].varied(case.overrides)
+        return self._varied[key]
+
+    def search(self, cases: Sequence[Case]) -> None:
+        """Side by side, so none of these starts from another."""
+        sharing: dict[str, list[Case]] = {}
+        for case in cases:
+            problem = self.problem(case)
+            if case.searched:
+                question = digest(problem_key(problem), case.scope(problem.network))
+                sharing.setdefault(question, []).append(case)
+            else:
+                self._note(case, solve_case(problem, case), "evaluated")
+        jobs = {
+            question: {"problem": self.problem(case), "case": case, "starts": self._starts(case)}
+            for question, (case, *_) in sharing.items()
+            if question not in self._solved
         }
-        for first, (key, cases) in wanted.items()
-    }
-    if jobs:
-        workers.tell("Improving the cheapest plans.")
-    found = {key: each for key, each, _ in _recall_or_run(find_cheapest, Cheapest, jobs, workers)}
-    fronts: dict[str, list[Plan]] = {}
-    for key, cases in wanted.values():
-        for case, front in zip(cases, found[key].fronts, strict=True):
-            fronts.setdefault(keys[case], front)
-    improved = {case: replace(solutions[case], plans=fronts[key]) for case, key in keys.items()}
-    return {**solutions, **improved}, {
-        first: found[key].plans for first, (key, _) in wanted.items()
-    }
+        keys = {question: digest(question, job["starts"]) for question, job in jobs.items()}
+        for question, solution, reused in self._recall_or_run(solve_case, Solution, jobs, keys):
+            self._solved[question] = replace(solution, reused=reused)
+            effort = "solved before" if reused else f"{solution.seconds:.1f} s"
+            self._note(sharing[question].pop(0), self._solved[question], effort)
+        for question, others in sharing.items():
+            for case in others:
+                self._note(case, replace(self._solved[question], seconds=0), "with an equal case")
 
+    def pools(self, groups: Sequence[Sequence[Case]], options: Sequence[Works] = ()) -> list[Pool]:
+        """One for each group of solved cases, which are of one problem."""
+        questions, jobs, keys = [], {}, {}
+        for cases in groups:
+            problem, first = self.problem(cases[0]), cases[0]
+            question = digest(problem_key(problem, valuing=True), first.given)
+            sides = any(not case.through for case in cases)
+            # A pool that compares the two sides also serves a group that does not.
+            question += "" if sides or question in self._found else " as written"
+            questions.append(question)
+            solutions = [self.solutions[case] for case in cases if case.searched]
+            if first.given:
+                self._found[question] = judge_given(problem, first.given)
+            elif question not in self._found and question not in jobs:
+                asked = {
+                    "starts": [plan for each in solutions for plan in each.plans],
+                    "certified": all(each.certified for each in solutions),
+                    "options": list(options) if sides else None,
+                }
+                jobs[question] = {"problem": problem, "name": first.id, **asked}
+                keys[question] = digest(question, *asked.values())
+        for question, found, _ in self._recall_or_run(improve, Found, jobs, keys):
+            self._found[question] = found
+            self.workers.tell(f"Improved the best plans of {jobs[question]['name']}.")
+        return [
+            pool_of(self.problem(cases[0]), self._found[question])
+            for cases, question in zip(groups, questions, strict=True)
+        ]
 
-def cheapest_cases(
-    solutions: Mapping[Case, Solution], cheapest: CheapestPlans
-) -> dict[Case, Solution]:
-    """A case for each of a period's cheapest plans that is on none of its fronts."""
-    cases: dict[Case, Solution] = {}
-    for first, plans in cheapest.items():
-        own = (c for c in solutions if c.period == first.period and c.variant in DECIDING)
-        stored = [plan for case in own for plan in solutions[case].plans]
-        for label, plan in plans.items() if first.variant in DECIDING else ():
-            if plan not in stored:
-                stored.append(plan)
-                case = Case(first.period, "cheapest", value=label, given=plan)
-                cases[case] = Solution([plan], solver="descent", evaluations=1, seconds=0.0)
-    return cases
+    def _starts(self, case: Case) -> list[Plan]:
+        """Those of its period's own searches that it has the services for."""
+        services = self.problem(case).network.routes.keys()
+        earlier = sorted(
+            (each for each in self.solutions if each.period == case.period and each.searched),
+            key=repr,
+        )
+        plans = (plan for each in earlier for plan in self.solutions[each].plans)
+        return list(dict.fromkeys(plan for plan in plans if plan.frequencies.keys() <= services))
 
+    def _note(self, case: Case, solution: Solution, effort: str) -> None:
+        self.solutions[case] = solution
+        how = ("certified, " if solution.certified else "searched, ") * case.searched
+        done = sum(each in self.solutions for each in self.cases)
+        count = f"[{done}/{len(self.cases)}] " * (case in self.cases)
+        self.workers.tell(f"{count}{case.id}: {how}{effort}")
 
-def _recall_or_run(
-    step: Callable[..., Solved],
-    kind: type[Solved],
-    jobs: Mapping[str, dict[str, Any]],
-    workers: Workers,
-) -> Iterator[tuple[str, Solved, bool]]:
-    """With each: whether it was recalled. A result is kept at once, so a crash loses little."""
-    recalled = {key: load_solved(kind, workers.recall(key)) for key in jobs}
-    yield from ((key, each, True) for key, each in recalled.items() if each)
-    for key, each in workers.run(step, {key: jobs[key] for key in jobs if not recalled[key]}):
-        workers.keep(key, dump_solved(each))
-        yield key, each, False
+    def _recall_or_run(
+        self,
+        step: Callable[..., Solved],
+        kind: type[Solved],
+        jobs: Mapping[str, dict[str, Any]],
+        keys: Mapping[str, str],
+    ) -> Iterator[tuple[str, Solved, bool]]:
+        """With each: whether it was recalled. A result is kept at once, so a crash loses little."""
+        recalled = {name: load_solved(kind, self.workers.recall(keys[name])) for name in jobs}
+        yield from ((name, each, True) for name, each in recalled.items() if each)
+        for name, each in self.workers.run(step, {n: jobs[n] for n in jobs if not recalled[n]}):
+            self.workers.keep(keys[name], dump_solved(each))
+            yield name, each, False

@@ -1,20 +1,21 @@
 """Whether through running pays, and how firm that is."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 
 from scipy.optimize import brentq
 
-from crossline.decisions.planning.assessment import AssessedPlan
-from crossline.decisions.planning.fronts import Front, PlanKey
-from crossline.decisions.planning.recommendation import deciding_sides
-from crossline.decisions.planning.sides import runs_through, searched_through, through_routes
+from crossline.decisions.planning.fronts import Point
+from crossline.decisions.planning.pool import Order, Pool
 from crossline.inputs.demand.crossing import cannot_tell
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
+from crossline.model.forecast.forecaster import Forecaster
+from crossline.model.forecast.gains import Gain, shared_gain
+from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.network.routes import Route
 from schemas.scenario import ChoiceModel, Scenario
@@ -25,60 +26,41 @@ _TIE = 1e-10
 """Costs that differ by less than this share are the same."""
 
 Word = Literal["pays", "does_not_pay", "too_close", "cannot_tell"]
-PlanOf = Callable[[PlanKey], Plan]
-KeysBySide = tuple[Collection[PlanKey], Collection[PlanKey]]
-"""With through trains, and without."""
-
-
-class PlanCosts(NamedTuple):
-    """Of a period's feasible plans. The other model's are of those feasible under it too."""
-
-    net: Mapping[PlanKey, float]
-    """With fares as a transfer."""
-    other_total: Mapping[PlanKey, float]
-    other_net: Mapping[PlanKey, float]
-
-    @classmethod
-    def of(cls, scenario: Scenario, plans: Collection[AssessedPlan]) -> "PlanCosts":
-        checks = {each.key: each.checks[other_model(scenario)] for each in plans}
-        return cls(
-            {each.key: each.outcome.net_cost for each in plans},
-            {key: check.total_cost for key, check in checks.items() if check.feasible},
-            {key: check.net_cost for key, check in checks.items() if check.feasible},
-        )
 
 
 @dataclass(frozen=True)
 class Saving:
-    """The cheapest plan with through trains against the cheapest without. A side may have none."""
+    """The best plan with through trains against the best without. A side may have none."""
 
-    through: PlanKey | None
-    without: PlanKey | None
+    through: Plan | None
+    without: Plan | None
     through_cost: float | None
     no_through_cost: float | None
 
     @classmethod
-    def of(cls, sides: KeysBySide, costs: Mapping[PlanKey, float]) -> "Saving":
-        """Only the plans that have a cost count."""
+    def of(cls, network: Network, costs: Mapping[Plan, float]) -> "Saving":
+        """Between the cheapest of each side."""
         through, without = (
-            min((key for key in side if key in costs), key=costs.__getitem__, default=None)
-            for side in sides
+            min(
+                (plan for plan in costs if network.runs_through(plan.frequencies) == side),
+                key=costs.__getitem__,
+                default=None,
+            )
+            for side in (True, False)
         )
         return cls(through, without, through and costs[through], without and costs[without])
 
-    @classmethod
-    def of_fronts(cls, sides: tuple[Front, Front]) -> "Saving":
-        return cls.of(sides, {key: cost for side in sides for key, (_, cost) in side.items()})
-
     @property
-    def plans(self) -> list[PlanKey]:
-        return [key for key in (self.through, self.without) if key]
+    def plans(self) -> list[Plan]:
+        return [plan for plan in (self.through, self.without) if plan]
 
     @property
     def amount(self) -> float | None:
+        """Exactly 0 for a tie."""
         if self.through_cost is None or self.no_through_cost is None:
             return None
-        return saved(self.through_cost, self.no_through_cost)
+        saved = self.no_through_cost - self.through_cost
+        return saved if abs(saved) > _TIE * abs(self.no_through_cost) else 0.0
 
     @property
     def through_cheaper(self) -> bool | None:
@@ -86,6 +68,13 @@ class Saving:
         if self.amount is not None:
             return self.amount > 0
         return bool(self.through) if self.through or self.without else None
+
+    def word(self, margin: float | None) -> Word:
+        if self.amount is not None and abs(self.amount) <= (margin or 0):
+            return "too_close"
+        return (
+            "cannot_tell" if not self.plans else "pays" if self.through_cheaper else "does_not_pay"
+        )
 
 
 @dataclass(frozen=True)
@@ -118,36 +107,114 @@ class ThroughVerdict:
         return self.saving.through_cheaper == self.other_saving.through_cheaper
 
 
-def saved(cost: float, instead_of: float) -> float:
-    """Exactly 0 for a tie."""
-    return instead_of - cost if abs(instead_of - cost) > _TIE * abs(instead_of) else 0.0
-
-
 def other_model(scenario: Scenario) -> str:
     return str(next(model for model in get_args(ChoiceModel) if model != scenario.choice.model))
 
 
-def answer_through(problem: Problem, net_costs: Mapping[PlanKey, float], plan_of: PlanOf) -> Answer:
-    """Among the feasible plans that have these costs."""
-    saving = Saving.of(_by_side(problem, net_costs, plan_of), net_costs)
-    if saving.through_cheaper is None:
+def best_of_sides(pool: Pool, for_comparison: bool = False) -> Saving:
+    """Of the runnable plans. Ask it within `timetabled`."""
+    order: Order = "best_value" if pool.problem.scenario.rule == "best_value" else "cheapest"
+    picks = (pool.pick(order, side, for_comparison=for_comparison) for side in (True, False))
+    costs = {pick.plan: pool.plans[pick.plan].net_cost for pick in picks if pick.plan}
+    return Saving.of(pool.problem.network, costs)
+
+
+def answer_through(problem: Problem, saving: Saving, routes: Sequence[Route] = ()) -> Answer:
+    """`saving` is on today's trips. `routes` are the through services in question: default all."""
+    if not saving.plans:
         return Answer("cannot_tell", saving, None, "No plan is feasible, with them or without.")
-    margin = margin_of(problem, plan_of(saving.without)) if saving.without else None
-    word = word_for(saving, margin)
-    routes = through_routes(problem.network)
+    saving = _forecast(problem, saving)
+    margin = _margin(problem, saving.without) if saving.without else None
+    word, routes = saving.word(margin), routes or problem.network.through_routes
     if word == "pays" and saving.through:
-        routes = [route for route in routes if route.name in plan_of(saving.through).frequencies]
-    reason = why_unknown(problem, routes)
+        routes = [route for route in routes if route.name in saving.through.frequencies]
+    reason = _why_unknown(problem, routes)
     return Answer("cannot_tell" if reason else word, saving, margin, reason)
 
 
-def word_for(saving: Saving, margin: float | None) -> Word:
-    if saving.amount is not None and abs(saving.amount) <= (margin or 0):
-        return "too_close"
-    return "pays" if saving.through_cheaper else "does_not_pay"
+def judge_through(
+    problem: Problem, answer: Answer, on_fronts: Mapping[Plan, Point]
+) -> ThroughVerdict:
+    """The plans are assigned again, under other settings. No others are searched for."""
+    saving = Saving.of(problem.network, {plan: cost for plan, (_, cost) in on_fronts.items()})
+    plans, contenders = list(on_fronts), answer.saving.plans
+    if problem.scenario.rule != "best_value":
+        contenders = [*contenders, *_no_cheaper(problem, plans, answer.saving)]
+    net_even = even = None
+    if answer.word in ("pays", "does_not_pay") and answer.saving.amount is not None:
+        net_even = even = _break_even(problem, contenders, net=True)
+        if saving != answer.saving:
+            even = None if saving.amount is None else _break_even(problem, plans, net=False)
+    model = other_model(problem.scenario)
+    other = problem.varied({"choice.model": model})
+    return ThroughVerdict(
+        answer,
+        net_even,
+        _saving(other, contenders, net=True, feasible=True),
+        saving,
+        even,
+        model,
+        _saving(other, plans, net=False, feasible=True),
+    )
 
 
-def margin_of(problem: Problem, without: Plan) -> float:
+def hourly_gain(problem: Problem, plan: Plan, reference: Plan) -> Gain:
+    forecaster = Forecaster(problem, reference)
+    return shared_gain(forecaster.forecast(plan), forecaster.forecast(reference))
+
+
+def _forecast(problem: Problem, saving: Saving) -> Saving:
+    """Under `best_value`, the saving is the gain that the appraisal counts."""
+    through, without, _, cost = vars(saving).values()
+    if problem.scenario.rule != "best_value" or not (through and without):
+        return saving
+    return replace(saving, through_cost=cost - hourly_gain(problem, through, without).total)
+
+
+def _costs(problem: Problem, plans: Sequence[Plan], net: bool, feasible: bool) -> dict[Plan, float]:
+    if not plans:
+        return {}
+    evaluator = Evaluator(problem)
+    judged = evaluator.evaluate(evaluator.batch(plans))
+    costs = (judged.operation.net_cost if net else judged.total_cost).tolist()
+    broken = judged.violations.any(axis=1) & feasible
+    return {plan: costs[row] for row, plan in enumerate(plans) if not broken[row]}
+
+
+def _saving(problem: Problem, plans: Sequence[Plan], net: bool, feasible: bool = False) -> Saving:
+    saving = Saving.of(problem.network, _costs(problem, plans, net, feasible))
+    return _forecast(problem, saving) if net else saving
+
+
+def _no_cheaper(problem: Problem, plans: Sequence[Plan], best: Saving) -> list[Plan]:
+    """A plan that is cheaper than the best of its side was passed over for having no timetable."""
+    least = {True: best.through_cost, False: best.no_through_cost}
+    return [
+        plan
+        for plan, cost in _costs(problem, plans, net=True, feasible=False).items()
+        if (own := least[problem.network.runs_through(plan.frequencies)]) is not None and cost > own
+    ]
+
+
+def _break_even(problem: Problem, plans: Sequence[Plan], net: bool) -> float | None:
+    """The `transfer_extra_min` at which the best plans of the two sides cost the same.
+
+    Their limits are not tested again. A plan's cost is nearly linear in it, so few are tried.
+    """
+
+    @cache
+    def saved(minutes: float) -> float:
+        varied = problem.varied({"choice.transfer_extra_min": minutes})
+        return _saving(varied, plans, net).amount or 0.0
+
+    now = problem.scenario.choice.transfer_extra_min
+    for end in (0.0, max(now, COSTLIEST_CHANGE_MIN)):
+        if saved(now) * saved(end) <= 0:
+            return round(float(brentq(saved, now, end, xtol=0.005)), 2)
+    return None
+
+
+def _margin(problem: Problem, without: Plan) -> float:
     """A share of what it costs to run the varied services, so that fixed ones play no part."""
     routes, evaluator = problem.network.routes, Evaluator(problem)
     varied = {
@@ -157,63 +224,8 @@ def margin_of(problem: Problem, without: Plan) -> float:
     return problem.scenario.too_close * float(operation.operating_cost[0])
 
 
-def why_unknown(problem: Problem, routes: Iterable[Route]) -> str | None:
+def _why_unknown(problem: Problem, routes: Iterable[Route]) -> str | None:
     """Why the ridership cannot judge one of these through services, if it cannot."""
     given = problem.scenario, problem.network.railway, problem.demand, problem.period
     courses = dict.fromkeys(tuple(dict.fromkeys(arc.line for arc in r.arcs)) for r in routes)
     return next(filter(None, (cannot_tell(*given, lines) for lines in courses)), None)
-
-
-def judge_through(
-    problem: Problem, fronts: Mapping[str, Front], plan_of: PlanOf, costs: PlanCosts
-) -> ThroughVerdict | None:
-    """None unless each side was searched for."""
-    if "no_through" not in fronts or not searched_through(problem.network, fronts):
-        return None
-    sides = deciding_sides(problem.network, fronts, plan_of)
-    answer, every = (
-        answer_through(problem, costs.net, plan_of),
-        _by_side(problem, costs.net, plan_of),
-    )
-    saving, net_even, even = Saving.of_fronts(sides), None, None
-    if answer.word in ("pays", "does_not_pay") and answer.saving.amount is not None:
-        wider = {*sides.through, *sides.without, *answer.saving.plans}
-        net_even = even = break_even(problem, _by_side(problem, wider, plan_of), plan_of, net=True)
-        if saving != answer.saving:
-            even = break_even(problem, sides, plan_of, net=False) if all(sides) else None
-    return ThroughVerdict(
-        answer,
-        net_even,
-        Saving.of(every, costs.other_net),
-        saving,
-        even,
-        other_model(problem.scenario),
-        Saving.of(sides, costs.other_total),
-    )
-
-
-def break_even(problem: Problem, sides: KeysBySide, plan_of: PlanOf, net: bool) -> float | None:
-    """The `transfer_extra_min` at which the cheapest plans of the two sides cost the same.
-
-    The sides' plans are assigned again at each value tried; no others are searched for, and their
-    limits are not tested again. A plan's cost is nearly linear in the value, so few are tried.
-    """
-    plans, through = [plan_of(key) for side in sides for key in side], len(sides[0])
-
-    @cache
-    def saving(minutes: float) -> float:
-        evaluator = Evaluator(problem.varied({"choice.transfer_extra_min": minutes}))
-        operation = Operation(evaluator.rules, evaluator.batch(plans))
-        costs = operation.net_cost if net else operation.total_cost
-        return float(costs[through:].min() - costs[:through].min())
-
-    now = problem.scenario.choice.transfer_extra_min
-    for end in (0.0, max(now, COSTLIEST_CHANGE_MIN)):
-        if saving(now) * saving(end) <= 0:
-            return round(float(brentq(saving, now, end, xtol=0.005)), 2)
-    return None
-
-
-def _by_side(problem: Problem, keys: Collection[PlanKey], plan_of: PlanOf) -> KeysBySide:
-    through = [key for key in keys if runs_through(problem.network, plan_of(key))]
-    return through, [key for key in keys if key not in through]

@@ -1,10 +1,10 @@
-"""Timetables for chosen plans, with a substitute for each plan that has none."""
+"""Finding the first plan of a ranking that can be run, with as few timetables as that takes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from crossline.decisions.planning.fronts import Front, PlanKey, nearest_first
-from crossline.decisions.planning.workers import Workers
+from crossline.decisions.planning.fronts import PlanKey
+from crossline.decisions.planning.workers import Result, Workers
 from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
 from crossline.operations.timetable.result import Timetable
@@ -12,7 +12,10 @@ from crossline.operations.timetable.solve import make_timetable, todays_timetabl
 
 PATIENCE = 3
 """After so many attempts that settle nothing, a comparison is given up. For a plan to run, the
-rest of its front is then tried briefly."""
+rest of its ranking is then tried briefly."""
+
+IN_A_ROW = 8
+"""Neighbours in a ranking tend to fail alike. After so many, each try passes over one more."""
 
 MOST_AT_ONCE = 4
 """Substitutes that are tried side by side. It is fixed, so that every machine stores the same."""
@@ -24,19 +27,63 @@ _OUTCOMES = {"checked": "checked", "impossible": "impossible", "not_found": "non
 class Attempt:
     timetable: Timetable
     substitute: PlanKey | None = None
-    """If this plan has no timetable, the nearest on its front for which one was found."""
+    """If this plan has no timetable, the next of its ranking for which one was found."""
 
 
-@dataclass(frozen=True, eq=False)
-class Wanted:
-    """A plan that should get a timetable."""
+@dataclass(eq=False)
+class Timetabler:
+    """What is known of one problem's plans. `timetabled` makes the timetables that it wants."""
 
     problem: Problem
-    key: PlanKey
-    front: Front = field(default_factory=dict)
-    """Where its substitute may come from."""
-    for_comparison: bool = False
-    """Whether nothing hangs on it, so that the solver may give up early."""
+    known: dict[Plan, Timetable] = field(default_factory=dict)
+    trusting: bool = False
+    """Whether it takes a plan that was never tried for runnable, and so wants nothing."""
+    wanted: dict[Plan, bool] = field(default_factory=dict)
+    """With each: whether a brief attempt will do."""
+    substitutes: dict[Plan, Plan] = field(default_factory=dict)
+
+    def checked(self, plan: Plan) -> bool:
+        return self.known[plan].found if plan in self.known else self.trusting
+
+    def first_runnable(self, ranked: Sequence[Plan], for_comparison: bool = False) -> Plan | None:
+        """Failing that, the first that is not `impossible`. Until nothing is `wanted`, a guess.
+
+        Nothing hangs on a plan that is `for_comparison`, so the solver may give up early.
+        """
+        tries: dict[Plan, bool] = {}
+        failed: list[Plan] = []
+        unsettled: list[Plan] = []
+        due, found = 0, None
+        for place, plan in enumerate(ranked):
+            if self.checked(plan):
+                found = plan
+                break
+            given_up = for_comparison and len(unsettled) >= PATIENCE
+            if given_up or (place < due and plan != self.problem.today):
+                continue
+            brief = for_comparison or len(unsettled) >= PATIENCE
+            if plan not in self.known or (self.known[plan].brief and not brief):
+                tries[plan] = brief
+            else:
+                failed.append(plan)
+                unsettled += [plan] * (self.known[plan].status == "not_found")
+            if len(tries) >= min(max(len(failed), 1), MOST_AT_ONCE):
+                break
+            due = place + 1 + max(len(failed) + len(tries) - IN_A_ROW, 0)
+        for plan, brief in tries.items():
+            self.wanted[plan] = brief and self.wanted.get(plan, True)
+        if found:
+            self.substitutes = dict.fromkeys(failed, found) | self.substitutes
+        return next(iter(tries), None) or found or next(iter(unsettled), None)
+
+    def attempts(self, keys: dict[Plan, PlanKey]) -> dict[PlanKey, Attempt]:
+        """Of the plans that have a key."""
+        substitutes = {plan: keys.get(other) for plan, other in self.substitutes.items()}
+        return {
+            keys[plan]: Attempt(timetable, substitutes.get(plan))
+            for plan, timetable in self.known.items()
+            if plan in keys
+        }
 
 
 def timetable_plan(problem: Problem, name: str, plan: Plan, brief: bool) -> Timetable:
@@ -45,67 +92,29 @@ def timetable_plan(problem: Problem, name: str, plan: Plan, brief: bool) -> Time
     return solve(problem.network, problem.scenario, plan, brief)
 
 
-def seek_timetables(
-    wanted: Sequence[Wanted],
-    plan_of: Callable[[PlanKey], Plan],
-    workers: Workers | None = None,
-    known: Mapping[PlanKey, Attempt] | None = None,
-) -> dict[PlanKey, Attempt]:
-    """Every plan that was tried, now or as `known`. Those that something hangs on go first."""
-    workers, known = workers or Workers(), known or {}
-    wanted = sorted(wanted, key=lambda each: each.for_comparison)
-    tried = {key: attempt.timetable for key, attempt in known.items()}
-    fronts: dict[PlanKey, Front] = {}
+def timetabled(
+    ask: Callable[[], Result], timetablers: Iterable[Timetabler], workers: Workers | None = None
+) -> Result:
+    """Ask, and make the timetables that the answer rests on, until it rests on none untried."""
+    workers, timetablers = workers or Workers(), list(dict.fromkeys(timetablers))
     while True:
-        jobs: dict[PlanKey, dict[str, object]] = {}
-        for each in wanted:
-            for key, brief in _next_tries(each, tried):
-                fronts[key] = fronts.get(key) or each.front
-                job = {"problem": each.problem, "name": plan_name(key), "brief": brief}
-                jobs.setdefault(key, job | {"plan": plan_of(key)})
-        if not jobs:
-            break
+        earlier = [dict(each.substitutes) for each in timetablers]
+        answer = ask()
+        wanted = [
+            (each, plan, brief, f"{each.problem.period}, attempt {number}")
+            for each in timetablers
+            for number, (plan, brief) in enumerate(each.wanted.items(), len(each.known) + 1)
+        ]
+        if not wanted:
+            return answer
+        jobs = {
+            (each, plan): {"problem": each.problem, "name": name, "plan": plan, "brief": brief}
+            for each, plan, brief, name in sorted(wanted, key=lambda want: want[2])
+        }
         done = {}
-        for key, timetable in workers.run(timetable_plan, jobs):
-            done[key] = timetable
-            outcome = _OUTCOMES[timetable.status]
-            workers.tell(f"[{len(done)}/{len(jobs)}] Timetable of {plan_name(key)}: {outcome}")
-        tried |= {key: done[key] for key in jobs}
-
-    fronts |= {each.key: each.front for each in reversed(wanted) if each.front}
-    attempts = dict(known)
-    for key, front in fronts.items():
-        found = (k for k in nearest_first(front, key) if k in tried and tried[k].found)
-        earlier = known[key].substitute if key in known else None
-        attempts[key] = Attempt(tried[key], None if tried[key].found else next(found, earlier))
-    return attempts
-
-
-def attempt_timetables(
-    problem: Problem, wanted: Mapping[PlanKey, Front], plan_of: Callable[[PlanKey], Plan]
-) -> dict[PlanKey, Attempt]:
-    """The same for plans that are asked for by name, each with the front for its substitute."""
-    return seek_timetables([Wanted(problem, *each) for each in wanted.items()], plan_of)
-
-
-def plan_name(key: PlanKey) -> str:
-    return f"{key.case_id}, plan {key.plan_id}"
-
-
-def _next_tries(wanted: Wanted, tried: Mapping[PlanKey, Timetable]) -> list[tuple[PlanKey, bool]]:
-    """The plan itself and then its neighbours, until one has a timetable. With each: if briefly."""
-    tries: list[tuple[PlanKey, bool]] = []
-    failed = unsettled = 0
-    for key in dict.fromkeys([wanted.key, *nearest_first(wanted.front, wanted.key)]):
-        brief = wanted.for_comparison or unsettled >= PATIENCE
-        if key not in tried or (tried[key].brief and not brief):
-            tries.append((key, brief))
-        elif tried[key].found:
-            break
-        else:
-            failed, unsettled = failed + 1, unsettled + (tried[key].status == "not_found")
-        if wanted.for_comparison and unsettled >= PATIENCE:
-            return []
-        if len(tries) >= min(max(failed, 1), MOST_AT_ONCE):
-            break
-    return tries
+        for job, timetable in workers.run(timetable_plan, jobs):
+            done[job] = timetable
+            workers.tell(f"Timetable of {jobs[job]['name']}: {_OUTCOMES[timetable.status]}")
+        for each, substitutes in zip(timetablers, earlier, strict=True):
+            each.known |= {plan: done[each, plan] for plan in each.wanted}
+            each.wanted, each.substitutes = {}, substitutes

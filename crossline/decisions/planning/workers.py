@@ -13,6 +13,7 @@ from schemas.errors import InputError
 
 Name = TypeVar("Name")
 Result = TypeVar("Result")
+Listener = Callable[[str], object]
 
 
 class Workers:
@@ -38,6 +39,9 @@ class Workers:
     def tell(self, message: str) -> None:
         """Say how far the run has come."""
 
+    def warn(self, message: str) -> None:
+        """Say what the user should look into."""
+
 
 def thread_count() -> int:
     """CROSSLINE_THREADS, or the cores that this process may use."""
@@ -55,8 +59,8 @@ class Threads(Workers):
     When its block ends, as after Ctrl+C, so do its searches.
     """
 
-    def __init__(self, progress: Callable[[str], object] | None = None) -> None:
-        self._progress, self._ending = progress, ExitStack()
+    def __init__(self, progress: Listener | None = None, warn: Listener | None = None) -> None:
+        self._progress, self._warn, self._ending = progress, warn, ExitStack()
         self._pool = ThreadPoolExecutor(thread_count())
 
     def __enter__(self) -> Self:
@@ -79,3 +83,7 @@ class Threads(Workers):
     def tell(self, message: str) -> None:
         if self._progress:
             self._progress(message)
+
+    def warn(self, message: str) -> None:
+        if self._warn:
+            self._warn(message)

@@ -1,6 +1,6 @@
 """One period's planning problem."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,13 +10,18 @@ import polars as pl
 
 from crossline.arrays import Floats
 from crossline.inputs.scenario.loading import vary
-from crossline.network.comparisons import with_comparisons
 from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan, todays_plan
 from crossline.network.railway import Railway
 from schemas.errors import InputError
 from schemas.scenario import Scenario
 from schemas.scenario.joins import VARIED
+
+_SAME_NETWORK = (
+    *("demand_factor", "joins.", "search.", "appraisal.", "recommend", "costs.fares"),
+    *("costs.value_of_time", "choice.model", "choice.transfer_extra_min"),
+)
+"""Keys that are often varied, and that the network does not read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,21 +67,11 @@ class Problem:
         demand = self.demand
         for key, value in overrides.items():
             demand = self.rejoined.get(f"{key}={value}", demand)
-        varied = replace(
-            self,
-            scenario=scenario,
-            network=build_network(self.network.railway, scenario),
-            demand=demand if growth == 1 else demand * growth,
-        )
-        return varied if self.network.amounts_to is None else varied.with_comparisons()
-
-    def with_comparisons(self) -> "Problem":
-        return replace(self, network=with_comparisons(self.network, self.scenario))
-
-    def able_to_run(self, plans: Iterable[Plan]) -> "Problem":
-        """With the services that are there for comparison, if one of these plans has any."""
-        names = {name for plan in plans for name in plan.frequencies}
-        return self if names <= set(self.network.routes) else self.with_comparisons()
+        network = self.network
+        if not all(key.startswith(_SAME_NETWORK) for key in overrides):
+            network = build_network(network.railway, scenario, doubling_back=network.doubling_back)
+        demand = demand if growth == 1 else demand * growth
+        return replace(self, scenario=scenario, network=network, demand=demand)
 
 
 def require_built_stations(railway: Railway, demand: pl.DataFrame) -> None:
@@ -84,9 +79,9 @@ def require_built_stations(railway: Railway, demand: pl.DataFrame) -> None:
         there = (pl.col("origin") == station) | (pl.col("destination") == station)
         if demand.filter(there, pl.col("trips_per_hour") > 0).height:
             raise InputError(
-                f"The ridership has trips at {station!r}, which only a work reaches. crossline "
-                "does not forecast for new stations. Give its trips to the station that they use "
-                "today, with aliases, or join it to one in walks."
+                f"The ridership has trips at {station!r}, which only a work reaches. Give them to "
+                "the station that they use today, with aliases. The forecast then finds the new "
+                "station's own, by access or new_stations."
             )
 
 

@@ -3,19 +3,14 @@
 import polars as pl
 
 from crossline.decisions.planning.cases import DECIDING
-from crossline.decisions.planning.findings import study_recommendation
-from crossline.decisions.planning.fronts import PlanKey, compromise
-from crossline.decisions.planning.recommendation import Recommendation, deciding_front
-from crossline.decisions.planning.through_verdict import (
-    PlanCosts,
-    Saving,
-    judge_through,
-    other_model,
-    word_for,
-)
-from crossline.decisions.planning.timetabling import attempt_timetables
+from crossline.decisions.planning.findings import study_decision
+from crossline.decisions.planning.fronts import PlanKey, choose, merge, nearest_first
+from crossline.decisions.planning.pool import Pick
+from crossline.decisions.planning.through_verdict import Saving, answer_through, judge_through
+from crossline.decisions.planning.timetabling import Timetabler, timetabled
 from crossline.inputs.demand.provenance import stored_demand
 from crossline.model.assignment.problem import Problem
+from crossline.network.plan import Plan
 from crossline.outputs.results.run_tables import combine, with_keys
 from crossline.outputs.results.stored import PLAN_KEY, StoredRun, key_of
 from crossline.outputs.results.timetable_tables import timetable_tables
@@ -31,70 +26,66 @@ def timetable_on_request(run: StoredRun, key: PlanKey) -> dict[PlanKey, Tables]:
     An attempt that the run gave up early does not count.
     """
     case = run.case(key.case_id)
-    problem = stored_problem(run, case.period).varied(case.overrides)
-    attempts = attempt_timetables(problem, {key: run.front(key.case_id)}, run.plan_of)
+    timetabler = Timetabler(stored_problem(run, case.period).varied(case.overrides))
+    keys = {run.plan_of(each): each for each in nearest_first(run.front(key.case_id), key)}
+    timetabled(lambda: timetabler.first_runnable(list(keys)), [timetabler])
     stored = run.tables["timetable_status"].filter(ATTEMPTED_IN_FULL).select(PLAN_KEY).rows()
     return {
         tried: with_keys(timetable_tables(tried, attempt), run_id=run.id)
-        for tried, attempt in attempts.items()
+        for tried, attempt in timetabler.attempts(keys).items()
         if tried not in stored and not attempt.timetable.brief
     }
 
 
 def with_findings(run: StoredRun) -> StoredRun:
-    """What an earlier format did not store is worked out from its plans now, and not stored."""
+    """What formats 1 and 2 did not store is worked out from their plans now, and not stored."""
     if (
         run.tables["recommendations"].height
         and not run.tables["through_verdicts"]["answer"].has_nulls()
     ):
         return run
     parts = [run.tables | {"through_verdicts": run.tables["through_verdicts"].clear()}]
-    for period in run.periods:
-        fronts, problem = run.fronts(period), stored_problem(run, period)
-        costs = _stored_costs(run, period)
-        if run.tables["recommendations"].height:
-            verdict = judge_through(problem, fronts, run.plan_of, costs)
-            found = {"through_verdicts": through_verdict_rows(period, verdict)}
-        else:
-            chosen = run.pick(period, "recommended")
-            first = compromise(deciding_front(run.sides(period)))
-            made = Recommendation(key_of(chosen) if chosen else None, first)
-            findings = study_recommendation(problem, made, fronts, run.plan_of, costs)
-            found = finding_tables(period, findings)
-        parts.append(with_keys(found, run_id=run.id))
+    parts += [with_keys(_findings(run, period), run_id=run.id) for period in run.periods]
     tables = combine(parts)
-    return StoredRun(tables | {"sensitivity_verdicts": _answered(tables)})
+    return StoredRun(tables | {"sensitivity_verdicts": _answered(run, tables)})
 
 
-def _stored_costs(run: StoredRun, period: str) -> PlanCosts:
-    """Those formats counted fares as a cost, and kept only the total under the other model."""
-    plans = run.plans.filter("feasible", pl.col("variant").is_in(DECIDING), period=period)
-    checks = run.tables["plan_checks"].filter("feasible", model=other_model(run.scenario))
-    net = {
-        PlanKey(*key): cost - fares
-        for *key, cost, fares in plans[*PLAN_KEY, "total_cost", "fares"].rows()
-    }
-    other = {PlanKey(*key): cost for *key, cost in checks[*PLAN_KEY, "total_cost"].rows()}
-    return PlanCosts(net, other, {} if plans["fares"].sum() else other)
+def _findings(run: StoredRun, period: str) -> Tables:
+    problem, keys = stored_problem(run, period), dict[Plan, PlanKey]()
+    rows = run.plans.filter(pl.col("variant").is_in([*DECIDING, "current"]), period=period)
+    plans = [(run.plan(row), row) for row in rows.to_dicts()]
+    for plan, row in plans:
+        keys.setdefault(plan, key_of(row))
+    feasible = {plan: row for plan, row in plans if row["feasible"] and row["variant"] in DECIDING}
+    points = {plan: (row["sdcmi"], row["total_cost"]) for plan, row in feasible.items()}
+    answer = None
+    if "no_through" in run.fronts(period) and run.searched_through(period):
+        costs = {plan: row["total_cost"] - row["fares"] for plan, row in feasible.items()}
+        answer = answer_through(problem, Saving.of(run.network, costs))
+    if run.tables["recommendations"].height:
+        verdict = answer and judge_through(problem, answer, points)
+        return {"through_verdicts": through_verdict_rows(period, verdict, keys)}
+
+    row, sides = run.pick(period, "recommended"), run.sides(period)
+    chosen = run.plan(row) if row else None
+    keys |= {run.plan(row): key_of(row)} if row else {}
+    first = choose(merge(sides.without, sides.through), "balanced")
+    shown = [*filter(None, [problem.today]), chosen or plans[0][0]]
+    findings = study_decision(problem, chosen, answer, points, shown, None)
+    pick = Pick(chosen, run.plan_of(first) if first else None, bool(chosen))
+    return finding_tables(problem, pick, "balanced", findings, keys)
 
 
-def _answered(tables: Tables) -> pl.DataFrame:
+def _answered(run: StoredRun, tables: Tables) -> pl.DataFrame:
     """Each sensitivity value's answer, from its two stored plans and its period's margin."""
     margins = dict(tables["through_verdicts"]["period", "margin"].rows())
-    fares = {
-        PlanKey(case, plan): paid for case, plan, paid in tables["plans"][*PLAN_KEY, "fares"].rows()
-    }
     rows = tables["sensitivity_verdicts"].to_dicts()
     for row in rows:
-        keys = [
-            PlanKey(row[f"{s}_case_id"], row[f"{s}_plan_id"]) for s in ("through", "no_through")
-        ]
-        totals = zip(keys, (row["through_cost"], row["no_through_cost"]), strict=True)
-        saving = Saving.of(
-            ([keys[0]], [keys[1]]), {k: cost - fares[k] for k, cost in totals if k in fares}
-        )
-        row["net_saving"], row["margin"] = saving.amount, margins.get(row["period"])
-        row["answer"] = word_for(saving, row["margin"]) if saving.plans else "cannot_tell"
+        sides = [run.linked(row, side) for side in ("through_", "no_through_")]
+        through, without = (run.plan(each) if each else None for each in sides)
+        costs = (each["total_cost"] - each["fares"] if each else None for each in sides)
+        saving, margin = Saving(through, without, *costs), margins.get(row["period"])
+        row |= {"net_saving": saving.amount, "margin": margin, "answer": saving.word(margin)}
     return TABLES["sensitivity_verdicts"].frame(rows)
 
 

@@ -25,13 +25,12 @@ def evidence_tables(
 def _checks(study: StudySetup, ridership: Ridership, period: PlannedPeriod) -> Iterator[Tables]:
     if period.name in study.counts["period"]:
         yield {"load_checks": CountedLoads(period.problem, study.counts).load_checks()}
-    key = period.decision.findings.recommendation.plan
-    if key and ridership.counts["day"].filter(ridership.counts["period"] == period.name).count():
-        plan = next(each.plan for case in period.cases for each in case.plans if each.key == key)
+    plan = period.recommended
+    if plan and ridership.counts["day"].filter(ridership.counts["period"] == period.name).count():
         found = check_days(
             period.problem, plan, ridership.counts, select_days(ridership.days, study.scenario.days)
         )
         yield {
-            name: of_plan(rows, key).with_columns(period=pl.lit(period.name))
+            name: of_plan(rows, period.keys[plan]).with_columns(period=pl.lit(period.name))
             for name, rows in (("day_checks", found.days), ("day_overloads", found.overloads))
         }

@@ -1,8 +1,7 @@
 """The plans that a decision is made among, each under a label that says what it is."""
 
-from crossline.decisions.planning.fronts import Front, PlanKey, three_picks
-from crossline.decisions.planning.recommendation import choose
-from crossline.decisions.planning.sides import searched_through
+from crossline.decisions.planning.fronts import Front, choose, three_picks
+from crossline.decisions.planning.pool import order_of
 from crossline.outputs.results.stored import Row, StoredRun
 
 PICK_LABELS = {"min_sdcmi": "Lowest SDCMI", "balanced": "Balanced", "min_cost": "Lowest cost"}
@@ -31,9 +30,8 @@ def labelled_picks(run: StoredRun, period: str) -> dict[str, Row]:
     """Of the plans with through trains, if a search was held to those. Or else of all plans."""
     if run.given(period):
         return {}
-    fronts = run.fronts(period)
-    front, suffix = fronts["base"], ""
-    if searched_through(run.network, fronts):
+    front, suffix = run.fronts(period)["base"], ""
+    if run.searched_through(period):
         front, suffix = run.sides(period).through, THROUGH_ONLY
     return {PICK_LABELS[pick] + suffix: run.find(*key) for pick, key in three_picks(front).items()}
 
@@ -43,10 +41,12 @@ def best_of_side(run: StoredRun, period: str, through: bool) -> Row | None:
     chosen, today = run.pick(period, "recommended"), run.today(period)
     if chosen and run.runs_through(chosen) == through:
         return chosen
-    sides = run.sides(period)
-    key: PlanKey | None = choose(
+    verdict, sides = run.through_verdict(period), run.sides(period)
+    if verdict and order_of(run.scenario) in ("cheapest", "best_value"):
+        return run.linked(verdict, "net_through_" if through else "net_no_through_")
+    key = choose(
         sides.through if through else sides.without,
-        run.scenario.recommend,
+        run.scenario.rule,
         (today["sdcmi"], today["total_cost"]) if today else None,
     )
     return run.find(*key) if key else None

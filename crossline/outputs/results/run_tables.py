@@ -9,18 +9,17 @@ from typing import Any
 import polars as pl
 
 from crossline.decisions.planning.assessment import AssessedCase, AssessedPlan
-from crossline.decisions.planning.findings import Findings
 from crossline.decisions.planning.fronts import PlanKey
 from crossline.decisions.planning.pipeline import Planned, PlannedPeriod
+from crossline.decisions.planning.pool import Pick
 from crossline.inputs.demand.provenance import demand_tables
 from crossline.inputs.readers.files.text import sha256
 from crossline.inputs.scenario.study import StudySetup
-from crossline.model.assignment.journeys import Journeys
 from crossline.model.assignment.outcome import Outcome
+from crossline.outputs.results.appraisal_tables import appraisal_tables
 from crossline.outputs.results.delay_tables import delay_tables
 from crossline.outputs.results.timetable_tables import of_plan, timetable_tables
 from crossline.outputs.results.verdict_tables import (
-    appraisal_tables,
     finding_tables,
     sensitivity_verdict_rows,
 )
@@ -78,19 +77,25 @@ def run_tables(
         ),
         **demand_tables(demand, [period.name for period in planned.periods]),
     }
-    parts = [part for period in planned.periods for part in _period_tables(period)]
-    parts += [timetable_tables(*each) for each in planned.punctuality.timetables.items()]
-    parts += [delay_tables(*each, scenario) for each in planned.punctuality.delays.items()]
-    return combine([inputs, *parts, appraisal_tables(planned.appraised)])
+    decision, keys = planned.decision, {period.name: period.keys for period in planned.periods}
+    parts = [
+        part
+        for period in planned.periods
+        for part in _period_tables(period, decision.recommended[period.name])
+    ]
+    parts += [delay_tables(*each, scenario) for each in planned.delays.items()]
+    parts.append({"sensitivity_verdicts": sensitivity_verdict_rows(planned.sensitivity)})
+    return combine([inputs, *parts, appraisal_tables(decision.appraised, keys)])
 
 
-def _period_tables(period: PlannedPeriod) -> list[Tables]:
-    findings = period.decision.findings
+def _period_tables(period: PlannedPeriod, pick: Pick) -> list[Tables]:
+    problem, findings = period.problem, period.findings
+    rule = problem.scenario.rule if period.cases[0].case.searched else "balanced"
     return [
-        {"section_demand": period.decision.section_demand.with_columns(period=pl.lit(period.name))},
-        *(case_tables(case, findings) for case in period.cases),
-        finding_tables(period.name, findings),
-        {"sensitivity_verdicts": sensitivity_verdict_rows(period.decision.sensitivity)},
+        {"section_demand": period.section_demand.with_columns(period=pl.lit(period.name))},
+        *(case_tables(case, period) for case in period.cases),
+        finding_tables(problem, pick, rule, findings, period.keys),
+        *(timetable_tables(*each) for each in period.timetables.items()),
     ]
 
 
@@ -119,8 +124,8 @@ def _run_row(study: StudySetup, files: pl.DataFrame, started_at: dt.datetime) ->
     return TABLES["runs"].frame([row])
 
 
-def case_tables(assessed: AssessedCase, findings: Findings) -> Tables:
-    recommended = findings.recommendation.plan
+def case_tables(assessed: AssessedCase, period: PlannedPeriod) -> Tables:
+    recommended = period.keys[period.recommended] if period.recommended else None
     case, solution, plans = assessed.case, assessed.solution, assessed.plans
     numeric = isinstance(case.value, int | float) and not isinstance(case.value, bool)
     value = {"value": case.value if numeric else None, "value_text": case.value_text}
@@ -146,20 +151,15 @@ def case_tables(assessed: AssessedCase, findings: Findings) -> Tables:
     }
     tables = {name: TABLES[name].frame(records) for name, records in rows.items()}
     tables["section_loads"] = assessed.loads
-    if found := _journeys(plans, findings):
+    # The recommended plan may be no pick of its own case.
+    known = period.findings.journeys
+    found = {p.key: known[p.plan] if p.key == recommended else p.journeys for p in plans}
+    if flows := {key: each for key, each in found.items() if each}:
         for name in ("transfer_flows", "walk_flows"):
             tables[name] = pl.concat(
-                of_plan(getattr(each, name), key) for key, each in found.items()
+                of_plan(getattr(each, name), key) for key, each in flows.items()
             )
     return {name: frame.with_columns(case_id=pl.lit(case.id)) for name, frame in tables.items()}
-
-
-def _journeys(plans: list[AssessedPlan], findings: Findings) -> dict[PlanKey, Journeys]:
-    """The recommended plan may be no pick of its own case."""
-    found = {plan.key: plan.journeys for plan in plans}
-    if (recommended := findings.recommendation.plan) and recommended in found:
-        found[recommended] = findings.journeys[recommended]
-    return {key: each for key, each in found.items() if each}
 
 
 def _row(plan: AssessedPlan, figures: object, **more: object) -> dict[str, Any]:

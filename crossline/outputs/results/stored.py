@@ -2,15 +2,12 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from crossline.decisions.planning.cases import Case
-from crossline.decisions.planning.fronts import Front, PlanKey
-from crossline.decisions.planning.recommendation import deciding_sides
-from crossline.decisions.planning.sides import Sides, through_routes
-from crossline.network.comparisons import with_comparisons
+from crossline.decisions.planning.cases import DECIDING, Case
+from crossline.decisions.planning.fronts import Front, PlanKey, split
 from crossline.network.network import Network, build_network
 from crossline.network.plan import Plan
 from crossline.network.railway import Railway, Walk
@@ -23,6 +20,11 @@ PLAN_KEY = PlanKey._fields
 _SHORT_LIST = 12
 
 Row = dict[str, Any]
+
+
+class Sides(NamedTuple):
+    through: Front
+    without: Front
 
 
 class StoredRun:
@@ -44,9 +46,11 @@ class StoredRun:
             unbuilt=self.scenario.unbuilt_lines,
         )
         network = build_network(railway, self.scenario)
-        compared = self.tables["cases"].filter(variant="cheapest").select("case_id")
-        names = set(self.tables["plan_services"].join(compared, on="case_id")["service"])
-        return network if names <= set(network.routes) else with_comparisons(network, self.scenario)
+        own = self.tables["cases"].filter(pl.col("parameter").is_null()).select("case_id")
+        names = set(self.tables["plan_services"].join(own, on="case_id")["service"])
+        if names <= network.routes.keys():
+            return network
+        return build_network(railway, self.scenario, doubling_back=True)
 
     @cached_property
     def plans(self) -> pl.DataFrame:
@@ -76,7 +80,12 @@ class StoredRun:
     def sides(self, period: str) -> Sides:
         """The best plans with through trains, and without."""
         if period not in self._sides:
-            self._sides[period] = deciding_sides(self.network, self.fronts(period), self.plan_of)
+            fronts = self.fronts(period)
+            plans = {key: at for each in DECIDING for key, at in fronts.get(each, {}).items()}
+            through = set(
+                self.tables["plan_services"].filter("through", ~pl.col("fixed"))[PLAN_KEY].rows()
+            )
+            self._sides[period] = Sides(*split(plans, through.__contains__))
         return self._sides[period]
 
     def pick(self, period: str, pick: str, variant: str | None = None) -> Row | None:
@@ -139,9 +148,14 @@ class StoredRun:
         """Fixed services are no part of the through question."""
         return bool(self.varied(plan)["through"].any())
 
-    @cached_property
+    @property
     def through_routes(self) -> list[Route]:
-        return through_routes(self.network)
+        """Those that the scenario lists or designs."""
+        return [route for route in self.network.through_routes if not route.for_comparison]
+
+    def searched_through(self, period: str) -> bool:
+        """Whether one of the period's searches was held to plans with through trains."""
+        return self.network.always_through or "with_through" in self.fronts(period)
 
     def services_of(self, plans: Iterable[Row]) -> list[str]:
         """What a table of these plans shows: the varied services that run in one of them, and

@@ -5,6 +5,7 @@ import pytest
 
 from crossline.inputs.scenario.study import load_study
 from crossline.model.assignment.outcome import assess
+from crossline.search.scope import Scope
 from crossline.search.solve import solve
 from schemas.errors import InputError
 from tests.support import crossline, problem_of, replace_in
@@ -102,7 +103,7 @@ def test_a_search_keeps_to_the_most_new_services_and_to_the_fixed_ones(ring, for
     search = {"solver": "cpso", "form": form, "particles": 40, "iterations": 12}
     problem = problem_of(ring, {"design": design, "search": search})
     routes, used = problem.network.routes, set()
-    for plan in solve(problem, through).plans:
+    for plan in solve(problem, Scope.of(problem.network, None if through else False)).plans:
         new = [name for name in plan.frequencies if routes[name].designed]
         used.update(new)
         assert len(new) <= 1

@@ -12,6 +12,7 @@ from crossline.model.assignment.outcome import assess
 from crossline.search.archive import Scored
 from crossline.search.cpso import logistic, run_cpso
 from crossline.search.memory import Memory, repaired
+from crossline.search.scope import Scope
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
 from tests.generators import problems
@@ -124,3 +125,16 @@ def test_a_search_among_optional_services_starts_from_today_s_plan(ring):
     problem = problem_of(ring, search | {"services.through.optional": True, "current_plan": today})
     assert not assess(problem, [problem.today])[0].violations
     assert problem.today in solve(problem).plans
+
+
+def test_a_search_keeps_what_it_starts_from(problem):
+    front = solve(problem).plans
+    brief = problem.varied({"search.iterations": 1, "search.particles": 2})
+    assert solve(brief, starts=front).plans == front
+    without = solve(brief, Scope.of(problem.network, through=False), front).plans
+    assert {name for plan in without for name in plan.frequencies} == {"sr", "urt"}
+
+
+def test_a_scope_that_admits_nothing_gives_no_plan(problem):
+    through = frozenset({"through"})
+    assert solve(problem, Scope(through, frozenset({through}))).plans == []

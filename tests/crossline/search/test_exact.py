@@ -14,6 +14,7 @@ from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.outcome import assess
 from crossline.network.plan import make_plan
 from crossline.search.exact import count_plans, list_frequencies
+from crossline.search.scope import Scope
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
 from schemas.errors import InputError
@@ -32,7 +33,7 @@ def test_the_paper_s_exact_fronts(variant):
     policy = "balanced" if variant == "balanced_headway" else "unbalanced"
     overrides = {"choice.taste_sd": 0, "search.solver": "exact", "limits.headway_policy": policy}
     problem = problem_of(PAPER_CASE, overrides)
-    solution = solve(problem, through=variant != "no_through")
+    solution = solve(problem, Scope.of(problem.network, False if variant == "no_through" else None))
     expected = EXPECTED["exact_fronts_at_taste_sd_0"][variant]
     assert solution.certified
     assert [{k: list(v) for k, v in plan.skips.items()} for plan in solution.plans] == [
@@ -82,9 +83,26 @@ def test_the_exact_search_goes_through_the_sets_of_designed_services(small_y, mo
     assert assert_as_brute_force(problem) > 0
 
 
-def assert_as_brute_force(problem):
+@pytest.mark.parametrize("most", [1, 2])
+@pytest.mark.parametrize("sizes", [(1, 0), (1, 9), (9, 9)])
+def test_the_exact_search_keeps_to_a_scope(small_y, most, sizes):
+    replace_in(small_y, "  through: {from: S, to: D, skip_stops: true}\n", "")
+    design = {"connections": "all", "short_turns": ["metro"], "max_new_services": most}
+    overrides = {"design": design, "limits.line_capacity": 12, "train.capacity": 150}
+    problem = problem_of(small_y, overrides | {"search.solver": "exact", "limits.min_frequency": 4})
+    routes = [route for route in problem.network.routes.values() if route.designed]
+    kinds = [[route.name for route in routes if route.through == kind] for kind in (True, False)]
+    groups = {frozenset(names[:size]) for names, size in zip(kinds, sizes, strict=True) if size}
+    scope = Scope(needed=Scope.of(problem.network).needed | groups)
+    assert bool(assert_as_brute_force(problem, scope)) == (len(groups) <= most)
+
+
+def assert_as_brute_force(problem, scope=None):
     evaluator = Evaluator(problem)
-    judged = evaluator.evaluate(evaluator.batch(list(every_plan(problem))))
+    plans = [plan for plan in every_plan(problem) if not scope or scope.admits(plan.frequencies)]
+    if not plans:
+        return len(solve(problem, scope).plans)
+    judged = evaluator.evaluate(evaluator.batch(plans))
     feasible = ~judged.violations.any(axis=1)
     front = []
     for sdcmi, cost in sorted(
@@ -93,7 +111,7 @@ def assert_as_brute_force(problem):
         if not front or cost < front[-1][1] - 1e-9:
             front.append((sdcmi, cost))
 
-    solution = solve(problem)
+    solution = solve(problem, scope)
     assert solution.certified
     assert points(assess(problem, solution.plans)) == approx(np.array(front).reshape(-1, 2))
     return len(front)

@@ -1,0 +1,75 @@
+"""Which plans of the pools are stored, under which cases, and with which timetables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from crossline.decisions.planning.assessment import AssessedCase
+from crossline.decisions.planning.cases import DECIDING, Case
+from crossline.decisions.planning.deciding import Decision
+from crossline.decisions.planning.fronts import nearest_first, split, three_picks
+from crossline.decisions.planning.pool import Pool
+from crossline.search.scope import Scope
+from crossline.search.solve import Solution
+
+
+def shelve(
+    pools: Mapping[Case, Pool], solutions: Mapping[Case, Solution], decision: Decision
+) -> dict[Case, Solution]:
+    """Each case that was asked, with its pool's front. Then those that the decision adds."""
+    cases = {
+        case: _with_front(solutions[case], pool, case.scope(pool.problem.network))
+        if case.searched
+        else solutions[case]
+        for case, pool in pools.items()
+    }
+    for period in decision.recommended:
+        pool, built = (
+            pools[Case(period, "base")],
+            decision.appraised and decision.appraised.to_build,
+        )
+        searched = {c.works: each for c, each in solutions.items() if c.period == period}
+        if built is not None and built in searched and built != tuple(pool.problem.scenario.works):
+            within = [
+                s for works, s in searched.items() if works is not None and {*works} <= {*built}
+            ]
+            certified = all(s.certified for s in [*within, solutions[Case(period, "no_through")]])
+            scope = Scope.of(pool.problem.network, works=built)
+            if front := list(pool.front(scope)):
+                own = replace(searched[built], plans=front, certified=certified)
+                cases[Case(period, "best_option", works=built)] = own
+        stored = {
+            plan
+            for case, solution in cases.items()
+            if case.period == period and case.variant in (*DECIDING, "current")
+            for plan in solution.plans
+        }
+        first = decision.recommended[period].first_choice
+        for label, plan in (decision.plans(period) | {"first_choice": first}).items():
+            if plan and plan not in stored:
+                stored.add(plan)
+                case = Case(period, "cheapest", value=label, given=plan)
+                cases[case] = Solution([plan], solver="descent", evaluations=1, seconds=0.0)
+    return cases
+
+
+def _with_front(solution: Solution, pool: Pool, scope: Scope) -> Solution:
+    front = [] if solution.certified else list(pool.front(scope))
+    return replace(solution, plans=front or solution.plans)
+
+
+def timetable_shown(pool: Pool, cases: Sequence[AssessedCase], delayed: bool) -> None:
+    """The picks of `base` and of the through side, and today's plan if its delays are wanted.
+
+    Ask it within `timetabled`.
+    """
+    problem = pool.problem
+    fronts = {each.case.variant: each.front for each in cases if each.case.variant in DECIDING}
+    picked = [fronts["base"]]
+    if "with_through" in fronts:
+        plans = {plan: point for front in fronts.values() for plan, point in front.items()}
+        picked.append(split(plans, lambda plan: problem.network.runs_through(plan.frequencies))[0])
+    for front in picked:
+        for plan in three_picks(front).values():
+            pool.timetabler.first_runnable(nearest_first(front, plan), for_comparison=True)
+    if delayed and problem.today:
+        pool.timetabler.first_runnable([problem.today])
