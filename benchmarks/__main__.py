@@ -18,6 +18,7 @@ NAMES = (
     "whole_run",
     "feeds",
     "calibration",
+    "forecast",
     "odds",
 )
 

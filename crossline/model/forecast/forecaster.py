@@ -42,7 +42,7 @@ class Forecaster:
         self._fingerprints: LRUCache[bytes, bytes] = LRUCache(10_000)
 
     def varied(self, problem: Problem) -> "Forecaster":
-        """A twin for a problem with other demand, prices or behaviour. It shares the ways if it can."""
+        """A twin for other demand, prices or behaviour. It shares the ways if it can."""
         twin = Forecaster(problem, self.baseline)
         if _same_ways(problem, self.problem) and (twin._pairs == self._pairs).all():
             twin._finder, twin._ways = self._finder, self._ways
@@ -67,7 +67,7 @@ class Forecaster:
 
     @lazy
     def reference(self) -> Forecast | None:
-        """What `best_value` measures from: `today`, or the baseline if that leaves trips unserved."""
+        """What `best_value` measures from: `today` or, if that lacks a path, the baseline."""
         if self.today and self.today.unserved and self.baseline:
             return self.forecast(self.baseline)
         return self.today

@@ -29,7 +29,7 @@ from crossline.model.kernels.strategies import (
 from crossline.model.kernels.strategy_journeys import link_steps, way_means
 from crossline.model.kernels.types import COST, Batch, Behaviour, Drives, JourneySums, Track, Ways
 
-_NEGLIGIBLE = -30.0
+_NEGLIGIBLE = -20.0
 """The logarithm of a weight that changes no figure."""
 
 
