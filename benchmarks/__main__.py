@@ -15,6 +15,7 @@ NAMES = (
     "publishing",
     "timetables",
     "delays",
+    "punctuality",
     "whole_run",
     "feeds",
     "calibration",

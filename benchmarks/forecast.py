@@ -15,7 +15,7 @@ from crossline import load
 from crossline.exchange.gtfs.geometry import straight_km
 from crossline.model.forecast.forecaster import Forecaster
 from crossline.model.forecast.outcome import forecast_outcome
-from crossline.network.plan import make_plan
+from crossline.network.plan import Plan, make_plan
 
 ELIZABETH, BART = LONDON.parents[1] / "elizabeth", LONDON.parents[1] / "bart-openings"
 AS_BUILT = {
@@ -145,8 +145,9 @@ def _opening(before, after):
     with tempfile.TemporaryDirectory() as folder:
         scenario = _write_bart(Path(folder), before, set(was), set(counted))
         study = _quiet(scenario)
-        plan = {name: 4 for name in study.services if name.startswith("after")}
-        found = {s: entries + exits for s, entries, exits in study.forecast(plan).stations.rows()}
+        forecaster = Forecaster(study._problem())
+    plan = Plan({name: 4 for name in study.services if name.startswith("after")})
+    found = {s: entries + exits for s, entries, exits in forecaster.forecast(plan).stations.rows()}
     new = set(study.settings["new_stations"])
     old = {each["like"] for each in study.settings["new_stations"].values()}
 
@@ -176,7 +177,7 @@ def _write_bart(folder, demand, was, will_be):
     hops, services = {}, {}
     for when, open_ in (("before", was), ("after", will_be)):
         for number, ends in enumerate(_BART_ROUTES):
-            calls = [s for s in nx.shortest_path(track, *ends, "weight") if s in open_]
+            calls = [s for s in nx.shortest_path(track, *ends, _by_short_hops) if s in open_]
             lines = [" - ".join(sorted(hop)) for hop in pairwise(calls)]
             hops = dict(zip(lines, [(when, *hop) for hop in pairwise(calls)], strict=True)) | hops
             if lines:
@@ -212,6 +213,11 @@ def _write_bart(folder, demand, was, will_be):
     }
     (folder / "scenario.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
     return folder / "scenario.yaml"
+
+
+def _by_short_hops(_start, _end, section):
+    """So that no route takes the hop of an express train."""
+    return section["weight"] ** 2
 
 
 def _changes():
