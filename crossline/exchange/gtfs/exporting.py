@@ -5,11 +5,14 @@ import io
 import os
 import zipfile
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from statistics import mean
+from typing import TypeVar
 
 import polars as pl
 
+from crossline.exchange.gtfs.export.blocks import blocks
 from crossline.exchange.gtfs.export.day import recommended_day
 from crossline.exchange.gtfs.export.transfers import transfers
 from crossline.exchange.gtfs.feed.calendar import WEEKDAYS
@@ -20,9 +23,13 @@ from crossline.words import first_few, listed
 from schemas.errors import InputError
 from schemas.scenario import Scenario
 
-_METRO = 1
+_METRO, _RAIL = 1, 2
+_RAIL_FROM_KM = 2.5
+"""A line with no `route_type` is taken for rail if its stations are this far apart on average."""
 _CALENDAR = "recommended"
 _MOST_NAMED = 10
+
+Value = TypeVar("Value")
 
 
 def export_feed(
@@ -45,7 +52,10 @@ def export_feed(
     planned = scenario.days.weekdays
     weekdays = {name: int(not planned or name[:3] in planned) for name in WEEKDAYS}
     running = [route for name, route in run.network.routes.items() if name in day["service"]]
-    operators = {route.name: _operator(route, scenario) for route in running}
+    by_line = {name: line.operator or scenario.name for name, line in scenario.lines.items()}
+    operators = {route.name: _of_most_km(route, by_line) for route in running}
+    types = _route_types(railway, scenario)
+    warnings += _guessed_types(running, types, scenario)
     ids = {name: str(number) for number, name in enumerate(dict.fromkeys(operators.values()), 1)}
     agencies = [
         {"id": key, "name": name, "url": url, "timezone": scenario.timezone or "UTC"}
@@ -57,7 +67,7 @@ def export_feed(
         "agency.txt": pl.DataFrame(agencies).select(pl.all().name.prefix("agency_")),
         "feed_info.txt": pl.DataFrame([info]).select(pl.all().name.prefix("feed_")),
         "calendar.txt": pl.DataFrame([{"service_id": _CALENDAR, **weekdays, **dates}]),
-        "routes.txt": pl.DataFrame([_route(r, ids[operators[r.name]]) for r in running]),
+        "routes.txt": pl.DataFrame([_route(r, ids[operators[r.name]], types) for r in running]),
         "stops.txt": stops.filter(
             pl.col("stop_name").is_in(day.filter("calls")["station"].implode())
         ),
@@ -65,7 +75,7 @@ def export_feed(
     walks = transfers(run.network, day.filter("calls"), scenario.choice.transfer_walk_min)
     if not walks.is_empty():
         files["transfers.txt"] = walks
-    return files | _train_files(day), warnings
+    return files | _train_files(day, blocks(day, run.network.routes)), warnings
 
 
 def write_feed(files: Mapping[str, pl.DataFrame], path: Path, *, force: bool = False) -> None:
@@ -122,25 +132,51 @@ def _with_distances(day: pl.DataFrame, railway: Railway) -> pl.DataFrame:
     )
 
 
-def _operator(route: Route, scenario: Scenario) -> str:
-    """That of most of its length. The scenario's name stands in where a line names none."""
-    km: dict[str, float] = defaultdict(float)
+def _of_most_km(route: Route, by_line: Mapping[str, Value]) -> Value:
+    km: dict[Value, float] = defaultdict(float)
     for section in route.sections:
-        km[scenario.lines[section.line].operator or scenario.name] += section.km
+        km[by_line[section.line]] += section.km
     return max(km, key=km.__getitem__)
 
 
-def _route(route: Route, agency: str) -> dict[str, str | int]:
+def _route_types(railway: Railway, scenario: Scenario) -> dict[str, int]:
+    """By line."""
+    types = {}
+    for line in railway.lines:
+        apart = mean(section.km for section in railway.sections if section.line == line)
+        given = scenario.lines[line].route_type
+        types[line] = (_RAIL if apart >= _RAIL_FROM_KM else _METRO) if given is None else given
+    return types
+
+
+def _guessed_types(
+    routes: list[Route], types: Mapping[str, int], scenario: Scenario
+) -> Iterator[str]:
+    used = dict.fromkeys(section.line for route in routes for section in route.sections)
+    guesses = [
+        f"{line} as {'rail' if types[line] == _RAIL else 'metro'}"
+        for line in used
+        if scenario.lines[line].route_type is None
+    ]
+    if guesses:
+        yield (
+            f"From the distance between stations, the feed has "
+            f"{listed(first_few(guesses, _MOST_NAMED))}. If that is wrong, set "
+            "lines.NAME.route_type (0 tram, 1 metro, 2 rail) and plan again."
+        )
+
+
+def _route(route: Route, agency: str, types: Mapping[str, int]) -> dict[str, str | int]:
     return {
         "route_id": route.name,
         "agency_id": agency,
         "route_short_name": route.name,
         "route_long_name": _long_name(route),
-        "route_type": _METRO,
+        "route_type": _of_most_km(route, types),
     }
 
 
-def _train_files(day: pl.DataFrame) -> dict[str, pl.DataFrame]:
+def _train_files(day: pl.DataFrame, block_ids: Mapping[str, str]) -> dict[str, pl.DataFrame]:
     day = day.with_columns(shape_id=pl.format("{}-{}", "service", "direction"))
     return {
         "trips.txt": day.unique("trip_id", keep="last", maintain_order=True).select(
@@ -150,6 +186,7 @@ def _train_files(day: pl.DataFrame) -> dict[str, pl.DataFrame]:
             service_id=pl.lit(_CALENDAR),
             trip_headsign="station",
             direction_id="direction",
+            block_id=pl.col("trip_id").replace_strict(block_ids),
         ),
         "stop_times.txt": day.filter("calls").select(
             "trip_id",

@@ -207,7 +207,3 @@ def delayed_decision(run: StoredRun) -> DelayedDecision | None:
 def _turns(changes: set[bool]) -> Turns:
     """From whether the result changes, at each end of the sampling error and in its middle."""
     return "may" if len(changes) > 1 else "would" if True in changes else "would not"
-
-
-def delayed_worth(run: StoredRun, option: Row) -> tuple[Worth, Sampled] | None:
-    return (cost.worth, cost.present) if (cost := delay_cost(run, option)) else None

@@ -22,20 +22,6 @@ _NO_FIGURE = {"no_timetable": "there is no timetable", "grows": "they grow witho
 """By status. Only a run of an earlier release has the second."""
 
 
-def delay_sentence(run: StoredRun, plan: Row) -> str | None:
-    """For the first page: the delays of a row of `plans`, beside today's."""
-    if not (own := plan_lateness(run, plan)):
-        return None
-    today = run.today(plan["period"])
-    now = plan_lateness(run, today) if today and run.plan(today) != run.plan(plan) else None
-    late = f"{own.mean_min:.1f} minutes late on average"
-    late += f" (today {now.mean_min:.1f})" if now else ""
-    if round(own.cancelled_share, 3) or (now and round(now.cancelled_share, 3)):
-        late += f", and {own.cancelled_share:.1%} are cancelled"
-        late += f" (today {now.cancelled_share:.1%})" if now else ""
-    return f"In a simulation of delays, these trains arrive {late}."
-
-
 def delay_verdict(run: StoredRun, period: str, plan: Row, subject: str) -> list[str]:
     """For a period's verdict. `subject` names the `plan` to run."""
     own = plan_sentences(run, plan, subject)

@@ -70,11 +70,16 @@ def recommended_day(run: StoredRun) -> tuple[pl.DataFrame, list[str]]:
 
 
 def _hour(run: StoredRun, row: Row) -> pl.DataFrame:
-    """A plan's timetable, and at even intervals the fixed services that it leaves out."""
+    """A plan's timetable, and at even intervals the fixed services that it leaves out.
+
+    Each row has the `stand_s` after its trip, if the timetable has one.
+    """
     checked, plan = run.rows("timetable", row).select(ROW_SCHEMA.names()).unique(), run.plan(row)
     others = {name: n for name, n in plan.frequencies.items() if name not in checked["service"]}
     even = even_rows(run.network, run.scenario, Plan(others, plan.skips))
-    return pl.concat([checked.with_columns(checked=True), even.with_columns(checked=False)])
+    hour = pl.concat([checked.with_columns(checked=True), even.with_columns(checked=False)])
+    turns = run.rows("timetable_turns", row).select(*_TRIP[1:], "stand_s").unique()
+    return hour.join(turns, _TRIP[1:], "left")
 
 
 def _unchecked(run: StoredRun, hours: pl.DataFrame, plans: dict[str, Row]) -> Iterator[str]:

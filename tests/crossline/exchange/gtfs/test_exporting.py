@@ -7,19 +7,23 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from crossline.exchange.gtfs.export.blocks import blocks
 from crossline.exchange.gtfs.exporting import export_feed, write_feed
 from crossline.exchange.gtfs.importing import import_feed
 from crossline.exchange.gtfs.options import ImportOptions
 from crossline.inputs.scenario.study import load_study
+from crossline.operations.timetable.solve import make_timetable
 from flows.cli.export_gtfs import export_gtfs
 from schemas.errors import InputError
 from schemas.tables import TABLES
 from tests.crossline.exchange.gtfs.feeds import KM_A_DEGREE, between, lines, today
+from tests.crossline.operations.timetable import railways
 from warehouse.store import Warehouse
 
 URL = "https://example.org"
 PLACES = {"A": (0, 0), "B": (2, 0), "C": (4, 0), "D": (6, 0), "S": (2, -6)}
 PEAK = {"metro": (10, 0), "suburb": (5, 500), "through": (5, 180)}
+TYPES = {"metro": 0, "suburb": 109}
 QUIET = {"metro": (4, 0), "suburb": (2, 500)}
 
 
@@ -51,9 +55,10 @@ def hour_of(network, plan):
 def run_of(small_y):
     """The tables of a run, from (start, end, plan) for each period. Plan 1 is never recommended."""
 
-    def build(**periods):
+    def build(types=TYPES, **periods):
         times = {name: {"start": start, "end": end} for name, (start, end, _) in periods.items()}
         settings = {"periods": times, "timezone": "Africa/Kampala", "days.weekdays": ["mon", "tue"]}
+        settings |= {f"lines.{line}.route_type": kind for line, kind in types.items()}
         study = load_study(small_y, settings)
         plans, timetable = [], []
         for name, (_, _, plan) in periods.items():
@@ -263,3 +268,52 @@ def test_each_operator_is_an_agency_and_comes_back_from_the_feed(run_of, tmp_pat
     draft, _ = import_feed(tmp_path / "out.zip")
     assert draft.operators == operators
     assert [service.name for service in draft.services if service.through] == ["through"]
+
+
+def test_each_route_has_the_type_of_most_of_its_length(run_of):
+    def types(**given):
+        files, warnings = export_feed(run_of(given, peak=("08:00", "09:00", PEAK)), URL)
+        return dict(files["routes.txt"]["route_id", "route_type"].rows()), " ".join(warnings)
+
+    assert types(**TYPES) == ({"metro": 0, "suburb": 109, "through": 109}, "")
+    guessed, warning = types()
+    assert guessed == {"metro": 1, "suburb": 2, "through": 2}
+    assert "the feed has metro as metro and suburb as rail" in warning
+
+
+def test_blocks_follow_the_timetables_turns_and_one_way_trips_stand_alone():
+    services = {"main": railways.service("AD", 6), "peak": railways.service("AC", 2, one_way=True)}
+    case = railways.case_of(railways.railway_of(main="ABCD"), services, limits={"turnback_min": 5})
+    timetable, trip = make_timetable(*case), ["service", "direction", "trip"]
+    day = (
+        timetable.rows.join(timetable.turns.select(*trip, "stand_s"), trip, "left")
+        .join(pl.DataFrame({"hour": [0, 1, 2, 6]}), how="cross")
+        .with_columns(
+            pl.col("arrival_s", "departure_s") + 3600 * pl.col("hour"),
+            trip_id=pl.concat_str(*trip, "hour", separator="-"),
+        )
+    )
+    found = blocks(day, case[0].routes)
+    trips = day.group_by("trip_id", "service", "direction", "stand_s").agg(
+        leaves=pl.col("departure_s").min(), ends=pl.col("arrival_s").max()
+    )
+    trips = trips.sort("leaves").with_columns(block=pl.col("trip_id").replace_strict(found))
+    counts = dict(trips.group_by("service").agg(pl.col("block").n_unique()).rows())
+    # The three trains of main go to the depot between hours 2 and 6.
+    assert (timetable.trains["main"], counts) == (3, {"main": 6, "peak": 8})
+    onward = trips.with_columns(
+        stood=pl.col("leaves").shift(-1).over("block") - pl.col("ends"),
+        back=pl.col("direction").shift(-1).over("block"),
+    ).drop_nulls("stood")
+    assert onward.height == 4 * 12 - 6
+    assert (onward["stood"] == onward["stand_s"]).all()
+    assert (onward["back"] != onward["direction"]).all()
+
+
+def test_a_train_keeps_its_block_from_one_period_to_the_next(run_of):
+    run = run_of(peak=("08:00", "09:00", PEAK), quiet=("09:00", "10:00", QUIET))
+    trips = export_feed(run, URL)[0]["trips.txt"].filter(route_id="metro")
+    first_quiet = trips.filter(trip_id="metro-0-11")["block_id"].item()
+    assert first_quiet in trips.filter(direction_id=1).head(10)["block_id"]
+    # In the peak a train can leave again 720 s after it left, so each end starts with two.
+    assert trips["block_id"].n_unique() == 4

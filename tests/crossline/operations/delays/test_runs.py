@@ -8,10 +8,13 @@ from scipy import stats
 from crossline.decisions.planning import timetabling
 from crossline.operations.timetable.result import Timetable
 from crossline.outputs.report.page import render_report
-from crossline.outputs.results.delay_comparisons import delay_cost, through_comparison
+from crossline.outputs.results.delay_comparisons import (
+    delay_cost,
+    plan_lateness,
+    through_comparison,
+)
 from crossline.outputs.results.stored import StoredRun, key_of
 from crossline.outputs.wording.appraisal import decision_cautions, decision_sentences
-from crossline.outputs.wording.delays import delay_sentence
 from crossline.outputs.wording.verdict import verdict
 from tests.crossline.outputs.report.runs import HOSTILE, Page, rename, stored
 from tests.support import write_small_y
@@ -87,19 +90,19 @@ def test_the_verdict_says_whether_delays_would_turn_the_answer(run, errors_left,
     assert any("delays" in each for each in decision_cautions(run)) == (words != "would not")
 
 
-def test_the_first_page_has_the_delays_of_its_own_plan_beside_todays(run):
-    plan, today = run.pick("peak", "recommended"), run.today("peak")
+def test_a_plans_lateness_is_that_of_its_own_arrivals_that_run(run):
+    plan, metro = run.pick("peak", "recommended"), pl.col("line") == "metro"
     own = (pl.col("case_id") == plan["case_id"]) & (pl.col("plan_id") == plan["plan_id"])
     run = changed(
         run,
         "line_delays",
-        mean_delay_min=pl.when(own).then(1.5).otherwise(0.5),
-        cancelled_share=pl.when(own).then(0.02).otherwise(0.0),
+        arrivals=100,
+        mean_delay_min=pl.when(own & metro).then(4.0).otherwise(1.0),
+        cancelled_share=pl.when(own & metro).then(0.5).otherwise(0.0),
     )
-    assert delay_sentence(run, plan).endswith(
-        "arrive 1.5 minutes late on average (today 0.5), and 2.0% are cancelled (today 0.0%)."
-    )
-    assert delay_sentence(run, today).endswith("arrive 0.5 minutes late on average.")
+    assert plan_lateness(run, plan)[:2] == (2, 0.25)
+    assert plan_lateness(run, run.today("peak"))[:2] == (1, 0)
+    assert "arrive 2.00 minutes late on average and 25.0% are cancelled" in told(run)
 
 
 def test_a_stored_run_whose_delays_grew_without_end_has_no_figure(run):
