@@ -126,8 +126,9 @@ def import_gtfs(
         _override(None, "Count trains as they pass each section, or as they set out."),
     ] = None,
     direction: Annotated[
-        Literal["busier", "mean"], _override(None, "Which count a section gets.")
-    ] = "busier",
+        Literal["each", "busier", "mean"],
+        _override(None, "Each direction has its own trains, or both have one of the counts."),
+    ] = "each",
 ) -> None:
     """Write a stations file and a starter scenario with today's frequencies from GTFS feeds."""
     from crossline.exchange.gtfs.importing import import_feed
@@ -283,7 +284,10 @@ def _describe(draft: "Draft") -> None:
     show_table(
         [*draft.periods, "service"],
         [
-            [*(str(s.today.get(p, "-")) for p in draft.periods), f"{s.name}: {s.start} to {s.end}"]
+            [
+                *(str(s.today.get(p, "-")) for p in draft.periods),
+                f"{s.name}: {s.start} to {s.end}" + ", one way only" * s.one_way,
+            ]
             for s in draft.services
             if s.today
         ],

@@ -18,6 +18,7 @@ from crossline.exchange.gtfs.options import ImportOptions
 from crossline.exchange.gtfs.today.observed import Observed
 from crossline.exchange.gtfs.today.plans import Today, count_today
 from crossline.exchange.gtfs.today.services import ServiceMaker, with_free_stops
+from crossline.exchange.gtfs.today.standing import find_standing
 from crossline.exchange.gtfs.today.through import find_cuts
 from crossline.exchange.gtfs.wording import some
 from crossline.exchange.starter.draft import Draft, DraftWork
@@ -52,21 +53,23 @@ def import_feed(
     walks = tuple(Walk(station[a], station[b], minutes) for (a, b), minutes, _ in layout.walks)
     interchanges, walked = find_walks(contents, layout, lines, operators)
     railway = Railway(table, contents.source, walks=walks)
-    maker = ServiceMaker(railway, lines, operators, station, namer)
+    maker = ServiceMaker(railway, lines, operators, station, namer, contents.routes)
     services = maker.todays(contents, today, cuts)
     running = sorted(services.values(), key=lambda service: service.name)
     names = {variant: service.name for variant, service in services.items()}
 
     assumed = [*layout.notes, *built, *_assumptions(timing, ends - turning), *walked]
+    standing, turns = find_standing(contents, layout, today.trains)
     assumed += [*today.notes, *asked]
     draft = Draft(
         name="-".join(feed.name for feed in contents.feeds),
-        source=(*_sources(contents, layout), *assumed),
+        source=(*_sources(contents, layout), turns, *assumed),
         stations=table,
         periods=today.periods,
         speeds_kmh=timing.speeds_kmh,
         operators=operators | {work.name: work.operator for work in works if work.km},
         services=with_free_stops([*running, *maker.halves(services, cuts)]),
+        standing=standing,
         day=contents.calendar.words,
         timezone=contents.timezone,
         aliases=layout.stations.aliases,

@@ -50,11 +50,16 @@ class Namer:
         calls: Sequence[str],
         express: bool,
         taken: Mapping[str, Sequence[str]],
+        *,
+        one_way: bool = False,
     ) -> str:
         """`taken` has the calls of the services that have their names."""
         title = self._titles[routes[0]] if len(routes) == 1 else ""
         name = title
-        if not title or (title in taken and _ends(taken[title]) != _ends(calls)):
+        if one_way:
+            start, end = self.brief[calls[0]], self.brief[calls[-1]]
+            name = f"{title or start} loop" if start == end else f"{title} {start} to {end}".strip()
+        elif not title or (title in taken and _ends(taken[title]) != _ends(calls)):
             name = f"{title} {self.ends(calls)}".strip()
         names = [name]
         if express and not _CLASS.search(title):

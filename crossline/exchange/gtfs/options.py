@@ -9,7 +9,7 @@ from schemas.scenario import Period
 
 Unit = Literal["feet", "metres", "kilometres", "miles"]
 Moment = Literal["passing", "leaving"]
-Direction = Literal["busier", "mean"]
+Direction = Literal["each", "busier", "mean"]
 
 
 class NamedLink(NamedTuple):
@@ -47,4 +47,4 @@ class ImportOptions:
     count_buses: bool = False
     count_every_trip: bool = False
     count: Moment | None = None
-    direction: Direction = "busier"
+    direction: Direction = "each"

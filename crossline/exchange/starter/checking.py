@@ -10,6 +10,7 @@ import polars as pl
 from crossline.inputs.scenario.study import StudySetup
 from crossline.network.network import Network
 from crossline.network.plan import todays_plan
+from crossline.network.routing import backward
 from schemas.scenario import TOLERANCE, Scenario
 
 CHECK = "feed_check.csv"
@@ -37,17 +38,27 @@ class Figure(NamedTuple):
     feed_back: float | None = None
     feed: float = 0
     plan: float = 0
+    plan_out: float | None = None
+    plan_back: float | None = None
+
+    @property
+    def worst(self) -> tuple[float, float]:
+        """The plan's figure and the feed's, in the direction in which they differ most."""
+        if self.feed_out is None:
+            return self.plan, self.feed
+        ways = (self.plan_out or 0, self.feed_out), (self.plan_back or 0, self.feed_back or 0)
+        return max(ways, key=lambda way: abs(way[0] - way[1]))
 
     @property
     def gap(self) -> float:
-        return abs(self.plan - self.feed)
+        return abs(self.worst[0] - self.worst[1])
 
 
 def check_plans(study: StudySetup, counted: Iterable[Figure]) -> tuple[pl.DataFrame, list[str]]:
     """The table, and a warning for each measure that has large gaps."""
     planned = {period: _planned(study, period) for period in study.periods()}
     figures = [
-        figure._replace(plan=planned[figure.period][_key(figure)])
+        _with_plan(figure, planned[figure.period][_key(figure)])
         for figure in counted
         if figure.period in planned
     ]
@@ -61,10 +72,15 @@ def check_plans(study: StudySetup, counted: Iterable[Figure]) -> tuple[pl.DataFr
         *_counts(list(_own_gaps(of["calls"], of["trains"])), "calls", "station"),
         *_rides(of["ride_min"], study.periods()[0]),
     ]
-    schema = dict(zip(Figure._fields, [*[pl.String] * 5, *[pl.Float64] * 4], strict=True))
+    schema = dict(zip(Figure._fields, [*[pl.String] * 5, *[pl.Float64] * 6], strict=True))
     # A leading apostrophe keeps a spreadsheet from running a name as a formula.
     as_text = pl.col(pl.String).str.replace(r"^([=+@-])", "'$1")
     return pl.DataFrame(figures, schema, orient="row").with_columns(as_text), warnings
+
+
+def _with_plan(figure: Figure, both: list[float]) -> Figure:
+    out, back = (None, None) if figure.feed_out is None else both
+    return figure._replace(plan=max(both), plan_out=out, plan_back=back)
 
 
 def _key(figure: Figure) -> Key:
@@ -72,19 +88,19 @@ def _key(figure: Figure) -> Key:
     return figure.measure, figure.name, *(("", "") if figure.measure == "ride_min" else ends)
 
 
-def _planned(study: StudySetup, period: str) -> dict[Key, float]:
-    """The same measures, of the scenario as it loads."""
-    network, found = study.network, defaultdict[Key, float](float)
+def _planned(study: StudySetup, period: str) -> dict[Key, list[float]]:
+    """The same measures, of the scenario as it loads: out, and where they have it, back."""
+    network, found = study.network, defaultdict[Key, list[float]](lambda: [0.0, 0.0])
     plan = todays_plan(network, study.scenario, period)
     hours = study.scenario.periods[period].minutes / 60
     for name, trains in plan.frequencies.items() if plan else ():
         route, run = network.routes[name], network.events.runs[name, 0]
-        found["ride_min", name, "", ""] = run.minutes(route.skips) - run.stands[-1].minutes()
-        for arc in route.arcs:
-            found["train_km", arc.line, "", ""] += 2 * trains * arc.section.km * hours
-            for side in ((arc.start, arc.end), (arc.end, arc.start)):
-                found["trains", arc.line, *side] += trains
-                found["calls", arc.line, *side] += trains * (side[0] not in route.skips)
+        found["ride_min", name, "", ""][0] = run.minutes(route.skips) - run.stands[-1].minutes()
+        for arc in (*route.arcs, *(() if route.one_way else backward([*route.arcs]))):
+            found["train_km", arc.line, "", ""][0] += trains * arc.section.km * hours
+            for way, side in enumerate(((arc.start, arc.end), (arc.end, arc.start))):
+                found["trains", arc.line, *side][way] += trains
+                found["calls", arc.line, *side][way] += trains * (side[0] not in route.skips)
     return found
 
 
@@ -103,23 +119,26 @@ def _train_km(figures: Sequence[Figure], scenario: Scenario) -> Iterator[str]:
         )
         yield (
             f"Today's plan does not run the feed's train-km, so its operating cost is off too: "
-            f"{gaps}. A plan has whole trains an hour, the same both ways, which cannot describe "
-            f"rare trains or trains that run one way. {CHECK} has each line."
+            f"{gaps}. A plan has whole trains an hour, which cannot describe rare trains. "
+            f"{CHECK} has each line."
         )
 
 
 def _one_way_loops(figures: Sequence[Figure], network: Network) -> Iterator[str]:
-    """Track that no train takes the other way in any period, and that closes a loop."""
-    railway, ways = network.railway, defaultdict[int, set[bool]](set)
+    """Track that closes a loop, and that a plan runs both ways though the feed's trains do not."""
+    railway, ways, both = network.railway, defaultdict[int, set[bool]](set), set[int]()
     for figure in figures:
         section = railway.section(figure.station or "", figure.toward or "", figure.name)
         counts = {True: figure.feed_out, False: figure.feed_back}
         ways[section.index] |= {way for way, trains in counts.items() if trains}
-    one_way = nx.Graph((s.start, s.end) for s in railway.sections if len(ways[s.index]) == 1)
+        both |= {section.index} if figure.plan_out and figure.plan_back else set()
+    one_way = nx.Graph(
+        (s.start, s.end) for s in railway.sections if len(ways[s.index]) == 1 and s.index in both
+    )
     if loops := nx.cycle_basis(one_way):
         yield (
-            f"Trains go only one way round the loop {' - '.join(loops[0])}, but today's plan runs "
-            "it, and is costed, both ways."
+            f"Trains go only one way round the loop {' - '.join(loops[0])}, but today's plan also "
+            "runs, and pays for, trains that go round it the other way."
         )
 
 
@@ -139,11 +158,11 @@ def _counts(figures: Sequence[Figure], what: str, where: str) -> Iterator[str]:
         worst.setdefault(_place(figure), figure)
     if named := list(worst.values())[:_MOST_NAMED]:
         gaps = "; ".join(
-            f"{_place(f)} in {f.period}, with {f.plan:g} for {f.feed:.3g}" for f in named
+            f"{_place(f)} in {f.period}, with {f.worst[0]:g} for {f.worst[1]:.3g}" for f in named
         )
         yield (
             f"Today's plan is more than one off the feed's {what} an hour at {len(worst)} of the "
-            f"{where}s, most of all at {gaps}. No plan fits trains that differ by direction, or a "
+            f"{where}s, most of all at {gaps}. No plan fits stops that differ by direction, or a "
             f"period in which the timetable changes. See {CHECK}, and try another --period."
         )
 

@@ -9,11 +9,25 @@ import polars as pl
 
 from crossline.exchange.starter.checking import Figure
 from crossline.network.railway import INTERCHANGES, Arc, Railway, Walk
-from crossline.network.routing import find_route
+from crossline.network.routing import backward, find_route
 from schemas.scenario import Period
 
 WALK_MIN = 2
 """The assumed walk at a change of trains."""
+TURN_MIN = {False: 3.0, True: 8.0}
+"""The assumed time to turn a train, by whether it is a main-line one."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What is known of trains in stations."""
+
+    turn_min: Mapping[str, float]
+    """By operator."""
+    platforms: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    """By station and operator, the fewest that there can be."""
+    turning: Mapping[str, int] = field(default_factory=dict)
+    """By station, the most trains that are seen to turn at once."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +36,7 @@ class DraftService:
     start: str
     end: str
     today: Mapping[str, int] = field(default_factory=dict)
-    """Trains an hour each way, in each period in which it runs."""
+    """Trains an hour in each of its directions, in each period in which it runs."""
     via: tuple[str, ...] = ()
     lines: tuple[str, ...] = ()
     skips: tuple[str, ...] = ()
@@ -35,6 +49,9 @@ class DraftService:
     """For a through service of today, the stations where its trains would otherwise end."""
     rare: tuple[str, ...] = ()
     """The periods in which it serves stations of its own, too seldom to count as hourly."""
+    one_way: bool = False
+    operator: str | None = None
+    """Whose trains work it. None for a new through service."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +82,7 @@ class Draft:
     operators: Mapping[str, str]
     """Of each line."""
     services: tuple[DraftService, ...]
+    standing: Standing
     day: str = ""
     """The day that today's frequencies were counted on, in words."""
     timezone: str | None = None
@@ -88,6 +106,12 @@ class Draft:
         }
 
     @property
+    def kinds(self) -> list[str]:
+        """The operators that have a kind of train of their own. A sole operator needs none."""
+        operators = sorted({service.operator for service in self.services if service.operator})
+        return operators if len(operators) > 1 else []
+
+    @property
     def first_period(self) -> str:
         return next(iter(self.periods))
 
@@ -98,22 +122,34 @@ class Draft:
         route = [service.start, *(arc.end for arc in self.arcs[service.name])]
         return [station for station in route if station not in service.skips]
 
-    def section_trains(self, period: str) -> list[int]:
-        """Today's trains an hour on each section."""
-        trains = [0] * len(self.railway.sections)
+    def arc_trains(self, period: str) -> list[int]:
+        """Today's trains an hour on each arc."""
+        trains = [0] * len(self.railway.arcs)
         for service in self.running(period):
-            for arc in self.arcs[service.name]:
-                trains[arc.section.index] += service.today[period]
+            for arc in self.both_ways(service):
+                trains[arc.index] += service.today[period]
         return trains
 
-    def networks(self, period: str) -> "nx.utils.UnionFind[str]":
-        """The stations, in the sets that today's trains and the walks link."""
-        linked: nx.utils.UnionFind[str] = nx.utils.UnionFind(self.railway.stations)
+    def both_ways(self, service: DraftService) -> list[Arc]:
+        """Its track out and, if it comes back, its track back."""
+        arcs = self.arcs[service.name]
+        return arcs if service.one_way else arcs + backward(arcs)
+
+    def section_trains(self, period: str) -> list[int]:
+        """Today's trains an hour on each section, in its busier direction."""
+        trains = self.arc_trains(period)
+        return list(map(max, trains[::2], trains[1::2]))
+
+    def links(self, period: str) -> "nx.DiGraph[str]":
+        """The stations, each with those that one of today's trains or a walk goes to next."""
+        links: nx.DiGraph[str] = nx.DiGraph()
+        links.add_nodes_from(self.railway.stations)
         for service in self.running(period):
-            linked.union(*self.stops(service))
+            for step in (1,) if service.one_way else (1, -1):
+                nx.add_path(links, self.stops(service)[::step])
         for walk in self.walks:
-            linked.union(walk.start, walk.end)
-        return linked
+            nx.add_cycle(links, (walk.start, walk.end))
+        return links
 
     def stations_of(self, operator: str) -> list[str]:
         unbuilt = {work.name for work in self.works}

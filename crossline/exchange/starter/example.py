@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from crossline.exchange.starter.draft import Draft, DraftService
+from crossline.exchange.starter.draft import TURN_MIN, Draft, DraftService, Standing
 from crossline.inputs.scenario.study import EXAMPLES
 from schemas.errors import InputError
 from schemas.scenario import Period
@@ -38,6 +38,7 @@ def copy_example(name: str, folder: Path, force: bool) -> list[str]:
 
 def example_draft(name: str) -> Draft:
     columns = ["line", "station", "dwell_s", "km_to_next", "turnback"]
+    metro, rail = "City Metro", "Regional Rail"
     return Draft(
         name=name,
         source=(
@@ -47,10 +48,11 @@ def example_draft(name: str) -> Draft:
         stations=pl.DataFrame(_STATIONS, columns, orient="row"),
         periods={"am_peak": Period(start="08:00", end="09:00")},
         speeds_kmh={"metro": 60, "suburban": 100},
-        operators={"metro": "City Metro", "suburban": "Regional Rail"},
+        operators={"metro": metro, "suburban": rail},
         services=(
-            DraftService("metro", "Harbour", "Stadium", {"am_peak": 12}),
-            DraftService("suburban", "Hilltown", "Junction", {"am_peak": 10}),
+            DraftService("metro", "Harbour", "Stadium", {"am_peak": 12}, operator=metro),
+            DraftService("suburban", "Hilltown", "Junction", {"am_peak": 10}, operator=rail),
             DraftService("through", "Hilltown", "University", skip_stops=True),
         ),
+        standing=Standing({metro: TURN_MIN[False], rail: TURN_MIN[True]}),
     )

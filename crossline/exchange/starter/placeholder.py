@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import networkx as nx
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -33,11 +34,11 @@ def _period_demand(draft: Draft, period: str) -> pl.DataFrame:
     railway = draft.railway
     trains: Counter[tuple[int, int]] = Counter()
     lengths = np.zeros((len(railway.stations),) * 2)
-    for section, count in zip(railway.sections, draft.section_trains(period), strict=True):
-        ends = railway.index[section.start], railway.index[section.end]
-        for way in (ends, ends[::-1]) if count else ():
+    for arc, count in zip(railway.arcs, draft.arc_trains(period), strict=True):
+        if count:
+            way = railway.index[arc.start], railway.index[arc.end]
             trains[way] += count
-            lengths[way] = section.km
+            lengths[way] = arc.section.km
     for walk in draft.walks:
         ends = railway.index[walk.start], railway.index[walk.end]
         lengths[ends] = lengths[ends[::-1]] = _KM_A_MINUTE * max(walk.minutes, 1)
@@ -58,11 +59,8 @@ def _period_demand(draft: Draft, period: str) -> pl.DataFrame:
 
 def _served(draft: Draft, period: str) -> NDArray[np.bool_]:
     """The pairs of stations that today's trains and the walks link."""
-    index = draft.railway.index
-    served = np.zeros((len(index),) * 2, bool)
-    for part in draft.networks(period).to_sets():
-        members = [index[station] for station in part]
-        served[np.ix_(members, members)] = True
+    links = nx.to_scipy_sparse_array(draft.links(period), list(draft.railway.stations))
+    served: NDArray[np.bool_] = np.isfinite(dijkstra(links))
     np.fill_diagonal(served, val=False)
     return served
 

@@ -1,13 +1,15 @@
 """Fitting a starter to the user's own ridership."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
+import networkx as nx
 import polars as pl
 
 from crossline.exchange.starter.coverage import unserved_pairs
-from crossline.exchange.starter.draft import Draft
-from crossline.exchange.starter.fitting import CAPACITY, fit_capacity
+from crossline.exchange.starter.draft import Draft, DraftService
+from crossline.exchange.starter.fitting import fit_capacities
 from crossline.exchange.starter.sources import DemandEntry
 from crossline.inputs.demand.ridership import hourly_demand, read_ridership
 from crossline.inputs.scenario.study import StudySetup
@@ -20,7 +22,8 @@ class FittedDraft:
     entries: Sequence[DemandEntry]
     study: StudySetup
     """The two, as a scenario that has loaded."""
-    capacity: int = CAPACITY
+    capacities: Mapping[str | None, int] = field(default_factory=dict)
+    """By kind of train."""
     warnings: tuple[str, ...] = ()
 
 
@@ -28,7 +31,7 @@ Load = Callable[[Draft, Sequence[DemandEntry]], StudySetup]
 
 
 def fit_to_ridership(draft: Draft, entries: Sequence[DemandEntry], load: Load) -> FittedDraft:
-    """Keep the periods that the ridership covers, and size the train. `load` tries a draft."""
+    """Keep the periods that the ridership covers, and size the trains. `load` tries a draft."""
     shared = [period for entry in entries for period in entry.shares]
     first, study = draft.within(shared or [draft.first_period]), load(draft, entries)
     warnings = []
@@ -56,28 +59,49 @@ def fit_to_ridership(draft: Draft, entries: Sequence[DemandEntry], load: Load) -
     draft, raised = _with_rare_trains(draft.within(covered), hourly)
     study = load(draft, entries)
     warnings += raised + unserved_pairs(study, hourly)[1]
-    return FittedDraft(draft, entries, study, fit_capacity(study, hourly), tuple(warnings))
+    return FittedDraft(draft, entries, study, fit_capacities(study, hourly), tuple(warnings))
 
 
 def _with_rare_trains(draft: Draft, hourly: pl.DataFrame) -> tuple[Draft, list[str]]:
     """Run a rare service once an hour where some trips would have no train without it."""
-    services, raised = {service.name: service for service in draft.services}, []
+    raised = []
     for period in draft.periods:
-        linked = draft.networks(period)
         pairs = hourly.filter(period=period).select("origin", "destination").rows()
-        for name, service in services.items():
-            if period not in service.rare:
-                continue
-            cut_off = {linked[end] for a, b in pairs if linked[a] != linked[b] for end in (a, b)}
-            if len(cut_off & {linked[stop] for stop in draft.stops(service)}) > 1:
-                linked.union(*draft.stops(service))
-                services[name] = replace(service, today={**service.today, period: 1})
-                raised.append(f"{name} in {period}")
+        rare = [service for service in draft.services if period in service.rare]
+        cut_off = _cut_off(draft, period, pairs) if rare else set()
+        for service in rare:
+            if len(cut_off & {*draft.stops(service)}) > 1:
+                draft = _once_an_hour(draft, service, period)
+                cut_off = _cut_off(draft, period, pairs)
+                raised.append(f"{service.name} in {period}")
     warning = (
-        "These services run less than once in two hours, but today's plan has them hourly, since "
+        "These services run less than once in two hours, or one way only. Today's plan has them "
+        "hourly both ways, since "
         f"some of the ridership has no other train: {'; '.join(raised)}."
     )
-    return replace(draft, services=tuple(services.values())), [warning] if raised else []
+    return draft, [warning] if raised else []
+
+
+def _cut_off(draft: Draft, period: str, pairs: Sequence[tuple[str, str]]) -> set[str]:
+    """The ends of the pairs that no trains link, and the stations linked to them both ways."""
+    parts = nx.condensation(draft.links(period))
+    part, reach = parts.graph["mapping"], nx.transitive_closure(parts, reflexive=True)
+    apart = {
+        part[end] for ends in pairs if not reach.has_edge(*map(part.get, ends)) for end in ends
+    }
+    return {station for station in part if part[station] in apart}
+
+
+def _once_an_hour(draft: Draft, rare: DraftService, period: str) -> Draft:
+    """It takes the place of a one-way train with the same stops, if there is one."""
+    stops = draft.stops(rare)
+    alike = (s for s in draft.running(period) if draft.stops(s) in (stops, stops[::-1]))
+    trains = {rare.name: 1} | {s.name: s.today[period] - 1 for s in islice(alike, 1)}
+    services = []
+    for service in draft.services:
+        today = {**service.today, period: trains.get(service.name, service.today.get(period, 0))}
+        services.append(replace(service, today={name: f for name, f in today.items() if f}))
+    return replace(draft, services=tuple(services))
 
 
 def _hourly(study: StudySetup) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 import json
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +12,13 @@ import polars as pl
 
 from crossline.exchange.starter.connections import DraftDesign, meeting_places
 from crossline.exchange.starter.draft import WALK_MIN, Draft
-from crossline.exchange.starter.fitting import busy_lines, fit_limits, fit_transfers
+from crossline.exchange.starter.fitting import (
+    CAPACITY,
+    busy_lines,
+    fit_limits,
+    fit_stations,
+    fit_transfers,
+)
 from crossline.exchange.starter.sources import DemandEntry
 
 PLACEHOLDER = "synthetic_od.csv"
@@ -23,7 +29,7 @@ _NOT_TEXT_IN_YAML = {"null", "true", "false", "yes", "no", "on", "off"}
 def scenario_text(
     draft: Draft,
     demand: Sequence[DemandEntry],
-    capacity: int,
+    capacities: Mapping[str | None, int],
     design: DraftDesign,
 ) -> str:
     """With no `demand`, the scenario names the placeholder."""
@@ -31,7 +37,8 @@ def scenario_text(
         draft=draft,
         demand=demand,
         placeholder=PLACEHOLDER,
-        capacity=capacity,
+        capacity=max(capacities.values(), default=CAPACITY),
+        kinds={kind: capacities.get(kind, CAPACITY) for kind in draft.kinds},
         limits=fit_limits(draft),
         busy_lines=busy_lines(draft),
         max_transfers=fit_transfers(draft),
@@ -44,7 +51,7 @@ def scenario_text(
 
 def stations_text(draft: Draft) -> str:
     turnback = pl.when("turnback").then(pl.lit("yes")).otherwise(pl.lit("no"))
-    return draft.stations.with_columns(turnback=turnback).write_csv()
+    return fit_stations(draft).with_columns(turnback=turnback).write_csv()
 
 
 def walks_text(draft: Draft) -> str:

@@ -10,7 +10,6 @@ from crossline.exchange.starter.checking import CHECK, check_plans
 from crossline.exchange.starter.connections import DraftDesign, choose_design
 from crossline.exchange.starter.coverage import stations_without_trains
 from crossline.exchange.starter.draft import Draft
-from crossline.exchange.starter.fitting import CAPACITY
 from crossline.exchange.starter.placeholder import placeholder_demand
 from crossline.exchange.starter.ridership import FittedDraft, fit_to_ridership
 from crossline.exchange.starter.sources import DemandEntry, DemandFiles, list_entries
@@ -53,7 +52,7 @@ def write_starter(
 
         def load(draft: Draft, entries: Sequence[DemandEntry]) -> StudySetup:
             located = [replace(entry, path=entry.path.resolve()) for entry in entries]
-            text = scenario_text(draft, located, CAPACITY, DraftDesign())
+            text = scenario_text(draft, located, {}, DraftDesign())
             _write(Path(trial), {**_tables(draft), SCENARIO: text})
             return load_study(Path(trial) / SCENARIO)
 
@@ -68,13 +67,14 @@ def write_starter(
     if draft.counted:
         table, misfits = check_plans(fitted.study, draft.counted)
         files[CHECK], gaps = table.write_csv(float_precision=2), misfits + gaps
+    files |= _tables(draft)
     design = choose_design(draft, fitted.study)
     draft = replace(draft, services=(*draft.services, *design.listed))
     doubts += design.warnings
     files[SCENARIO] = scenario_text(
         replace(draft, source=(*draft.source, *gaps, *doubts)),
         [replace(entry, path=_seen_from(folder, entry.path)) for entry in fitted.entries],
-        fitted.capacity,
+        fitted.capacities,
         design,
     )
     _write(folder, files)

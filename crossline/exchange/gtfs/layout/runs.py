@@ -1,6 +1,6 @@
 """Laying a train's calls on the track."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -25,6 +25,15 @@ class Course:
     @cached_property
     def sections(self) -> tuple[Pair, ...]:
         return tuple(pair(*hop) for hop in pairwise(self.places))
+
+    @cached_property
+    def track(self) -> Hashable:
+        """The same both ways, and for a circle wherever its trips begin."""
+        return frozenset(self.sections), frozenset(() if self.circular else self.ends)
+
+    def reversed(self) -> "Course":
+        places, routes = self.places[::-1], self.routes[::-1]
+        return Course(places, self.passes, routes, not self.outbound, self.links)
 
     @property
     def circular(self) -> bool:

@@ -1,8 +1,8 @@
 """How many trains an hour run in a period, on each section and of each kind."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -18,13 +18,18 @@ from schemas.scenario import Period
 Stretch = tuple[str, ...]
 """Places in running order."""
 
+_EDGE_MIN = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """The day's trains with the same track and stops, both ways: what becomes a service."""
+    """The day's trains with the same track and stops: what becomes a service."""
 
     trains: dict[Course, list[FeedTrain]]
-    """By each way that the feed writes them."""
+    """By each way that the feed writes them. Empty if it only stands for several rare variants."""
+    run: Course
+    km: float
+    one_way: bool = False
 
     @cached_property
     def times(self) -> dict[Course, Seconds]:
@@ -32,8 +37,19 @@ class Variant:
         return {run: np.array([train.times for train in own]) for run, own in self.trains.items()}
 
     @cached_property
-    def run(self) -> Course:
-        return max(self.times, key=lambda run: (run.outbound, len(self.times[run])))
+    def ways(self) -> tuple["Variant", "Variant"]:
+        """Its trains against `run`, and those along it, each as a one-way variant."""
+
+        def way(run: Course) -> Variant:
+            own = {other: self.trains[other] for other in self.trains if _same_way(other, run)}
+            return Variant(own, replace(run, outbound=True), self.km, one_way=True)
+
+        return way(self.run.reversed()), way(self.run)
+
+    @property
+    def runs(self) -> tuple[Course, ...]:
+        """One for each direction in which it runs."""
+        return (self.run,) if self.one_way else (self.run, self.run.reversed())
 
     @property
     def size(self) -> int:
@@ -48,7 +64,9 @@ class Counts:
     journeys: dict[Stretch, float]
     """From call to call, and through three calls: these tell stopping and through trains apart."""
     variants: dict[Variant, list[float]]
-    """Both ways. A train that is counted on half its sections is half a train."""
+    """For each of its `ways`. A train that is counted on half its sections is half a train."""
+    around: dict[Variant, list[float]]
+    """The same in a somewhat longer time. A gap between two ways that it lacks is chance."""
     calls: dict[Pair, list[float]]
     """At a place, of the trains that go on to a neighbour and of those that come from it."""
     train_km: dict[Pair, float]
@@ -56,13 +74,14 @@ class Counts:
 
 
 def find_variants(trains: Sequence[FeedTrain]) -> list[Variant]:
-    """Commonest first. A circle is the same wherever its trips begin."""
+    """Commonest first."""
     alike: dict[Hashable, dict[Course, list[FeedTrain]]] = defaultdict(lambda: defaultdict(list))
     for train in trains:
-        run = train.run
-        ends = frozenset(() if run.circular else run.ends)
-        alike[frozenset(run.sections), run.passes, ends][run].append(train)
-    variants = [Variant(dict(own)) for own in alike.values()]
+        alike[train.run.track, train.run.passes][train.run].append(train)
+    variants = []
+    for own in alike.values():
+        run, usual = max(own.items(), key=lambda item: (item[0].outbound, len(item[1])))
+        variants.append(Variant(dict(own), run, float(usual[0].km.sum())))
     return sorted(variants, key=lambda v: (-v.size, -len(v.run.places), v.run.outward))
 
 
@@ -71,12 +90,15 @@ def count_trains(variants: Sequence[Variant], period: Period, moment: Moment) ->
     sections: dict[Stretch, float] = defaultdict(float)
     journeys: dict[Stretch, float] = defaultdict(float)
     own: dict[Variant, list[float]] = defaultdict(lambda: [0, 0])
+    around: dict[Variant, list[float]] = defaultdict(lambda: [0, 0])
     calls: dict[Pair, list[float]] = defaultdict(lambda: [0, 0])
     train_km: dict[Pair, float] = defaultdict(float)
     for variant in variants:
         for run, times in variant.times.items():
             counts = in_period(section_times(times, moment), period)
             hourly = counts.sum(0) * 60 / period.minutes
+            near = in_period(section_times(times, moment), period, _EDGE_MIN)
+            around[variant][_same_way(run, variant.run)] += near.sum(0).mean()
             if hourly.any():
                 km = (counts * [t.km for t in variant.trains[run]]).sum(0) * 60 / period.minutes
                 own[variant][_same_way(run, variant.run)] += hourly.mean()
@@ -87,7 +109,9 @@ def count_trains(variants: Sequence[Variant], period: Period, moment: Moment) ->
                     calls[end, start][1] += hourly[index] * (end not in run.passes)
                 for index, journey in journeys_of(run):
                     journeys[journey] += hourly[index]
-    return Counts(dict(sections), dict(journeys), dict(own), dict(calls), dict(train_km))
+    return Counts(
+        dict(sections), dict(journeys), dict(own), dict(around), dict(calls), dict(train_km)
+    )
 
 
 def journeys_of(run: Course) -> Iterator[tuple[int, Stretch]]:
@@ -98,17 +122,21 @@ def journeys_of(run: Course) -> Iterator[tuple[int, Stretch]]:
             yield calls[first], tuple(run.places[index] for index in calls[first : first + length])
 
 
-def each_way(counts: dict[Stretch, float], direction: Direction) -> dict[Stretch, float]:
-    """One figure for both directions, under whichever of the two sorts first."""
+def each_way(counts: Mapping[Stretch, float], direction: Direction) -> dict[Stretch, float]:
+    """What a plan should have on each stretch, in both its directions."""
     found = {}
     for stretch in counts:
         both = counts[stretch], counts.get(stretch[::-1], 0.0)
-        found[min(stretch, stretch[::-1])] = one_figure(both, direction)
+        found[stretch], found[stretch[::-1]] = both_ways(both, direction)
     return found
 
 
+def both_ways(both: Sequence[float], direction: Direction) -> Sequence[float]:
+    return both if direction == "each" else [one_figure(both, direction)] * 2
+
+
 def one_figure(both: Sequence[float], direction: Direction) -> float:
-    return max(both) if direction == "busier" else sum(both) / 2
+    return sum(both) / 2 if direction == "mean" else max(both)
 
 
 def natural_moment(variants: Sequence[Variant], period: Period) -> Moment:

@@ -23,8 +23,10 @@ _IN_SERVICE = 0.25
 """An hour with less than this share of the busiest one's trains belongs to no period."""
 
 
-def in_period(times: Seconds, period: Period) -> NDArray[np.bool_]:
-    return (times - 60 * period.start_min) % (60 * MINUTES_A_DAY) < 60 * period.minutes
+def in_period(times: Seconds, period: Period, edge_min: int = 0) -> NDArray[np.bool_]:
+    """Or within `edge_min` of it."""
+    start, minutes = period.start_min - edge_min, period.minutes + 2 * edge_min
+    return (times - 60 * start) % (60 * MINUTES_A_DAY) < 60 * minutes
 
 
 def section_times(times: Seconds, moment: Moment) -> Seconds:

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from crossline.exchange.gtfs.feed.contents import Contents
 from crossline.exchange.gtfs.layout.survey import Survey
-from crossline.exchange.gtfs.options import ImportOptions
+from crossline.exchange.gtfs.options import Direction, ImportOptions
 from crossline.exchange.gtfs.today.counting import (
     Counts,
     Stretch,
@@ -52,7 +53,7 @@ class _Fit(NamedTuple):
     counts: Counts
     plan: dict[Variant, int]
     misses: int
-    """How many sections are more than a train off."""
+    """Twice the number of sections that are more than a train off in their busier direction."""
 
 
 def count_today(contents: Contents, layout: Survey, options: ImportOptions) -> Today:
@@ -90,7 +91,7 @@ def _even_periods(
     for minutes in _PEAK_MINUTES:
         periods = find_periods(trains, minutes, moment)
         fit = _fit(variants, next(iter(periods.values())), options, ())
-        if fit.misses <= _MISSED_SHARE * len(fit.counts.sections) / 2:
+        if fit.misses <= _MISSED_SHARE * len(fit.counts.sections):
             return periods
     return find_periods(trains, _PEAK_MINUTES[0], moment)
 
@@ -99,13 +100,15 @@ def _fit(
     variants: Sequence[Variant], period: Period, options: ImportOptions, known: Collection[Variant]
 ) -> _Fit:
     counts = count_trains(variants, period, options.count or natural_moment(variants, period))
-    plan = whole_frequencies(counts, options.direction, known) if counts.variants else {}
+    plan = whole_frequencies(counts, options.direction, variants, known) if counts.variants else {}
     planned: Counter[Stretch] = Counter()
     for variant, trains in plan.items():
-        planned.update(dict.fromkeys(variant.run.sections, trains))
+        planned.update({hop: trains for run in variant.runs for hop in pairwise(run.places)})
+    either: Direction = "mean" if options.direction == "mean" else "busier"
+    most = each_way(planned, "busier")
     misses = sum(
-        abs(planned[section] - trains) > 1 + TOLERANCE
-        for section, trains in each_way(counts.sections, options.direction).items()
+        abs(most.get(hop, 0) - trains) > 1 + TOLERANCE
+        for hop, trains in each_way(counts.sections, either).items()
     )
     return _Fit(counts, plan, misses)
 
@@ -117,11 +120,11 @@ def _tides(counts: Mapping[str, Counts], options: ImportOptions) -> Iterator[str
         for way, trains in own.sections.items()
     ]
     gap, trains, name, (start, end) = max(gaps)
-    if gap >= _TIDAL_TRAINS or gap == trains:
-        other = "mean" if options.direction == "busier" else "busier"
+    if options.direction != "each" and (gap >= _TIDAL_TRAINS or gap == trains):
         rule = {"busier": "the busier direction", "mean": "the mean of the two directions"}
         yield (
             f"More trains run one way than the other, most of all in {name}: {trains:.3g} an hour "
-            f"from {start} to {end}, and {trains - gap:.3g} back. A plan is the same both ways, so "
-            f"today's follows {rule[options.direction]}; --direction {other} takes {rule[other]}."
+            f"from {start} to {end}, and {trains - gap:.3g} back. Today's plan follows "
+            f"{rule[options.direction]} both ways. Without --direction, the extra trains are "
+            "one-way services."
         )

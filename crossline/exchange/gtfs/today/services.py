@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from crossline.exchange.gtfs.feed.contents import Contents
+from crossline.exchange.gtfs.feed.routes import FeedRoute
 from crossline.exchange.gtfs.layout.lines import Lines, line_of_sections
 from crossline.exchange.gtfs.layout.patterns import Pair, pair
 from crossline.exchange.gtfs.layout.runs import Course
@@ -30,7 +31,9 @@ class ServiceMaker:
         operators: Mapping[str, str],
         station: Mapping[str, str],
         namer: Namer,
+        routes: Mapping[str, FeedRoute],
     ) -> None:
+        self._routes = routes
         self._railway, self._operators, self._station = railway, operators, station
         self._namer, self._line_of = namer, line_of_sections(lines)
         self._named: dict[str, list[str]] = {}
@@ -41,12 +44,13 @@ class ServiceMaker:
         """`cuts` are the places where each through variant runs through."""
         plans, running = today.plans, today.variants
         always = [v for v in running if all(v in plan for plan in plans.values())]
-        needed = [set(variant.run.places) for variant in always if not variant.run.passes]
+        needed = [set(variant.run.places) for variant in always if _stops_everywhere(variant)]
         found = {}
         for variant in _in_naming_order(today):
             run, fixed = variant.run, is_fixed(contents, variant)
             dispensable = variant in cuts or variant not in always or _is_extra(run, needed)
-            service = self._service(run)
+            dispensable |= variant.one_way
+            service = self._service(run, one_way=variant.one_way)
             hourly = any(variant in plan for plan in plans.values())
             through = True if variant in cuts else service.through if hourly else False
             found[variant] = replace(
@@ -72,14 +76,14 @@ class ServiceMaker:
             for part in _parts(variant.run, places):
                 known = parts.setdefault(frozenset(part.sections), part)
                 parts[frozenset(part.sections)] = replace(known, passes=known.passes & part.passes)
-        own = [variant.run for variant in running if variant not in cuts]
+        own = [variant.run for variant in running if variant not in cuts and not variant.one_way]
         return [
             replace(self._service(part), optional=True)
             for track, part in parts.items()
             if not any(set(run.sections) == track and run.passes <= part.passes for run in own)
         ]
 
-    def _service(self, run: Course) -> DraftService:
+    def _service(self, run: Course, *, one_way: bool = False) -> DraftService:
         station, places = self._station, run.outward
         arcs = []
         for hop in pairwise(places):
@@ -88,12 +92,22 @@ class ServiceMaker:
         via, lines = describe_route(self._railway, arcs)
         calls = [station[place] for place in places if place not in run.passes]
         skips = dict.fromkeys(station[place] for place in places if station[place] not in calls)
-        name = self._namer.service(run.routes, calls, bool(skips), self._named)
+        name = self._namer.service(run.routes, calls, bool(skips), self._named, one_way=one_way)
         self._named[name] = calls
         # A scenario takes any service on the lines of two operators for a through service.
         through = False if len({self._operators[arc.line] for arc in arcs}) > 1 else None
         return DraftService(
-            name, calls[0], calls[-1], via=via, lines=lines, skips=(*skips,), through=through
+            name,
+            calls[0],
+            calls[-1],
+            via=via,
+            lines=lines,
+            skips=(*skips,),
+            through=through,
+            one_way=one_way,
+            operator=self._routes[run.routes[0]].operator
+            if run.routes
+            else self._operators[arcs[0].line],
         )
 
 
@@ -112,11 +126,17 @@ def _in_naming_order(today: Today) -> list[Variant]:
     """A route's main service first. Of those with the same ends, the one with most calls."""
     first = next(iter(today.plans.values()))
     hourly = {variant for plan in today.plans.values() for variant in plan}
-    stopping = [set(variant.run.places) for variant in today.variants if not variant.run.passes]
+    stopping = [set(variant.run.places) for variant in today.variants if _stops_everywhere(variant)]
     alike: dict[object, list[Variant]] = defaultdict(list)
     for v in sorted(today.variants, key=lambda v: (v not in first, _is_extra(v.run, stopping))):
         alike[frozenset(v.run.routes), frozenset(v.run.ends), v in hourly].append(v)
-    return [v for own in alike.values() for v in sorted(own, key=lambda v: len(v.run.passes))]
+    ordered = (v for own in alike.values() for v in sorted(own, key=lambda v: len(v.run.passes)))
+    return sorted(ordered, key=lambda variant: variant.one_way)
+
+
+def _stops_everywhere(variant: Variant) -> bool:
+    """And both ways."""
+    return not (variant.run.passes or variant.one_way)
 
 
 def _parts(run: Course, cuts: Collection[str]) -> Iterator[Course]:

@@ -8,6 +8,7 @@ import pytest
 from crossline.exchange.gtfs.importing import import_feed
 from crossline.exchange.gtfs.options import ImportOptions
 from crossline.exchange.starter.writing import write_starter
+from crossline.inputs.scenario.study import load_study
 from crossline.model.assignment.outcome import assess
 from flows.cli.import_gtfs import import_gtfs
 from schemas.errors import InputError
@@ -61,7 +62,9 @@ def test_the_trains_on_each_section(name, option, trains):
 
 def test_coupled_portions_and_the_busier_direction_are_reported():
     assert "taken to run coupled" in read("coupled-trains")[1]
-    assert "10 an hour from Dunmarrow to Elsmoor, and 2 back" in read("tidal")[1]
+    assert (
+        "10 an hour from Dunmarrow to Elsmoor, and 2 back" in read("tidal", direction="busier")[1]
+    )
 
 
 @pytest.mark.parametrize(
@@ -165,10 +168,14 @@ def test_near_stops_join_under_the_main_stations_name(name, junction):
 @pytest.mark.parametrize(
     ("name", "times", "plan", "warnings"),
     [
-        ("one-way-calls-lost", None, None, ["Calderby in am_peak, with 2 for 4"]),
-        ("one-way-loop", None, {"red": 6}, ["140 for the feed's 94", "only one way round"]),
-        ("rare-trains-inflated", ("10:00", "16:00"), {"red": 1}, ["180 for the feed's 350"]),
-        ("rare-and-tidal", ("07:00", "10:00"), {"main": 4}, ["343 for the feed's 272"]),
+        ("one-way-calls-lost", None, None, ["Calderby in am_peak, with 4 for 1"]),
+        ("rare-trains-inflated", ("10:00", "16:00"), {"red": 2}, ["count as 0: xe, xf, xg and xh"]),
+        (
+            "rare-and-tidal",
+            ("07:00", "10:00"),
+            {"main": 1, "main Town to City": 3},
+            ["214 for the feed's 272"],
+        ),
     ],
 )
 def test_where_no_plan_can_describe_the_trains_a_warning_says_by_how_much(
@@ -185,6 +192,26 @@ def test_the_check_has_the_feeds_figures_beside_the_plans(tmp_path):
     check = pl.read_csv(tmp_path / "feed_check.csv")
     assert set(check["measure"]) == {"trains", "calls", "train_km", "ride_min"}
     km = check.filter(measure="train_km").select("feed", "plan").row(0)
-    assert km == pytest.approx((272, 343), abs=0.5)
+    assert km == pytest.approx((272, 214), abs=0.5)
     trunk = check.filter(measure="trains", station="Halt", toward="Town")
-    assert trunk.select("feed_out", "feed_back", "feed", "plan").row(0) == (1, 4.33, 4.33, 4)
+    assert trunk.select("feed_out", "feed_back", "feed").row(0) == (1, 4.33, 4.33)
+    assert trunk.select("plan_out", "plan_back", "plan").row(0) == (1, 4, 4)
+
+
+@pytest.mark.parametrize(("direction", "km"), [("each", 94), ("busier", 140)])
+def test_a_one_way_loop_is_run_one_way_or_else_named(tmp_path, direction, km):
+    warnings = write_starter(read("one-way-loop", direction=direction)[0], tmp_path).warnings
+    check = pl.read_csv(tmp_path / "feed_check.csv").filter(measure="train_km", period="am_peak")
+    assert check["plan"].sum() == pytest.approx(km, abs=0.5)
+    assert any("only one way round" in warning for warning in warnings) == (direction == "busier")
+
+
+def test_a_peaks_extra_trains_are_a_one_way_service(tmp_path):
+    feed = FAULTS / "peak-direction-doubled/feed"
+    result = invoke(import_gtfs, feed, "--period", "am=07:00-09:00", "--out", tmp_path)
+    study = load_study(tmp_path / "scenario.yaml")
+    plan = {r.one_way: study.scenario.current_plan[r.name] for r in study.network.routes.values()}
+    assert plan == {False: 2, True: 6}
+    km = pl.read_csv(tmp_path / "feed_check.csv").filter(measure="train_km")
+    assert km.select("feed", "plan").row(0) == pytest.approx((343, 343), abs=0.5)
+    assert "train-km" not in result.stderr

@@ -168,7 +168,7 @@ def test_a_small_operators_train_km_are_checked_apart_from_a_large_ones(study_of
     large = metro().run("1", "ABC", 50, 28830)
     small = rail()
     del small["trips"][5:]
-    study_of([large, small], "--period", "8-9")
+    study_of([large, small], "--period", "8-9", "--direction", "busier")
     assert "95 for the feed's 60 in am_peak on Rail (+60%)" in study_of.warnings
 
 
@@ -195,7 +195,7 @@ def test_without_todays_through_trains_their_parts_end_where_they_are_linked(stu
     feed.run("east", "CDE", start=28800 + 580, back=False)
     for number, trip in enumerate(feed["trips"][8:]):
         trip["block_id"] = number % 4 + 1
-    study = study_of([feed])
+    study = study_of([feed], "--direction", "busier")
     routes = {"".join(r.stations): r.through for r in study.network.routes.values()}
     assert routes == {"ABCDE": False, "STBCDE": True, "STBC": False, "CDE": False}
     assert "1 service through C. Without them, trains would end there" in study_of.warnings

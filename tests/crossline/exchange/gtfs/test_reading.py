@@ -1,4 +1,5 @@
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -10,7 +11,8 @@ from tests.crossline.exchange.gtfs.feeds import FeedFiles, lines, today, y_feed,
 
 def facts(path):
     draft, _ = import_feed(path)
-    return draft.stations.rows(), draft.services, draft.speeds_kmh, draft.day
+    services = [replace(service, operator=None) for service in draft.services]
+    return draft.stations.rows(), services, draft.speeds_kmh, draft.day
 
 
 @pytest.fixture

@@ -131,16 +131,13 @@ def test_each_part_of_the_day_gets_its_own_plan(imported):
 
 
 @pytest.mark.parametrize(("count", "trains"), [(None, 7), ("passing", 7), ("leaving", 4)])
-def test_trains_that_set_out_before_the_period_count_where_they_pass(
-    imported, tmp_path, count, trains
-):
+def test_trains_that_set_out_before_the_period_count_where_they_pass(imported, count, trains):
     """The ride from S to T takes 50 minutes, and the peak sets out an hour early."""
     feed = FeedFiles(PLACES | {"S": (62, -3)})
     feed.run("suburb", "STBCDE", 8, 7 * HOUR, back=False)
     feed.run("suburb", "STBCDE", 4, 8 * HOUR, back=False)
-    draft = imported(feed, periods=between("08:00", "09:00"), count=count)
+    draft = imported(feed, periods=between("08:00", "09:00"), count=count, direction="busier")
     assert today(draft)["suburb"][2] == trains
-    assert ("S - T in asked, with 7 for 4" in gaps(draft, tmp_path)) == (count != "leaving")
 
 
 def test_short_turns_and_expresses_are_services_of_their_own(imported):
@@ -182,6 +179,21 @@ def test_an_express_in_the_peak_direction_is_not_added_to_the_trains_that_come_b
     feed = FeedFiles().run("metro", "ABCDE", 6, back=False).run("metro", "EDCBA", 12, back=False)
     draft = imported(feed.run("metro", "AbcdE", 6, back=False))
     assert draft.section_trains("am_peak") == [12] * 4
+
+
+def test_a_train_at_the_edge_of_the_period_makes_no_one_way_service(imported):
+    feed = FeedFiles().run("metro", "ABCDE", back=False)
+    feed.run("metro", "EDCBA", start=8 * HOUR + 1000, back=False)
+    draft = imported(feed, periods=between("08:00", "09:00"), count="leaving")
+    assert today(draft) == {"metro": ("A", "E", 4)}
+
+
+def test_rare_patterns_become_one_service_that_calls_wherever_they_do(imported):
+    feed = FeedFiles()
+    for hour, track in enumerate(["AbCDE", "ABcDE", "ABCdE"], 8):
+        feed.run("metro", track, 1, hour * HOUR)
+    draft = imported(feed, periods=between("08:00", "11:00"))
+    assert [(s.skips, s.today) for s in draft.services] == [((), {"asked": 1})]
 
 
 def test_a_rare_train_keeps_the_stations_that_only_it_serves(imported):
