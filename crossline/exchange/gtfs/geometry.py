@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 Point = tuple[float, float]
 """Latitude and longitude, in degrees."""
 
-_KM_A_DEGREE = 111.195
+METRES_A_MINUTE = 70
+"""On foot."""
+
+KM_A_DEGREE = 111.195
 
 
 def straight_km(one: Point, other: Point) -> float:
@@ -33,7 +36,7 @@ def near_pairs(points: Mapping[str, Point], km: float) -> list[tuple[str, str]]:
     names, found = sorted(points, key=lambda name: points[name]), []
     for index, one in enumerate(names):
         for other in names[index + 1 :]:
-            if (points[other][0] - points[one][0]) * _KM_A_DEGREE > km:
+            if (points[other][0] - points[one][0]) * KM_A_DEGREE > km:
                 break
             if (gap := straight_km(points[one], points[other])) <= km:
                 found.append((gap, min(one, other), max(one, other)))
@@ -46,7 +49,7 @@ def centre(points: Collection[Point]) -> Point:
 
 def locate(shape: NDArray[np.float64], point: Point) -> tuple[float, float]:
     """How far along a shape its nearest place to the point is, and how far off the point, in km."""
-    north, east = (shape - point).T * _KM_A_DEGREE
+    north, east = (shape - point).T * KM_A_DEGREE
     steps = np.hypot(np.diff(north), np.diff(east) * np.cos(np.radians(shape[1:, 0])))
     flat = np.column_stack([north, east * math.cos(math.radians(point[0]))])
     starts, legs = flat[:-1], np.diff(flat, axis=0)
@@ -58,4 +61,4 @@ def locate(shape: NDArray[np.float64], point: Point) -> tuple[float, float]:
 
 def _offset_km(one: Point, other: Point) -> complex:
     east = ((other[1] - one[1] + 180) % 360 - 180) * math.cos(math.radians((one[0] + other[0]) / 2))
-    return _KM_A_DEGREE * complex(east, other[0] - one[0])
+    return KM_A_DEGREE * complex(east, other[0] - one[0])

@@ -128,7 +128,7 @@ def fit_transfers(draft: Draft) -> int:
 
 
 def fit_capacities(study: StudySetup, demand: pl.DataFrame) -> dict[str | None, int]:
-    """For each kind of train, a size at which today's fullest has a fifth of its places to spare."""
+    """For each kind of train, a size at which today's fullest has a fifth of its places free."""
     from crossline.model.assignment.outcome import assess  # Loads Numba, which only this needs.
 
     sizes: dict[str | None, int] = {}

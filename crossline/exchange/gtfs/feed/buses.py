@@ -3,7 +3,7 @@
 import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
-from crossline.exchange.gtfs.feed.routes import RAIL_TYPES, FeedRoute
+from crossline.exchange.gtfs.feed.routes import RAIL_TYPES, REPLACEMENT_TYPE, FeedRoute
 from crossline.exchange.gtfs.feed.stops import Stops
 from crossline.exchange.gtfs.feed.trips import TRIP_TEXTS, TRIP_TYPES, number
 from crossline.exchange.gtfs.wording import some
@@ -30,7 +30,8 @@ def bus_trips(
     marked = [
         route.id
         for route in rail
-        if pl.select(
+        if route.route_type == REPLACEMENT_TYPE
+        or pl.select(
             _says_bus(pl.lit(pl.Series([*route.names, route.description, route.agency.name]))).any()
         ).item()
     ]
@@ -64,4 +65,4 @@ def _says_bus(text: pl.Expr) -> pl.Expr:
 def _other(column: str) -> pl.Expr:
     """Whether the column gives a route type, and one that is no train."""
     kind = number(column).cast(pl.Int64, strict=False)
-    return (kind >= 0) & ~kind.is_in(sorted(RAIL_TYPES))
+    return (kind >= 0) & ~kind.is_in(sorted(RAIL_TYPES - {REPLACEMENT_TYPE}))

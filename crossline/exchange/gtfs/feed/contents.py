@@ -62,7 +62,7 @@ def read_contents(paths: Sequence[Path], options: ImportOptions) -> Contents:
         stops=stops,
         tops=tops,
         calendar=read_calendar({feed: own for feed, (own, _) in read.items()}, options.day),
-        transfers=read_transfers(feeds),
+        transfers=read_transfers(feeds, stops, set(calls["stop_id"])),
         timezone=_timezone(routes),
     )
 
@@ -73,7 +73,7 @@ def _read_trains(
     """One feed's trips, and their calls."""
     own = {key: route for key, route in routes.items() if route.feed is feed}
     trips = read_trips(feed, own)
-    calls = read_calls(feed, trips, stops.rows)
+    calls = read_calls(feed, trips, stops.table)
     if not options.count_buses:
         calls = calls.filter(~pl.col("trip_id").is_in(bus_trips(feed, own, trips, calls, stops)))
     if calls.is_empty():

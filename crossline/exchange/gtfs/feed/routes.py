@@ -11,6 +11,7 @@ import polars as pl
 from crossline.exchange.gtfs.feed.archive import Feed
 from crossline.exchange.gtfs.feed.keys import distinct_rows, known_rows
 from crossline.exchange.gtfs.feed.trips import number
+from crossline.exchange.gtfs.wording import some
 from crossline.inputs.readers.tables.cells import refuse_rows
 from crossline.network.names import fold
 from schemas.errors import InputError, nearest
@@ -19,6 +20,8 @@ _LONGEST_NAME = 20
 _MAIN_LINE_TYPES = {2, *range(100, 200), *range(300, 400)}
 _TRAM_TYPES = {0, *range(900, 1000)}
 RAIL_TYPES = {1, 12, *range(400, 700)} | _MAIN_LINE_TYPES | _TRAM_TYPES
+REPLACEMENT_TYPE = 110
+"""Among the railway types, but mostly a bus."""
 _MOST_LISTED = 40
 
 
@@ -122,6 +125,11 @@ def choose_routes(feeds: Sequence[Feed], wanted: Sequence[str]) -> dict[str, Fee
         if not (kept := [r for r in own if r in named] or [r for r in own if r.rail]):
             raise InputError(
                 f"{feed.path} has no rail routes by route_type. {_choices(own, '--routes')}"
+            )
+        if others := [f"{r.label}, of route_type {r.route_type:g}" for r in kept if not r.rail]:
+            feed.warnings.append(
+                f"These routes are not railways, but are taken for trains since --routes names "
+                f"them: {some(others)}."
             )
         chosen += kept
     return {route.id: route for route in _one_name_an_operator(chosen)}

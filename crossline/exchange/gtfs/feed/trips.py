@@ -6,6 +6,8 @@ import polars as pl
 
 from crossline.exchange.gtfs.feed.archive import Feed
 from crossline.exchange.gtfs.feed.keys import distinct_rows, known_rows, wanted_or_unknown
+from crossline.exchange.gtfs.geometry import KM_A_DEGREE
+from crossline.exchange.gtfs.wording import some
 from crossline.inputs.readers.tables.cells import refuse_rows
 
 CLOCK_FORM = "HH:MM:SS, such as 08:05:00 or 25:10:00"
@@ -14,6 +16,8 @@ TRIP_TYPES = ("trip_route_type", "route_type")
 TRIP_TEXTS = ("trip_short_name", "trip_headsign", "trip_long_name")
 
 _CALLS = "stop_times.txt"
+_SLIP_S, _SLOWEST_KMH = 3 * 3600, 20
+"""No train takes this much longer from call to call than it would at this speed."""
 
 
 def read_trips(feed: Feed, routes: Collection[str]) -> pl.DataFrame:
@@ -36,7 +40,7 @@ def read_trips(feed: Feed, routes: Collection[str]) -> pl.DataFrame:
     return trips.with_columns(outbound=~_is_one("direction_id"))
 
 
-def read_calls(feed: Feed, trips: pl.DataFrame, stops: Collection[str]) -> pl.DataFrame:
+def read_calls(feed: Feed, trips: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     """trip_id, stop_id, arrival_s, departure_s and distance, each trip in its order.
 
     `timed` is false for a call before a trip's first time or after its last, which borrows it.
@@ -51,7 +55,7 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stops: Collection[str]) -> pl.Da
     outcome = "its calls are left out"
     calls = known_rows(feed, _CALLS, calls, "trip_id", listed, "trips.txt", outcome)
     _warn_of_trips_without_calls(feed, trips, calls)
-    sequence, known = number("stop_sequence"), pl.col("stop_id").is_in(list(stops))
+    sequence, known = number("stop_sequence"), pl.col("stop_id").is_in(stops["stop_id"].implode())
     calls = _without_trips(feed, calls, sequence.is_null(), "stop_sequence", "Use a whole number.")
     calls = _without_trips(feed, calls, ~known, "stop_id", "Add it to stops.txt.")
     in_order = "Such calls are taken in the order of their rows."
@@ -60,8 +64,9 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stops: Collection[str]) -> pl.Da
     never = pl.col("arrival_s").is_null().all().over("trip_id")
     calls = _without_trips(feed, calls, never, "departure_time", "Give the trip its times.")
     passing = _is_one("pickup_type") & _is_one("drop_off_type")
+    _warn_of_half_calls(feed, calls)
     return (
-        _fill_times(feed, calls)
+        _fill_times(feed, _without_slips(feed, _run_on_past_midnight(calls), stops))
         .filter(~passing)
         .select("trip_id", "stop_id", "arrival_s", "departure_s", "distance", "timed")
     )
@@ -122,12 +127,52 @@ def _with_values(feed: Feed, calls: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _warn_of_half_calls(feed: Feed, calls: pl.DataFrame) -> None:
+    """At a trip's ends, passengers only board or only alight in any case."""
+    midway = ~pl.col("trip_id").is_first_distinct() & ~pl.col("trip_id").is_last_distinct()
+    half = calls.filter(midway, _is_one("pickup_type") != _is_one("drop_off_type"))
+    outcome = (
+        "That is a call only to pick up or only to set down, and it counts as a full call. So the "
+        "plans may put short trips on trains that do not carry them."
+    )
+    feed.warn_of(_CALLS, half, "stop_id", outcome)
+
+
+def _without_slips(feed: Feed, calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
+    """Mark as a `slip`, and leave out, each time that is hours from those of most of its trip."""
+    at = stops.unique("stop_id", keep="first").select(
+        "stop_id", north=number("stop_lat"), east=number("stop_lon")
+    )
+    north, east = pl.col("north").diff(), pl.col("east").diff() * pl.col("north").radians().cos()
+    km = KM_A_DEGREE * (north**2 + east**2).sqrt()
+    calls = calls.join(at, on="stop_id", how="left", maintain_order="left")
+    calls = calls.with_columns(km=km.fill_null(0), slip=False)
+    times = "arrival_s", "departure_s"
+    for time in times:
+        step = pl.col(time).forward_fill().diff()
+        longest = _SLIP_S + 3600 * pl.col("km") / _SLOWEST_KMH
+        jump = pl.when(~step.is_between(-_SLIP_S, longest)).then(step).otherwise(0)
+        if calls.select(jump.filter(~pl.col("trip_id").is_first_distinct()).abs().sum()).item():
+            calls = calls.with_columns(off=jump.cum_sum().over("trip_id"))
+            usual = pl.col("off").quantile(0.5, "higher").over("trip_id")
+            slip = ((pl.col("off") - usual).abs() > _SLIP_S) & pl.col(time).is_not_null()
+            calls = calls.with_columns(pl.when(~slip).then(time), slip=pl.col("slip") | slip)
+    slips = calls.filter("slip").sort("row")
+    trips = some(key.removeprefix(feed.prefix) for key in slips["trip_id"])
+    outcome = (
+        f"That call is hours from the rest of its trip, so its time is left out. The trips are "
+        f"counted by their other times: {trips}."
+    )
+    feed.warn_of(_CALLS, slips, "departure_time", outcome)
+    return calls.with_columns(arrival_s=pl.coalesce(times), departure_s=pl.coalesce(times[::-1]))
+
+
 def _fill_times(feed: Feed, calls: pl.DataFrame) -> pl.DataFrame:
     times = pl.col("arrival_s", "departure_s")
-    calls = _run_on_past_midnight(calls).with_columns(times.interpolate().over("trip_id"))
+    calls = calls.with_columns(times.interpolate().over("trip_id"))
     calls = calls.with_columns(timed=pl.col("departure_s").is_not_null())
     outcome = "A trip's ends need times. The trip is counted, but that running time is left out."
-    feed.sound_rows(_CALLS, calls, ~pl.col("timed"), "departure_time", outcome)
+    feed.warn_of(_CALLS, calls.filter(~pl.col("timed"), ~pl.col("slip")), "departure_time", outcome)
     return calls.with_columns(times.forward_fill().backward_fill().over("trip_id"))
 
 

@@ -14,6 +14,7 @@ from crossline.exchange.gtfs.feed.archive import Feed
 from crossline.exchange.gtfs.geometry import Point, locate, straight_km
 from crossline.exchange.gtfs.layout.patterns import Pair, Pattern, pair
 from crossline.exchange.gtfs.options import Unit
+from crossline.exchange.gtfs.wording import some
 
 STRAIGHT = "straight lines between stations"
 SHAPES = "shapes.txt"
@@ -21,6 +22,8 @@ SHAPES = "shapes.txt"
 _KM_A_UNIT = {"feet": 0.0003048, "metres": 0.001, "kilometres": 1.0, "miles": 1.609344}
 _OFF_SHAPE_KM = 0.3
 _LEAST_KM = 0.01
+_STALL = 0.4
+"""The share by which a stated distance must fall short to be doubted."""
 _LEAST_BEND, _MOST_BEND = 0.9, 4
 """Believable lengths of track, over the straight line between its ends."""
 
@@ -51,6 +54,40 @@ def measure(
     if lacking := {hop: km for hop, km in straight.items() if hop not in found}:
         found |= _along_shapes(feeds, patterns, points, lacking)
     return {hop: found.get(hop, Distance(max(straight[hop], _LEAST_KM), STRAIGHT)) for hop in pairs}
+
+
+def without_stalls(hops: pl.DataFrame, points: dict[str, Point]) -> tuple[pl.DataFrame, list[str]]:
+    """The hops, with no distance on either side of a call whose own is out of place; and a note.
+
+    One side is then too short and the other too long, for both the coordinates and the times.
+    """
+    ends = hops.select("start", "end").unique().rows()
+    km = [(a, b, straight_km(points[a], points[b])) for a, b in ends]
+    straight = pl.DataFrame(km, ["start", "end", "straight"], orient="row")
+    against = [
+        (ratio := pl.col("distance") / pl.col(column).clip(least))
+        / ratio.filter(ratio > 0).median().over("route_id")
+        for column, least in (("straight", _OFF_SHAPE_KM), ("run_s", 30))
+    ]
+    marked = hops.join(straight, on=["start", "end"], maintain_order="left").with_columns(
+        short=(pl.max_horizontal(against) < 1 - _STALL) & (pl.col("straight") > _OFF_SHAPE_KM),
+        long=pl.min_horizontal(against) > 1 + _STALL / 2,
+    )
+
+    def beside(column: str) -> pl.Expr:
+        return pl.any_horizontal(
+            pl.col(column).shift(step) & (pl.col("trip_id").shift(step) == pl.col("trip_id"))
+            for step in (1, -1)
+        )
+
+    bad = (pl.col("short") & beside("long") | pl.col("long") & beside("short")).fill_null(False)
+    sections = sorted({pair(*hop) for hop in marked.filter(bad).select("start", "end").rows()})
+    note = (
+        "On some trips, shape_dist_traveled fits neither the coordinates nor the times of "
+        f"{some(map(' - '.join, sections))}. It is not used there. Check km_to_next."
+    )
+    sound = marked.with_columns(distance=pl.when(~bad).then("distance")).select(hops.columns)
+    return sound, [note] * bool(sections)
 
 
 def plausible(km: float, straight: float) -> bool:

@@ -7,7 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from crossline.exchange.gtfs.feed.contents import Contents
-from crossline.exchange.gtfs.geometry import near_pairs
+from crossline.exchange.gtfs.geometry import METRES_A_MINUTE, near_pairs
 from crossline.exchange.gtfs.layout.interchanges import Interchanges
 from crossline.exchange.gtfs.layout.patterns import Pair, pair
 from crossline.exchange.gtfs.options import ImportOptions, NamedLink
@@ -15,7 +15,6 @@ from crossline.exchange.gtfs.wording import some
 from crossline.exchange.starter.draft import WALK_MIN
 from schemas.errors import InputError
 
-METRES_A_MINUTE = 70
 LONGEST_MIN = 60
 
 
@@ -81,7 +80,7 @@ class Footpaths:
 
     def _add_listed(self) -> None:
         joined, stated = self._joined, defaultdict[Pair, list[float]](list)
-        for change in self._contents.transfers.changes:
+        for change in self._contents.transfers.between_stations(self._contents.stops):
             for ends in joined.of_tops([pair(*map(self._contents.stops.top, change.stops))]):
                 stated[ends] += [change.seconds / 60] if change.seconds else []
         for ends, minutes in sorted(stated.items()):

@@ -1,14 +1,15 @@
 """From a feed's calls to its stations and track."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
+from operator import itemgetter
 
 import polars as pl
 
 from crossline.exchange.gtfs.feed.contents import Contents
-from crossline.exchange.gtfs.layout.distances import STRAIGHT, measure
+from crossline.exchange.gtfs.layout.distances import STRAIGHT, measure, without_stalls
 from crossline.exchange.gtfs.layout.folding import fold_loops
 from crossline.exchange.gtfs.layout.footpaths import Footpath, Footpaths
 from crossline.exchange.gtfs.layout.grouping import Stated, named_pairs
@@ -71,7 +72,8 @@ def survey(contents: Contents, options: ImportOptions) -> Survey:
             stray_trips(hops, patterns, places.points),
         ):
             calls, notes = calls.filter(~pl.col("trip_id").is_in(odd)), notes + note
-    hops, patterns = find_hops(calls, trips), find_patterns(calls, trips)
+    hops, stalled = without_stalls(find_hops(calls, trips), places.points)
+    patterns, notes = find_patterns(calls, trips), notes + stalled
     distances = measure(contents.feeds, hops, patterns, places.points, options.distance_unit)
     track = TrackGraph(distances, places.points)
     _check_lengths(contents, places, track)
@@ -83,7 +85,7 @@ def survey(contents: Contents, options: ImportOptions) -> Survey:
     runs = list(trips_of)
 
     interchanges = Interchanges(contents, places, runs, stated)
-    interchanges.join_stated(contents.transfers.changes)
+    interchanges.join_stated(contents.transfers.between_stations(contents.stops))
     interchanges.join_near(within_km)
     footpaths = Footpaths(contents, interchanges, options)
     walked = [path.places for path in footpaths.all()]
@@ -113,12 +115,29 @@ def survey(contents: Contents, options: ImportOptions) -> Survey:
 
 def _stated(contents: Contents, options: ImportOptions) -> Stated:
     stops, transfers = contents.stops, contents.transfers
-    barred = {pair(stops.top(one), stops.top(other)) for one, other in transfers.barred}
+    barred = _barred_tops(contents)
     possible = {pair(*map(stops.top, change.stops)) for change in transfers.changes}
     apart = named_pairs(stops, contents.tops, options.apart, "--apart")
     apart += named_pairs(stops, contents.tops, [walk[:2] for walk in options.walks], "--walk")
     joined = named_pairs(stops, contents.tops, options.join, "--join")
     return Stated(joined, (barred - possible) | set(apart), barred - possible)
+
+
+def _barred_tops(contents: Contents) -> set[Pair]:
+    """Those between which transfer_type 3 bars every change: it may name the routes one by one."""
+    stops, routes = contents.stops, defaultdict[str, set[str]](set)
+    if contents.transfers.barred:
+        served = contents.calls.join(contents.trips, on="trip_id").select("stop_id", "route_id")
+        for stop, route in served.unique().iter_rows():
+            routes[stops.top(stop)].add(route)
+    left: dict[Pair, set[Pair]] = {}
+    for bar in (bar for bar in contents.transfers.barred if not bar.some_trips):
+        sides = sorted(zip(map(stops.top, bar.stops), bar.routes, strict=True), key=itemgetter(0))
+        tops = sides[0][0], sides[1][0]
+        left.setdefault(tops, set(product(routes[tops[0]], routes[tops[1]])))
+        one, other = ([route] if route else routes[top] for top, route in sides)
+        left[tops] -= set(product(one, other))
+    return {tops for tops, possible in left.items() if not possible}
 
 
 def _lay_hops(

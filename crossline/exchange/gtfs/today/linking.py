@@ -1,6 +1,7 @@
 """Through trains that a feed writes as one trip after another."""
 
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -12,27 +13,29 @@ from crossline.exchange.gtfs.layout.patterns import pair
 from crossline.exchange.gtfs.layout.runs import Course
 from crossline.exchange.gtfs.layout.survey import Survey
 from crossline.exchange.gtfs.today.trains import FeedTrain
+from crossline.exchange.gtfs.today.twins import MOST_TRIPS
 from crossline.exchange.gtfs.wording import some
 from crossline.words import counted
 
 _TURNS_BACK = -0.85
 """The alignment of two headings 150 degrees apart: a train that leaves so has reversed."""
+_CALL_S = 120
+_NEXT_FEW = 6
 
 
 def link_trains(
     trains: Sequence[FeedTrain], transfers: Transfers, layout: Survey, within_min: float
 ) -> tuple[list[FeedTrain], list[str]]:
-    """Join trips by transfer_type 4, or else by a block_id that carries on; and note the second."""
+    """Join trips by transfer_type 4, or else by a block or a number that carries on; and notes."""
     following, dividing = _by_transfers(trains, transfers, layout)
     stated = {*following.values()}
-    guesses = {
-        one: other
-        for one, other in _by_blocks(trains)
-        if one not in following
-        and other not in stated
-        and (one.trips[-1], other.trips[0]) not in transfers.unlinked
-        and _carries_on(one, other, layout, within_min)
-    }
+    guesses: dict[FeedTrain, FeedTrain] = {}
+    for one, other in (*_in_turn(trains, "block"), *_in_turn(trains, "number")):
+        free = one not in following and one not in guesses and other not in stated
+        meet = one.run.places[-1] == other.run.places[0]
+        if free and meet and _carries_on(one, other, transfers, layout, within_min):
+            guesses[one] = other
+            stated.add(other)
     following |= guesses
     joined, guessed, done = [], [], set()
     for first in trains:
@@ -48,15 +51,16 @@ def link_trains(
             done.add(after)
         joined.append(train)
     note = (
-        f"Trips that share a block_id and carry on without reversing are taken as one through "
-        f"train: {counted(len(guessed), 'link')} at {some(guessed)}. --link-within 0 keeps them "
-        "apart."
+        f"Trips that share a block_id or a train number, and carry on without reversing, are "
+        f"taken as one through train: {counted(len(guessed), 'link')} at {some(guessed)}. "
+        "--link-within 0 keeps them apart."
     )
     divided = (
         f"Trains divide or join at {some(sorted(dividing))}. The longer portion counts as the "
         "train, and the other as a service from there, so its passengers are taken to change."
     )
-    return joined, [note] * bool(guessed) + [divided] * bool(dividing)
+    doubts = _maybe_linked(joined, transfers, layout, within_min)
+    return joined, [note] * bool(guessed) + [divided] * bool(dividing) + doubts
 
 
 def _by_transfers(
@@ -100,18 +104,63 @@ def _leaving_after(train: FeedTrain, others: Iterator[FeedTrain]) -> Iterator[Fe
     return (other for other in others if other.times[0] >= train.times[-1])
 
 
-def _by_blocks(trains: Sequence[FeedTrain]) -> Iterator[tuple[FeedTrain, FeedTrain]]:
-    blocks = defaultdict(list)
+def _in_turn(trains: Sequence[FeedTrain], key: str) -> Iterator[tuple[FeedTrain, FeedTrain]]:
+    """Each train, and the next with the same block or number."""
+    alike = defaultdict(list)
     for train in trains:
-        if train.block:
-            blocks[train.block].append(train)
-    for own in blocks.values():
+        if value := getattr(train, key):
+            alike[value].append(train)
+    for own in alike.values():
         yield from pairwise(own)
 
 
-def _carries_on(one: FeedTrain, other: FeedTrain, layout: Survey, within_min: float) -> bool:
-    wait_s = other.times[0] - one.times[-1]
-    if one.run.places[-1] != other.run.places[0] or not 0 <= wait_s < 60 * within_min:
+def _maybe_linked(
+    trains: Sequence[FeedTrain], transfers: Transfers, layout: Survey, within_min: float
+) -> list[str]:
+    """A note of where most of a route's trains end just as another route's like them set out."""
+    station, starting = layout.stations.of_place, defaultdict(list)
+    for train in trains:
+        starting[station[train.run.places[0]]].append(train)
+    ending, followed = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+    for one in trains:
+        key = station[one.run.places[-1]], one.run.routes[-1]
+        first = bisect_left(starting[key[0]], one.times[-1], key=lambda train: train.times[0])
+        ending[key] += 1
+        followed[key] += any(
+            _alike(one, other)
+            and _carries_on(one, other, transfers, layout, within_min)
+            and _one_service(one.run, other.run, layout)
+            for other in starting[key[0]][first : first + _NEXT_FEW]
+        )
+    at = sorted(
+        key[0] for key, count in followed.items() if count >= max(MOST_TRIPS * ending[key], 2)
+    )
+    note = (
+        f"At {some(at)}, trips end just as others set out with the same train number, headsign or "
+        "stop. They are counted as two trains, but may be one. If so, add the through service to "
+        "services, and give it their trains in current_plan."
+    )
+    return [note] * bool(at)
+
+
+def _alike(one: FeedTrain, other: FeedTrain) -> bool:
+    if one.run.routes[-1] == other.run.routes[0]:
+        return False
+    at_once = (
+        one.run.places[-1] == other.run.places[0] and other.times[0] - one.times[-1] <= _CALL_S
+    )
+    return bool(
+        (one.number and one.number == other.number)
+        or (one.headsign and one.headsign == other.headsign)
+        or (at_once and not (one.block and other.block))
+    )
+
+
+def _carries_on(
+    one: FeedTrain, other: FeedTrain, transfers: Transfers, layout: Survey, within_min: float
+) -> bool:
+    parted = (one.trips[-1], other.trips[0]) in transfers.unlinked
+    if parted or not 0 <= other.times[0] - one.times[-1] < 60 * within_min:
         return False
     before, at, after = (
         layout.places.points[p] for p in (*one.run.places[-2:], other.run.places[1])

@@ -13,9 +13,13 @@ from crossline.exchange.gtfs.feed.contents import Contents
 from crossline.exchange.gtfs.feed.frequencies import read_departures
 from crossline.exchange.gtfs.layout.runs import Course, lay_runs
 from crossline.exchange.gtfs.layout.survey import Survey
+from crossline.exchange.gtfs.today.copies import without_copies
 from crossline.exchange.gtfs.today.twins import FeedTrip, count_once, one_timetable
 
 Seconds = NDArray[np.float64]
+
+_MOST_WITH_ONE_NUMBER = 3
+"""Of a route's trips in a day. With more, trip_short_name is no train number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,8 @@ class FeedTrain:
     """For each section, its share of the distance that the feed gives the train."""
     trips: tuple[str, ...]
     block: str | None
+    number: str | None = None
+    headsign: str | None = None
 
 
 def todays_trains(
@@ -39,24 +45,41 @@ def todays_trains(
     repeats: dict[str, list[int]] = {}
     for feed in contents.feeds:
         repeats |= read_departures(feed, kinds, overlapping=every_trip)
-    timed = [trip for trip in trips if trip.id not in repeats]
+    trips = [
+        _first_train(trip, repeats.get(trip.id)) for trip in trips if repeats.get(trip.id) != []
+    ]
+    trips, copies = (trips, []) if every_trip else without_copies(trips, layout.stations.of_place)
+    timed = [trip for trip in trips if not trip.repeats]
     timed, notes = (timed, []) if every_trip else count_once(timed)
     lay = _Laying(layout)
     trains = [train for trip in timed for train in lay.trains(trip)]
     for trip in trips:
-        for model in lay.trains(trip) if trip.id in repeats else ():
-            shifts = (start - trip.departures[0] for start in repeats[trip.id])
+        for model in lay.trains(trip) if trip.repeats else ():
+            shifts = np.subtract(repeats[trip.id], min(repeats[trip.id]))
             trains += [replace(model, times=model.times + s, block=None) for s in shifts]
-    return sorted(trains, key=lambda train: train.times[0]), overlaps + notes
+    return sorted(trains, key=lambda train: train.times[0]), overlaps + copies + notes
+
+
+def _first_train(trip: FeedTrip, starts: list[int] | None) -> FeedTrip:
+    """A trip of frequencies.txt at the times of its first train."""
+    if not starts:
+        return trip
+    shift = min(starts) - trip.departures[0]
+    arrivals, departures = ([t + shift for t in own] for own in (trip.arrivals, trip.departures))
+    return replace(trip, arrivals=arrivals, departures=departures, number=None, repeats=len(starts))
 
 
 def _todays_trips(contents: Contents, calls: pl.DataFrame) -> list[FeedTrip]:
-    times = "arrival_s", "departure_s"
+    times, number = ("arrival_s", "departure_s"), pl.col("trip_short_name")
+    own_number = pl.when(pl.len().over(number, "route_id") <= _MOST_WITH_ONE_NUMBER).then(number)
     rows = (
         contents.trips.filter(pl.col("service_id").is_in(list(contents.calendar.running)))
         .join(calls.group_by("trip_id").agg("place", *times), on="trip_id")
         .sort("service_id", "trip_id")
-        .select("trip_id", "route_id", "service_id", "outbound", "block_id", "place", *times)
+        .select(
+            *("trip_id", "route_id", "service_id", "outbound", "block_id", "place", *times),
+            *(own_number, "trip_headsign"),
+        )
     )
     return [
         FeedTrip(trip, contents.routes[route], service, outbound, block, tuple(places), *own)
@@ -78,7 +101,15 @@ class _Laying:
         first = 0
         for run in self._runs(trip.places, trip.route.id, trip.outbound):
             last = first + len(run.sections)
-            yield FeedTrain(run, times[first : last + 1], km[first:last], (trip.id,), trip.block)
+            yield FeedTrain(
+                run,
+                times[first : last + 1],
+                km[first:last],
+                (trip.id,),
+                trip.block,
+                trip.number,
+                trip.headsign,
+            )
             first = last
 
     def _kilometres(self, calls: tuple[str, ...]) -> tuple[Seconds, Seconds, Seconds]:

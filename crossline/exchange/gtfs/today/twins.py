@@ -1,8 +1,8 @@
 """One train that a feed lists as two trips: twice over, in two timetables, or as two portions."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, takewhile
@@ -14,17 +14,19 @@ from crossline.exchange.gtfs.feed.routes import FeedRoute
 from crossline.exchange.gtfs.wording import some
 from crossline.words import counted
 
-Hop = tuple[str, str, float, float]
-"""From a place to the next, with the times of leaving and arriving."""
+Hop = tuple[str, str, float]
+"""From a place to the next, with the time of leaving. Two sources may differ on a dwell."""
 
 _COUPLED_HOPS = 2
 """On four tracks, or with times in whole minutes, two trains may well make one hop together."""
 _COUPLED_HOPS_IN_TWO_BLOCKS = 4
 """It takes more where the feed gives the two trips different vehicles."""
-_LEAST_TRIPS, _MOST_TRIPS = 4, 0.7
+_LEAST_TRIPS, MOST_TRIPS = 4, 0.7
 """Two timetables are one if both have so many trips, and this share has a twin in the other."""
 _CLOSE, _CLOSE_S = 0.25, 300
 """Twins leave within this share of the headway, and this time."""
+_FREQUENT_S = 600
+"""With gaps no longer than this, two routes' trains may well leave in the same minute."""
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,15 @@ class FeedTrip:
     places: tuple[str, ...]
     arrivals: list[float]
     departures: list[float]
+    number: str | None
+    """Its trip_short_name, if that names one train and not a whole route."""
+    headsign: str | None
+    repeats: int = 0
+    """How many trains it stands for in frequencies.txt. Its times are then the first one's."""
 
     @cached_property
     def hops(self) -> list[Hop]:
-        places, leaves, arrives = self.places, self.departures, self.arrivals
-        return list(zip(places, places[1:], leaves, arrives[1:], strict=False))
+        return list(zip(self.places, self.places[1:], self.departures, strict=False))
 
     def part(self, first: int, last: int) -> "FeedTrip":
         calls = slice(first, last + 1)
@@ -96,7 +102,7 @@ def _twins(trips: Sequence[FeedTrip], others: Sequence[FeedTrip], follows: bool)
             headway = float(np.median(np.diff(times))) if len(times) > 1 else _CLOSE_S / _CLOSE
             close += gap <= (headway if follows else min(_CLOSE * headway, _CLOSE_S))
             moved |= gap > 0
-    return moved and close >= _MOST_TRIPS * len(trips)
+    return moved and close >= MOST_TRIPS * len(trips)
 
 
 def count_once(trips: Sequence[FeedTrip]) -> tuple[list[FeedTrip], list[str]]:
@@ -104,16 +110,19 @@ def count_once(trips: Sequence[FeedTrip]) -> tuple[list[FeedTrip], list[str]]:
     starting: dict[Hop, list[FeedTrip]] = defaultdict(list)
     ending: dict[Hop, list[FeedTrip]] = defaultdict(list)
     kept, twice, coupled, doubtful = [], [], [], []
+    by_chance = _chance(trips)
     for trip in sorted(trips, key=lambda trip: -len(trip.places)):
         hops = trip.hops
         before, after = starting[hops[0]], ending[hops[-1]]
-        head = max((_coupled_hops(trip, other, 1) for other in before), default=0)
-        tail = max((_coupled_hops(trip, other, -1) for other in after), default=0)
+        leaving = [other for other in before if not by_chance(trip, other, 0)]
+        coming = [other for other in after if not by_chance(trip, other, -1)]
+        head = max((_coupled_hops(trip, other, 1) for other in leaving), default=0)
+        tail = max((_coupled_hops(trip, other, -1) for other in coming), default=0)
         if head + tail >= len(hops):
             twice.append(trip.id)
             continue
         coupled += [trip.id] * bool(head or tail)
-        alongside = (before and not head) or (after and not tail)
+        alongside = (leaving and not head) or (coming and not tail)
         doubtful += [trip.id] * bool(alongside and trip.route.main_line)
         kept.append(trip.part(head, len(hops) - tail) if head or tail else trip)
         before.append(trip)
@@ -137,6 +146,33 @@ def count_once(trips: Sequence[FeedTrip]) -> tuple[list[FeedTrip], list[str]]:
         for ids, what, outcome in notes
         if ids
     ]
+
+
+def _chance(trips: Sequence[FeedTrip]) -> Callable[[FeedTrip, FeedTrip, int], bool]:
+    """A test of whether two trips share their first hop (0) or last (-1) by chance.
+
+    They do if their routes run every few minutes, and their trips coincide only now and then.
+    """
+    making = Counter((end, trip.hops[end]) for trip in trips for end in (0, -1))
+    hops: dict[object, list[Hop]] = defaultdict(list)
+    for trip in trips:
+        for end in (0, -1):
+            hops[trip.route.id, end, trip.hops[end][:2]].append(trip.hops[end])
+
+    def habits(trip: FeedTrip, end: int) -> tuple[bool, bool]:
+        own = hops[trip.route.id, end, trip.hops[end][:2]]
+        gaps = np.diff(sorted({time for *_, time in own}))
+        seldom = sum(making[end, hop] > 1 for hop in own) < MOST_TRIPS * len(own)
+        return bool(len(gaps) and np.median(gaps) <= _FREQUENT_S), seldom
+
+    def by_chance(trip: FeedTrip, other: FeedTrip, end: int) -> bool:
+        both = habits(trip, end), habits(other, end)
+        twice = trip.hops == other.hops and (
+            trip.route == other.route or trip.service != other.service
+        )
+        return not twice and any(map(all, both)) and all(map(any, both))
+
+    return by_chance
 
 
 def _coupled_hops(trip: FeedTrip, other: FeedTrip, step: int) -> int:

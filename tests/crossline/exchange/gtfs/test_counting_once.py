@@ -4,7 +4,16 @@ from itertools import permutations
 
 import pytest
 
-from tests.crossline.exchange.gtfs.feeds import PLACES, FeedFiles, calendar, kms, lines, today
+from crossline.exchange.gtfs.importing import import_feed
+from tests.crossline.exchange.gtfs.feeds import (
+    PLACES,
+    FeedFiles,
+    calendar,
+    clock,
+    kms,
+    lines,
+    today,
+)
 
 ONLY_TRAINS = {"metro": ("A", "E", 4)}
 
@@ -19,6 +28,7 @@ def with_buses(route="metro", **options):
     [
         {"trip_route_type": 3},
         {"route_type": 714},
+        {"trip_route_type": 110},
         {"trip_headsign": "E (Bus)"},
         {"trip_short_name": "SEV 4711"},
         {"trip_headsign": "Rail replacement to E"},
@@ -35,12 +45,90 @@ def test_a_trip_that_is_marked_as_a_bus_is_no_train(imported, mark):
 
 @pytest.mark.parametrize(
     "mark",
-    [{"route_type": 714}, {"route_long_name": "Schienenersatzverkehr"}, {"route_desc": "Bus"}],
+    [
+        {"route_type": 714},
+        {"route_type": 110},
+        {"route_long_name": "Schienenersatzverkehr"},
+        {"route_desc": "Bus"},
+    ],
 )
 def test_a_route_that_is_marked_as_a_bus_is_no_railway(imported, mark):
     feed = with_buses("other")
     feed["routes"][1] |= mark
     assert today(imported(feed)) == ONLY_TRAINS
+
+
+def test_a_replacement_route_counts_only_on_request_and_never_in_silence(imported):
+    feed = with_buses("other", kind=110)
+    assert today(imported(feed, ["metro", "other"])) == ONLY_TRAINS
+    assert "marks 12 trips of rail routes as buses" in imported.warnings
+    assert today(imported(feed, count_buses=True))["other"][2] == 6
+    assert today(imported(with_buses("other", kind=714), ["metro", "other"]))["other"][2] == 6
+    assert (
+        "taken for trains since --routes names them: other, of route_type 714" in imported.warnings
+    )
+
+
+def numbered(feed, first=0):
+    for number, trip in enumerate(feed["trips"], first):
+        trip["trip_short_name"] = number
+    return feed
+
+
+def both(tmp_path, one, other):
+    draft, warnings = import_feed([one.write(tmp_path / "a"), other.write(tmp_path / "b")])
+    return draft, "\n".join(warnings)
+
+
+@pytest.mark.parametrize(("kind", "late_s"), [(2, 30), (109, 60)])
+@pytest.mark.parametrize("repeated", [False, True])
+def test_trains_that_two_feeds_list_count_once(tmp_path, kind, late_s, repeated):
+    feeds = []
+    for own_kind, start in ((2, 28800), (kind, 28800 + late_s)):
+        feeds.append(FeedFiles().run("r", "ABCDE", 1 if repeated else 4, start, kind=own_kind))
+        window = {"start_time": clock(start), "end_time": clock(start + 3600), "headway_secs": 900}
+        if repeated:
+            feeds[-1]["frequencies"] = [{"trip_id": trip, **window} for trip in ("t0", "t1")]
+    draft, warnings = both(tmp_path, *feeds)
+    assert [trains for *_, trains in today(draft).values()] == [4]
+    assert "listed twice" in warnings
+
+
+def test_another_feeds_trains_between_them_are_trains_of_their_own(tmp_path):
+    feeds = [FeedFiles().run("r", "ABCDE", 4, start, kind=2) for start in (28800, 29100)]
+    draft, warnings = both(tmp_path, *feeds)
+    assert (draft.section_trains("am_peak"), "twice" in warnings) == ([8] * 4, False)
+
+
+def test_two_parts_of_one_numbered_train_that_overlap_are_one_through_train(imported):
+    feed = FeedFiles().run("west", "ABCD", kind=2, back=False)
+    feed.run("east", "CDE", start=28800 + 400, kind=2, back=False)
+    for number, trip in enumerate(feed["trips"]):
+        trip["trip_short_name"] = number % 4
+    assert list(today(imported(feed)).values()) == [("A", "E", 4)]
+
+
+def test_numbered_trains_that_two_feeds_cut_at_their_border_are_named(tmp_path):
+    west = numbered(FeedFiles().run("west", "ABC", kind=2, back=False))
+    east = FeedFiles().run("east", "CDE", start=28800 + 400, kind=2, back=False)
+    assert "may be one" not in both(tmp_path, west, numbered(east, 10))[1]
+    assert "At C, trips end just as others set out" in both(tmp_path, west, numbered(east))[1]
+
+
+@pytest.mark.parametrize(("call", "hours"), [(0, -8), (2, 12), (2, -5), (4, 4)])
+def test_a_time_that_is_hours_from_the_rest_of_its_trip_is_left_out(imported, call, hours):
+    feed = FeedFiles().run("metro", "ABCDE")
+    for row in feed["stop_times"][call::5]:
+        for column in ("arrival_time", "departure_time"):
+            row[column] = f"{int(row[column][:2]) + hours}{row[column][2:]}"
+    draft = imported(feed)
+    assert (list(draft.periods), today(draft)) == (["am_peak"], ONLY_TRAINS)
+    assert f"row {call + 2}: departure_time is" in imported.warnings
+
+
+def test_a_night_train_may_run_for_hours_between_two_calls(imported):
+    imported(FeedFiles(PLACES | {"S": (400, 0)}).run("night", "ABCS", 1, kind=2))
+    assert "hours from the rest" not in imported.warnings
 
 
 def test_trips_between_bus_stops_are_no_trains_but_a_train_may_go_to_the_bus_station(imported):

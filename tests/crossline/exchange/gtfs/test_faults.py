@@ -12,7 +12,7 @@ from crossline.inputs.scenario.study import load_study
 from crossline.model.assignment.outcome import assess
 from flows.cli.import_gtfs import import_gtfs
 from schemas.errors import InputError
-from tests.crossline.exchange.gtfs.feeds import between, invoke, today
+from tests.crossline.exchange.gtfs.feeds import between, invoke, kms, today
 from tests.support import problem_of
 
 FAULTS = Path(__file__).parent / "faults"
@@ -204,6 +204,31 @@ def test_a_one_way_loop_is_run_one_way_or_else_named(tmp_path, direction, km):
     check = pl.read_csv(tmp_path / "feed_check.csv").filter(measure="train_km", period="am_peak")
     assert check["plan"].sum() == pytest.approx(km, abs=0.5)
     assert any("only one way round" in warning for warning in warnings) == (direction == "busier")
+
+
+@pytest.mark.parametrize(
+    ("name", "trains", "warning"),
+    [
+        ("distance-stalls", [4], "nor the times of Birchmoor - Calderby; Calderby - Dovenby."),
+        ("first-call-half-day-early", [4], "(55 more like it). That call is hours from the rest"),
+        ("metro-typed-as-rail", [10, 12], ""),
+        ("set-down-only-calls", [2, 4], "only to pick up or only to set down"),
+        ("through-train-cut-at-border", [4], "one through train: 40 links at Calderby"),
+        ("twin-under-two-agencies", [4], "listed twice. Another trip has nearly the times of 40"),
+    ],
+)
+def test_every_period_has_the_trains_that_really_run(name, trains, warning):
+    draft, warnings = read(name)
+    for period in draft.periods:
+        assert sorted(service.today[period] for service in draft.running(period)) == trains
+    assert warning in warnings if warning else not warnings
+
+
+def test_a_distance_or_a_time_that_is_out_of_place_changes_no_section_or_period():
+    assert kms(read("distance-stalls")[0]) == [3] * 4
+    draft, _ = read("first-call-half-day-early")
+    assert set(draft.stations["run_s"]) == {180, None}
+    assert max(period.end for period in draft.periods.values()) == "20:00"
 
 
 def test_a_peaks_extra_trains_are_a_one_way_service(tmp_path):
