@@ -50,13 +50,9 @@ class FeedDay:
         self._shape = dict(zip(feed.trips.trip_id, map(shapes.get, ids), strict=True))
         self._track = cache(self._find_track)
 
-    def section_trains(self, period: Period) -> dict[frozenset[str], float]:
-        """Trains an hour that enter each section in the period, in its busier direction."""
-        hops = self._entering(period)
-        return {
-            frozenset(way): max(trains, hops[way[::-1]]) * 60 / period.minutes
-            for way, trains in hops.items()
-        }
+    def section_trains(self, period: Period) -> dict[tuple[str, str], float]:
+        """Trains an hour that enter each section in the period, in each direction."""
+        return {way: trains * 60 / period.minutes for way, trains in self._entering(period).items()}
 
     def train_km(self, period: Period) -> float:
         """Over the sections that trains enter in the period, both ways."""
@@ -73,8 +69,9 @@ class FeedDay:
                     hops[way] += _within(enters, period)
         return hops
 
-    def ride_min(self, stops: Sequence[str], period: Period) -> float:
-        """The mean time end to end, either way, of the period's trains with just these calls."""
+    def ride_min(self, stops: Sequence[str], period: Period, *, one_way: bool) -> float | None:
+        """The mean time end to end of the period's trains with just these calls."""
+        orders = [[*stops]] if one_way else [[*stops], [*stops][::-1]]
         by_block = defaultdict(list)
         for trip, calls in self._trips.items():
             by_block[self._block[trip]].append(calls)
@@ -83,10 +80,10 @@ class FeedDay:
             trips.sort(key=lambda calls: calls[0][2])
             joined = [one[:-1] + other for one, other in pairwise(trips)]
             for calls in (*trips, *joined):
-                same = [station for station, _, _ in calls] in ([*stops], [*stops][::-1])
+                same = [station for station, _, _ in calls] in orders
                 if same and any(_within(leaves, period) for _, _, leaves in calls):
                     rides.append(calls[-1][1] - calls[0][2])
-        return fmean(rides)
+        return fmean(rides) if rides else None
 
     def _find_track(self, start: str, end: str, shape: LineString | None) -> list[str]:
         """Between calls that are not neighbours, a short track that keeps close to the shape."""

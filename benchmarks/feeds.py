@@ -1,5 +1,7 @@
 """Real GTFS feeds: the imported scenario against a count that gtfs-kit makes from the feed."""
 
+from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,9 +21,11 @@ _HEADER = (
     "all demand served",
     "sections within one train, first period",
     "all periods",
+    "in each direction",
     "running times within 5 %",
     "largest gap",
     "train-km against the feed's",
+    "in the worse peak",
 )
 
 
@@ -38,24 +42,32 @@ def compare(path: Path) -> list[object]:
     network = problems[draft.first_period].network
     railway = network.railway
     day = FeedDay(path, draft.day.split()[1].replace("-", ""), railway, draft.aliases)
-    served, agree, gaps = True, {}, []
-    planned_km = counted_km = 0.0
+    served, agree, each_way, gaps, km = True, {}, [], [], {}
+    sections = {(section.start, section.end) for section in railway.sections}
     for name, problem in problems.items():
         period = problem.scenario.periods[name]
         (outcome,) = assess(problem, [problem.today])
         served &= "unserved_demand" not in outcome.violations
-        planned = dict.fromkeys((frozenset((s.start, s.end)) for s in railway.sections), 0)
+        planned, planned_km = Counter[tuple[str, str]](), 0.0
         for service, trains in problem.today.frequencies.items():
-            planned_km += 2 * trains * network.routes[service].km * period.minutes / 60
-            for section in network.routes[service].sections:
-                planned[frozenset((section.start, section.end))] += trains
-        counted_km += day.train_km(period)
-        counted = day.section_trains(period)
-        agree[name] = [abs(f - counted.get(ends, 0)) <= 1 + 1e-9 for ends, f in planned.items()]
+            route = network.routes[service]
+            for step in (1,) if route.one_way else (1, -1):
+                planned_km += trains * route.km * period.minutes / 60
+                planned.update(dict.fromkeys(pairwise(route.stations[::step]), trains))
+        km[name], counted = (planned_km, day.train_km(period)), day.section_trains(period)
+        both = [
+            [[own.get(way, 0) for way in (ends, ends[::-1])] for own in (planned, counted)]
+            for ends in sections
+        ]
+        agree[name] = [_near(max(plan), max(feed)) for plan, feed in both]
+        each_way += [near for plan, feed in both for near in map(_near, plan, feed)]
         for service in draft.running(name) if name == draft.first_period else ():
             run = network.events.runs[service.name, 0]
             ride = run.minutes(service.skips) - run.stands[-1].minutes()
-            gaps.append(abs(ride / day.ride_min(draft.stops(service), period) - 1))
+            if timed := day.ride_min(draft.stops(service), period, one_way=service.one_way):
+                gaps.append(abs(ride / timed - 1))
+    planned_km, counted_km = map(sum, zip(*km.values(), strict=True))
+    peaks = [plan / feed - 1 for name, (plan, feed) in km.items() if "peak" in name]
     return [
         draft.name,
         len(railway.stations),
@@ -63,10 +75,16 @@ def compare(path: Path) -> list[object]:
         "yes" if served else "no",
         _share(agree[draft.first_period]),
         _share([near for own in agree.values() for near in own]),
+        _share(each_way),
         f"{sum(gap <= 0.05 for gap in gaps)} of {len(gaps)}",
         f"{100 * max(gaps):.1f} %",
         f"{100 * (planned_km / counted_km - 1):+.1f} %",
+        f"{100 * max(peaks, key=abs):+.1f} %",
     ]
+
+
+def _near(planned: float, counted: float) -> bool:
+    return abs(planned - counted) <= 1 + 1e-9
 
 
 def _share(agree: list[bool]) -> str:

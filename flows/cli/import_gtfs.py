@@ -82,8 +82,9 @@ def import_gtfs(
     build: Annotated[
         Many,
         _option(
-            "STOP[=STOP][=COST]",
-            "A work to appraise: new track between two stations, or a connection at one junction.",
+            "STOP[=STOP]...[=COST]",
+            "A work to appraise: a connection at one junction, or new track through these "
+            "stations. Write a new station as NAME@LAT,LON.",
         ),
     ] = None,
     through_at: Annotated[
@@ -200,25 +201,21 @@ def _feeds(words: list[str], *, routes_follow: bool) -> tuple[list[Path], list[s
 
 
 def _link(text: str, option: str) -> "NamedLink":
-    """Two stops and perhaps a number. A work may have one stop, and then a number is its cost."""
+    """Stops and perhaps a number. A walk has two stops, and a work one or more."""
     from crossline.exchange.gtfs.options import NamedLink
 
-    parts = [part.strip() for part in text.split("=")]
-    number = r"\d[\d_]*(\.\d+)?(e\d\d?)?"
+    stops, figure = [part.strip() for part in text.split("=")], None
+    is_work = option == "--build"
     # A stop's id may be a number too, but is seldom as long as a cost.
-    is_cost = len(parts) == 2 and re.fullmatch(r"\d[\d_]{6,}|[\d.]+e\d+", parts[1])
-    if option == "--build" and (len(parts) == 1 or is_cost):
-        parts.insert(0, parts[0])
-    if (
-        not all(parts)
-        or len(parts) not in (2, 3)
-        or not all(re.fullmatch(number, p) for p in parts[2:])
-    ):
-        example = "North=South=12" if option == "--walk" else "North=South=600000000"
+    number = r"\d[\d_]*(\.\d+)?(e\d\d?)?" if len(stops) > 2 else r"\d[\d_]{6,}|\d+(\.\d+)?e\d\d?"
+    if len(stops) > 2 - is_work and re.fullmatch(number, stops[-1]):
+        figure = float(stops.pop().replace("_", ""))
+    if not all(stops) or not (is_work or len(stops) == 2):
+        example = "North=South=600000000" if is_work else "North=South=12"
         raise InputError(
             f"{option} is {text!r}. Give two stops and perhaps a number, like {example}."
         )
-    return NamedLink(parts[0], parts[1], float(parts[2].replace("_", "")) if parts[2:] else None)
+    return NamedLink(stops[0], stops[-1], figure, tuple(stops[1:-1]))
 
 
 def _periods(texts: list[str]) -> dict[str, "Period"]:

@@ -67,7 +67,7 @@ def import_feed(
         stations=table,
         periods=today.periods,
         speeds_kmh=timing.speeds_kmh,
-        operators=operators | {work.name: work.operator for work in works if work.km},
+        operators=operators | {work.name: work.operator for work in works if work.kms},
         services=with_free_stops([*running, *maker.halves(services, cuts)]),
         standing=standing,
         day=contents.calendar.words,
@@ -111,11 +111,14 @@ def _stations_table(
             rows.append(
                 (line, layout.stations.of_place[place], timing.dwell_s[line, place], km, run_s)
             )
-    for work in works:
-        if work.km:
-            rows.append((work.name, work.ends[0], USUAL_DWELL_S, work.km, None))
-            rows.append((work.name, work.ends[1], USUAL_DWELL_S, None, None))
-    points = layout.stations.points
+    points = dict(layout.stations.points)
+    for work in (work for work in works if work.kms):
+        rows += [
+            (work.name, station, USUAL_DWELL_S, km, None)
+            for station, km in zip(work.stations, [*work.kms, None], strict=True)
+        ]
+        points |= {new.name: new.point for new in work.new_stations}
+        turnbacks = {*turnbacks, *({work.stations[-1]} - layout.stations.points.keys())}
     return pl.DataFrame(
         [(*row, row[1] in turnbacks, *(round(at, 6) for at in points[row[1]])) for row in rows],
         ["line", "station", "dwell_s", "km_to_next", "run_s", "turnback", "lat", "lon"],

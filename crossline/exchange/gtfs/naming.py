@@ -34,7 +34,7 @@ class Namer:
         """Each station's name, as short as it can be and still be its own."""
 
     def ends(self, stations: Sequence[str]) -> str:
-        first, last = self.brief[stations[0]], self.brief[stations[-1]]
+        first, last = (self.brief.get(stations[at]) or _plain(stations[at]) for at in (0, -1))
         return f"{first} loop" if stations[0] == stations[-1] else f"{first}-{last}"
 
     def line(self, route: str, stations: Sequence[str], taken: Collection[str]) -> str:

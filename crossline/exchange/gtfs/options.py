@@ -18,6 +18,8 @@ class NamedLink(NamedTuple):
     one: str
     other: str
     figure: float | None = None
+    via: tuple[str, ...] = ()
+    """For new track, the stations between the two. They and `other` may be new, as NAME@LAT,LON."""
 
 
 @dataclass(frozen=True)

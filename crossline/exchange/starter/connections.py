@@ -1,9 +1,8 @@
 """The places where a starter lets the search design through services."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 from typing import NamedTuple
 
 from crossline.exchange.starter.draft import Draft, DraftService
@@ -62,24 +61,26 @@ def choose_design(draft: Draft, study: StudySetup) -> DraftDesign:
     designer = Designer(study.network.railway, study.scenario, study.network.routes, draft.name)
     candidates = sorted(
         _candidates(draft, designer),
-        key=lambda c: (c.one_operator, c.both_go_on, len(c.routes), c.station, c.lines),
+        key=lambda c: (c.one_operator, c.both_go_on, _tracks(c.routes), c.station, c.lines),
     )[:_MOST_SHOWN]
     between = any(not candidate.one_operator for candidate in candidates)
     asked = bool(draft.works) or (not between and any(s.through for s in draft.services))
     most = _MOST_BETWEEN_OPERATORS if between or draft.works else _MOST_DESIGNED
     room = min(most, MAX_SERVICES - len(draft.services))
     over_works = [*designer.routes(c for work in draft.works for c in designer.over(work.name))]
-    too_many = {"the works": over_works} if len(over_works) > room else {}
+    too_many = {"the works": over_works} if _tracks(over_works) > room else {}
     connections = []
     for one_operator, _, station, lines, routes in candidates:
-        wanted, fits = not asked and one_operator != between, len(routes) <= room
+        wanted, fits = not asked and one_operator != between, _tracks(routes) <= room
         connections.append(DraftConnection(station, lines, wanted and fits))
-        room -= len(routes) * (wanted and fits)
+        room -= _tracks(routes) * (wanted and fits)
         if wanted and between and not fits:
             too_many.setdefault(station, []).extend(routes)
     routes = [route for own in too_many.values() for route in own]
     spare = MAX_SERVICES - len(draft.services) - most
-    listed = list(_busiest(draft, study, routes, min(_MOST_DESIGNED, spare)))
+    listed = list(
+        islice(_listed(draft, designer.busiest(routes)), max(min(_MOST_DESIGNED, spare), 0))
+    )
     warning = (
         f"There are {len(routes):,} possible through services at {', '.join(too_many)}, too many "
         f"for one search. The scenario lists {len(listed)}, between the ends that have most trains "
@@ -93,26 +94,21 @@ def choose_design(draft: Draft, study: StudySetup) -> DraftDesign:
     )
 
 
-def _busiest(
-    draft: Draft, study: StudySetup, routes: list[Route], most: int
-) -> Iterator[DraftService]:
-    """An end's trains are shared among the services that have it, so that every arm has a turn."""
-    ending, used = Counter[str](), Counter[str]()
-    for service in draft.services:
-        ending.update(dict.fromkeys((service.start, service.end), sum(service.today.values())))
+def _tracks(routes: Sequence[Route]) -> int:
+    """The designer itself limits those that keep today's stops, so they do not count."""
+    return sum(not route.skips for route in routes)
+
+
+def _listed(draft: Draft, routes: Sequence[Route]) -> Iterator[DraftService]:
+    """Each that a scenario can spell out, under a name that is free."""
     taken = {service.name for service in draft.services}
-    left = {route.name: route for route in routes if route.name not in taken}
-
-    def trains(route: Route) -> list[float]:
-        ends = route.stations[0], route.stations[-1]
-        return sorted(ending[end] / (1 + used[end]) for end in ends)
-
-    for _ in range(min(most, len(left))):
-        route = left.pop(max(left.values(), key=trains).name)
-        start, end = route.stations[0], route.stations[-1]
-        used.update((start, end))
-        via, lines = describe_route(study.network.railway, list(route.arcs))
-        yield DraftService(route.name, start, end, via=via, lines=lines, optional=True)
+    for route in routes:
+        if route.name not in taken and (described := describe_route(draft.railway, [*route.arcs])):
+            taken.add(route.name)
+            ends, (via, lines) = (route.stations[0], route.stations[-1]), described
+            yield DraftService(
+                route.name, *ends, via=via, lines=lines, skips=route.skips, optional=True
+            )
 
 
 def meeting_places(draft: Draft) -> list[MeetingPlace]:
@@ -132,7 +128,7 @@ def _candidates(draft: Draft, designer: Designer) -> Iterator[_Candidate]:
     """Not those that one operator's trains take today, nor those that a work builds."""
     railway, operator = draft.railway, draft.operators
     studied = {arc.line for s in draft.services if not s.fixed for arc in draft.arcs[s.name]}
-    known = {(work.ends[0], frozenset(work.crossing)) for work in draft.works if work.crossing}
+    known = {(work.stations[0], frozenset(work.crossing)) for work in draft.works if work.crossing}
     for service in draft.services:
         for before, after in pairwise(draft.arcs[service.name]) if service.today else ():
             if operator[before.line] == operator[after.line]:

@@ -39,7 +39,8 @@ def stations_without_trains(draft: Draft) -> list[str]:
     """A warning of the stations at which today's plans do not call."""
     lacking: dict[tuple[str, ...], list[str]] = {}
     called = {p: {stop for s in draft.running(p) for stop in draft.stops(s)} for p in draft.periods}
-    for station in draft.railway.stations:
+    new = {station.name for station in draft.new_stations}
+    for station in (station for station in draft.railway.stations if station not in new):
         if periods := tuple(period for period in called if station not in called[period]):
             lacking.setdefault(periods, []).append(station)
     gaps = "; ".join(

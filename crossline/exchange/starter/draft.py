@@ -14,6 +14,8 @@ from schemas.scenario import Period
 
 WALK_MIN = 2
 """The assumed walk at a change of trains."""
+REACH_KM = 1.5
+"""How far people are assumed to go for a better station."""
 TURN_MIN = {False: 3.0, True: 8.0}
 """The assumed time to turn a train, by whether it is a main-line one."""
 
@@ -55,17 +57,29 @@ class DraftService:
 
 
 @dataclass(frozen=True)
+class DraftStation:
+    """One that a work builds."""
+
+    name: str
+    point: tuple[float, float]
+    like: str | None
+    """The nearest of today's stations, if that is beyond walking reach."""
+
+
+@dataclass(frozen=True)
 class DraftWork:
     """New track, which is a line with the work's name, or else a connection at one station."""
 
     name: str
-    ends: tuple[str, str]
+    stations: tuple[str, ...]
     operator: str
-    km: float
-    crossing: tuple[str, str] | None
-    """The two lines of a connection."""
     cost: float
-    cost_assumed: bool
+    crossing: tuple[str, str] | None = None
+    """The two lines of a connection."""
+    kms: tuple[float, ...] = ()
+    """The sections of new track."""
+    new_stations: tuple[DraftStation, ...] = ()
+    cost_assumed: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +118,10 @@ class Draft:
             s.name: find_route(self.railway, [s.start, *s.via, s.end], s.lines, s.name)
             for s in self.services
         }
+
+    @property
+    def new_stations(self) -> list[DraftStation]:
+        return [station for work in self.works for station in work.new_stations]
 
     @property
     def kinds(self) -> list[str]:

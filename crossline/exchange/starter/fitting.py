@@ -55,7 +55,8 @@ def fit_stations(draft: Draft) -> pl.DataFrame:
         by_station: Counter[str] = Counter()
         for key, held in minutes.items():
             beside = math.ceil(calls[key] / _USED_MIN)
-            platforms[key] = max(platforms[key], tracks[key] + beside, math.ceil(held / _USED_MIN))
+            busy = max(math.ceil(held / _USED_MIN), math.ceil(held / 60) + bool(tracks[key]))
+            platforms[key] = max(platforms[key], tracks[key] + beside, busy)
             by_station[key[0]] += tracks[key]
         turning |= by_station
         limited |= set(+tracks)

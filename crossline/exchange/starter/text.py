@@ -11,7 +11,7 @@ import jinja2
 import polars as pl
 
 from crossline.exchange.starter.connections import DraftDesign, meeting_places
-from crossline.exchange.starter.draft import WALK_MIN, Draft
+from crossline.exchange.starter.draft import REACH_KM, WALK_MIN, Draft
 from crossline.exchange.starter.fitting import (
     CAPACITY,
     busy_lines,
@@ -43,6 +43,7 @@ def scenario_text(
         busy_lines=busy_lines(draft),
         max_transfers=fit_transfers(draft),
         walk_min=WALK_MIN,
+        reach_km=REACH_KM,
         design=design,
         meetings=meeting_places(draft),
         expresses_on_loops=draft.railway.on_loop and any(s.skips for s in draft.services),

@@ -7,8 +7,13 @@ from crossline.network.routing import find_route
 from schemas.errors import InputError
 
 
-def describe_route(railway: Railway, arcs: list[Arc]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """As few `via` stations as will do, and the `lines`, if they are needed."""
+def describe_route(
+    railway: Railway, arcs: list[Arc]
+) -> tuple[tuple[str, ...], tuple[str, ...]] | None:
+    """As few `via` stations as will do, and the `lines`, if they are needed.
+
+    None if two of its lines have the ends of one of its sections, so that nothing chooses.
+    """
     used = tuple(dict.fromkeys(arc.line for arc in arcs))
     for lines in ((), used):
         if _leads(railway, arcs, lines):
@@ -20,6 +25,8 @@ def describe_route(railway: Railway, arcs: list[Arc]) -> tuple[tuple[str, ...], 
             reach += 1
         while reach > done + 1 and not _leads(railway, arcs[done:reach], used, whole=False):
             reach -= 1
+        if not _leads(railway, arcs[done:reach], used, whole=False):
+            return None
         via.append(arcs[reach - 1].end)
         done = reach
     return tuple(via[:-1]), used

@@ -24,6 +24,10 @@ _STATION_KM = 1.0
 """A platform further than this from its parent station is not in it."""
 
 
+class UnknownStopError(InputError):
+    """An option names a stop that no train calls at."""
+
+
 class Stops:
     """stops.txt of every feed. A stop's `top` is its parent station, or else itself."""
 
@@ -77,7 +81,7 @@ class Stops:
         if found:
             return found
         offer = suggest(text, sorted({name for name, _ in names.values()}))
-        raise InputError(f"{option}: these routes call at no stop {text!r}. {offer}")
+        raise UnknownStopError(f"{option}: these routes call at no stop {text!r}. {offer}")
 
     def question_ids(self, calls: pl.DataFrame) -> None:
         """Warn of stops that trains call at, if they stand twice or their parent is missing."""

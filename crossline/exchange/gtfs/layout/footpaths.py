@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from contextlib import suppress
+from itertools import pairwise, product
 from statistics import median
 from typing import NamedTuple
 
 from crossline.exchange.gtfs.feed.contents import Contents
-from crossline.exchange.gtfs.geometry import METRES_A_MINUTE, near_pairs
+from crossline.exchange.gtfs.feed.stops import UnknownStopError
+from crossline.exchange.gtfs.geometry import METRES_A_MINUTE, Point, near_pairs
 from crossline.exchange.gtfs.layout.interchanges import Interchanges
 from crossline.exchange.gtfs.layout.patterns import Pair, pair
 from crossline.exchange.gtfs.options import ImportOptions, NamedLink
@@ -22,6 +24,18 @@ class Footpath(NamedTuple):
     places: Pair
     minutes: float
     assumed: bool
+
+
+class NewPlace(NamedTuple):
+    name: str
+    point: Point | None
+    """None if it is to lie evenly between its neighbours."""
+
+
+class Build(NamedTuple):
+    places: list[str | NewPlace]
+    """Along the work. A connection has one station's place twice."""
+    cost: float | None
 
 
 class Footpaths:
@@ -39,12 +53,12 @@ class Footpaths:
             self._add_named(walk)
         self._add_listed()
         self._add_near(options.walk_within_m / 1000)
-        self.builds = [(self._places(link, "--build"), link.figure) for link in options.builds]
-        """The places at the two ends of each work, and its cost."""
-        for ends, _ in self.builds:
+        self.builds = [self._build(link) for link in options.builds]
+        for build in self.builds:
             # A network must hang together without its works.
-            if not joined.connected(*ends):
-                self._add(ends)
+            for ends in pairwise(place for place in build.places if isinstance(place, str)):
+                if not joined.connected(*ends):
+                    self._add(ends)
 
     def all(self) -> list[Footpath]:
         return list(self._found.values())
@@ -111,6 +125,26 @@ class Footpaths:
     def _straight_min(self, ends: Pair) -> float:
         return max(WALK_MIN, 1000 * self._joined.km(*ends) / METRES_A_MINUTE)
 
+    def _build(self, link: NamedLink) -> Build:
+        """A name is a new station if it has coordinates, or is no stop's and not at an end."""
+        places: list[str | NewPlace] = []
+        for number, text in enumerate((*link.via, link.other), 1):
+            name, at, point = text.rpartition("@")
+            if at and not self._is_stop(text):
+                places.append(NewPlace(name.strip(), _point(name, point)))
+            elif number <= len(link.via) and not self._is_stop(text):
+                places.append(NewPlace(text, None))
+            else:
+                places.append(self._places(NamedLink(link.one, text), "--build")[1])
+        known = (text for text in (*link.via, link.other, link.one) if self._is_stop(text))
+        first = self._places(NamedLink(link.one, next(known, link.one)), "--build")[0]
+        return Build([first, *places], link.figure)
+
+    def _is_stop(self, text: str) -> bool:
+        with suppress(UnknownStopError):
+            return bool(self._contents.stops.find(text, self._contents.tops, "--build"))
+        return False
+
     def _places(self, link: NamedLink, option: str) -> Pair:
         """Of stops that share a name, the nearest two that differ."""
         contents, joined = self._contents, self._joined
@@ -121,3 +155,14 @@ class Footpaths:
             raise InputError(f"{option}: only rare trips call at {name!r}. Add --rare-track.")
         pairs = product(ends[0], ends[1])
         return min(pairs, key=lambda both: (both[0] == both[1], joined.km(*both)))
+
+
+def _point(name: str, text: str) -> Point:
+    with suppress(ValueError):
+        lat, lon = map(float, text.split(","))
+        if name.strip() and abs(lat) <= 90 and abs(lon) <= 180:
+            return lat, lon
+    raise InputError(
+        f"--build: {name + '@' + text!r} is not a new station. Write its name, latitude and "
+        "longitude, like 'Old Town@52.52,13.40'."
+    )

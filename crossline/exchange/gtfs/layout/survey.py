@@ -11,7 +11,7 @@ import polars as pl
 from crossline.exchange.gtfs.feed.contents import Contents
 from crossline.exchange.gtfs.layout.distances import STRAIGHT, measure, without_stalls
 from crossline.exchange.gtfs.layout.folding import fold_loops
-from crossline.exchange.gtfs.layout.footpaths import Footpath, Footpaths
+from crossline.exchange.gtfs.layout.footpaths import Build, Footpath, Footpaths
 from crossline.exchange.gtfs.layout.grouping import Stated, named_pairs
 from crossline.exchange.gtfs.layout.interchanges import Interchanges
 from crossline.exchange.gtfs.layout.misplaced import misplaced_stations, stray_trips
@@ -48,8 +48,7 @@ class Survey:
     runs: dict[Course, int]
     """With the number of trips of each."""
     walks: list[Footpath]
-    builds: list[tuple[Pair, float | None]]
-    """The places at the two ends of each work, and its cost if the user gives it."""
+    builds: list[Build]
     notes: list[str]
     """What was guessed or left out."""
 
@@ -108,7 +107,7 @@ def survey(contents: Contents, options: ImportOptions) -> Survey:
         hops.filter(pl.col("start").is_in(kept)),
         {run: trips_of[run] for run in runs if run.places[0] in stations.of_place},
         [path for path in footpaths.all() if path.places[0] in stations.of_place],
-        [build for build in footpaths.builds if build[0][0] in stations.of_place],
+        [build for build in footpaths.builds if build.places[0] in stations.of_place],
         [*notes, *interchanges.notes(), *footpaths.notes(), *note, *_straight_lines(track)],
     )
 

@@ -89,7 +89,11 @@ class ServiceMaker:
         for hop in pairwise(places):
             ends = station[hop[0]], station[hop[1]]
             arcs.append(Arc(self._railway.section(*ends, self._line_of[pair(*hop)]), *ends))
-        via, lines = describe_route(self._railway, arcs)
+        described = describe_route(self._railway, arcs)
+        assert described, (
+            "make_routable cuts the lines until each of today's tracks can be described"
+        )
+        via, lines = described
         calls = [station[place] for place in places if place not in run.passes]
         skips = dict.fromkeys(station[place] for place in places if station[place] not in calls)
         name = self._namer.service(run.routes, calls, bool(skips), self._named, one_way=one_way)

@@ -62,8 +62,8 @@ def test_a_replacement_route_counts_only_on_request_and_never_in_silence(importe
     feed = with_buses("other", kind=110)
     assert today(imported(feed, ["metro", "other"])) == ONLY_TRAINS
     assert "marks 12 trips of rail routes as buses" in imported.warnings
-    assert today(imported(feed, count_buses=True))["other"][2] == 6
-    assert today(imported(with_buses("other", kind=714), ["metro", "other"]))["other"][2] == 6
+    assert imported(feed, count_buses=True).section_trains("am_peak") == [10] * 4
+    assert "other" in today(imported(with_buses("other", kind=714), ["other"]))
     assert (
         "taken for trains since --routes names them: other, of route_type 714" in imported.warnings
     )

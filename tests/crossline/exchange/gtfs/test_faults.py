@@ -231,6 +231,20 @@ def test_a_distance_or_a_time_that_is_out_of_place_changes_no_section_or_period(
     assert max(period.end for period in draft.periods.values()) == "20:00"
 
 
+def test_a_through_candidate_keeps_the_stops_of_the_two_trains_that_it_joins(tmp_path):
+    feeds = [FAULTS / "through-trains-lose-express-stops" / side for side in ("west", "east")]
+    invoke(import_gtfs, *feeds, "--period", "7-9", "--build", "west:Hub", "--out", tmp_path)
+    routes = load_study(tmp_path / "scenario.yaml").network.routes.values()
+    skips = {route.skips for route in routes if {"E5", "W5"} <= set(route.stations)}
+    assert {frozenset(own) for own in skips} >= {frozenset({"E1", "E2", "E3", "W1", "W2", "W3"})}
+
+
+def test_a_through_service_that_no_scenario_can_spell_out_is_left_out(tmp_path):
+    feeds = [FAULTS / "import-refuses-own-service" / side for side in ("metro", "rail")]
+    invoke(import_gtfs, *feeds, "--period", "7-10", "--out", tmp_path)
+    assert any(r.through for r in load_study(tmp_path / "scenario.yaml").network.routes.values())
+
+
 def test_a_peaks_extra_trains_are_a_one_way_service(tmp_path):
     feed = FAULTS / "peak-direction-doubled/feed"
     result = invoke(import_gtfs, feed, "--period", "am=07:00-09:00", "--out", tmp_path)

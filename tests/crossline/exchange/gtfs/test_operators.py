@@ -111,6 +111,19 @@ def test_a_link_to_build_is_a_work_with_a_walk_beside_it_and_services_across_it(
     assert "Heath-Moor-Terminus-Gate-Market-Park" in through(study)
 
 
+def test_new_track_may_have_new_stations_near_and_far_and_end_at_one(study_of):
+    track = "Terminus=Old Town=Gate=Beacon@0.05,32=9e8"
+    study = study_of([metro(), rail(1.4, "Terminus")], "--build", track)
+    (name, work), railway = *study.scenario.works.items(), study.network.railway
+    assert (work.cost, railway.lines[name]) == (9e8, ["Terminus", "Old Town", "Gate", "Beacon"])
+    kms = [section.km for section in railway.sections if section.line == name]
+    assert kms == pytest.approx([0.7, 0.7, 5.56], abs=0.002)
+    assert {new: own.like for new, own in study.scenario.new_stations.items()} == {"Beacon": "Gate"}
+    assert "Heath-Moor-Terminus-Old Town-Gate-Beacon" in through(study)
+    assert "Old Town is a new station" in study_of.warnings
+    assert "has no trains" not in study_of.warnings
+
+
 def fan(agency, side, hub_km):
     """Twelve branches from one terminus. The first has most trains."""
     ends = {letter: (side * 9, n - 6) for n, letter in enumerate("BCDEFGHIJKLM")}
@@ -154,6 +167,11 @@ def test_a_connection_to_build_is_needed_by_the_services_that_take_it(study_of):
         (["--walk", "Heath=Park"], "takes 229 minutes, and the limit is 60"),
         (["--walk", "Gate=Moor=soon"], "--walk is 'Gate=Moor=soon'"),
         (["--walk", "Gate=Gate"], "are one station"),
+        (["--build", "Moor=Parc"], "no stop 'Parc'. Did you mean"),
+        (["--build", "Moor=Mill@north"], "'Mill@north' is not a new station"),
+        (["--build", "Moor=Mill@32,0"], "km from the nearest station. Write its latitude first"),
+        (["--build", "Moor=Park@0,32"], "there is a station 'Park'"),
+        (["--build", "Moor=Mill=Mill=Park"], "has a station twice"),
         (["--build", "Market"], "only one line is at 'Market'"),
         (["--build", "Moor=Park", "--build", "Park=Moor"], "twice"),
         (["--through-at", "Gate"], "no train of the routes to study runs through 'Gate'"),
