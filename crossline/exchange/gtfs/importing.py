@@ -7,6 +7,7 @@ from statistics import mode
 import polars as pl
 
 from crossline.exchange.gtfs.feed.contents import Contents, read_contents
+from crossline.exchange.gtfs.feed.routes import FeedRoute
 from crossline.exchange.gtfs.layout.lines import Lines, make_routable, split_lines
 from crossline.exchange.gtfs.layout.patterns import pair
 from crossline.exchange.gtfs.layout.survey import Survey, survey
@@ -41,7 +42,8 @@ def import_feed(
     today = count_today(contents, layout, options)
     station = layout.stations.of_place
     namer = Namer(contents.routes, layout.stations.points)
-    lines, operators = _lines(contents, layout, today, namer)
+    lines, routes = _lines(contents, layout, today, namer)
+    operators = {line: route.operator for line, route in routes.items()}
     works, built = plan_works(layout, lines, operators, namer)
     cuts, asked = find_cuts(contents, layout, today, lines, operators, options)
     observed = Observed(today, layout)
@@ -70,6 +72,7 @@ def import_feed(
         operators=operators | {work.name: work.operator for work in works if work.kms},
         services=with_free_stops([*running, *maker.halves(services, cuts)]),
         standing=standing,
+        route_types={line: int(r.route_type) for line, r in routes.items() if r.rail},
         day=contents.calendar.words,
         timezone=contents.timezone,
         aliases=layout.stations.aliases,
@@ -84,16 +87,16 @@ def import_feed(
 
 def _lines(
     contents: Contents, layout: Survey, today: Today, namer: Namer
-) -> tuple[Lines, dict[str, str]]:
-    """The places of each line, and its operator."""
+) -> tuple[Lines, dict[str, FeedRoute]]:
+    """The places of each line, and the route that it was taken from."""
     station, runs = layout.stations.of_place, [variant.run for variant in today.variants]
     lines: Lines = {}
-    operators = {}
+    routes = {}
     operator = {key: route.operator for key, route in contents.routes.items()}
     for route, places in make_routable(split_lines(layout.runs, operator, station), runs, station):
         name = namer.line(route, [station[place] for place in places], lines)
-        lines[name], operators[name] = places, operator[route]
-    return lines, operators
+        lines[name], routes[name] = places, contents.routes[route]
+    return lines, routes
 
 
 def _stations_table(

@@ -97,6 +97,8 @@ class Draft:
     """Of each line."""
     services: tuple[DraftService, ...]
     standing: Standing
+    route_types: Mapping[str, int] = field(default_factory=dict)
+    """For the lines that a feed gives one."""
     day: str = ""
     """The day that today's frequencies were counted on, in words."""
     timezone: str | None = None

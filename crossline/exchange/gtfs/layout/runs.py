@@ -31,6 +31,10 @@ class Course:
         """The same both ways, and for a circle wherever its trips begin."""
         return frozenset(self.sections), frozenset(() if self.circular else self.ends)
 
+    def same_way(self, other: "Course") -> bool:
+        """Of two on one track."""
+        return (other.places[0], other.places[1]) in pairwise(self.places)
+
     def reversed(self) -> "Course":
         places, routes = self.places[::-1], self.routes[::-1]
         return Course(places, self.passes, routes, not self.outbound, self.links)

@@ -41,7 +41,7 @@ class Variant:
         """Its trains against `run`, and those along it, each as a one-way variant."""
 
         def way(run: Course) -> Variant:
-            own = {other: self.trains[other] for other in self.trains if _same_way(other, run)}
+            own = {other: self.trains[other] for other in self.trains if other.same_way(run)}
             return Variant(own, replace(run, outbound=True), self.km, one_way=True)
 
         return way(self.run.reversed()), way(self.run)
@@ -98,10 +98,10 @@ def count_trains(variants: Sequence[Variant], period: Period, moment: Moment) ->
             counts = in_period(section_times(times, moment), period)
             hourly = counts.sum(0) * 60 / period.minutes
             near = in_period(section_times(times, moment), period, _EDGE_MIN)
-            around[variant][_same_way(run, variant.run)] += near.sum(0).mean()
+            around[variant][run.same_way(variant.run)] += near.sum(0).mean()
             if hourly.any():
                 km = (counts * [t.km for t in variant.trains[run]]).sum(0) * 60 / period.minutes
-                own[variant][_same_way(run, variant.run)] += hourly.mean()
+                own[variant][run.same_way(variant.run)] += hourly.mean()
                 for index, (start, end) in enumerate(pairwise(run.places)):
                     sections[start, end] += hourly[index]
                     train_km[run.sections[index]] += km[index]
@@ -151,10 +151,6 @@ def natural_moment(variants: Sequence[Variant], period: Period) -> Moment:
         for run, times in variant.times.items():
             inside = in_period(times, period)
             under_way |= bool((inside[:, :-1].any(1) & ~inside[:, 0]).any())
-            leaving[_same_way(run, variant.run)] += int(inside[:, 0].sum())
+            leaving[run.same_way(variant.run)] += int(inside[:, 0].sum())
         even &= leaving[True] == leaving[False] and 60 * leaving[True] % period.minutes == 0
     return "passing" if under_way and not even else "leaving"
-
-
-def _same_way(one: Course, other: Course) -> bool:
-    return (other.places[0], other.places[1]) in pairwise(one.places)

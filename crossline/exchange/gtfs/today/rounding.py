@@ -86,7 +86,8 @@ def whole_frequencies(
         costs[target._replace(free=1)] += _SECTION_BEYOND_ONE
     for target in _targets(on_journey, each_way(counts.journeys, direction)):
         costs[target] += _JOURNEY
-    for target in _targets(calling, {side: max(both) for side, both in counts.calls.items()}):
+    most_calls: dict[Stretch, float] = {side: max(both) for side, both in counts.calls.items()}
+    for target in _targets(calling, most_calls):
         costs[target] += _CALL
     for pool in pools:
         for way, trains in zip(pool.ways, both_ways(pool.trains, direction), strict=True):
@@ -161,7 +162,7 @@ def _pools(counts: Counts, direction: Direction, known: Iterable[Variant]) -> It
 
 def _step(variant: Variant, other: Variant) -> int:
     """-1 if the two list their directions in opposite order."""
-    return 1 if variant.run.places[:2] in pairwise(other.run.places) else -1
+    return 1 if variant.run.same_way(other.run) else -1
 
 
 def _is_tidal(counts: Counts, way: Variant) -> bool:

@@ -58,6 +58,7 @@ def test_two_feeds_with_the_same_ids_make_one_junction_with_a_walk_and_a_connect
     railway = study.network.railway
     assert railway.lines == {"metro": ["Gate", "Market", "Park"], "rail": ["Heath", "Moor", "Gate"]}
     assert [study.scenario.operator(line) for line in ("metro", "rail")] == ["Metro", "Rail"]
+    assert [line.route_type for line in study.scenario.lines.values()] == [1, 2]
     assert study.scenario.current_plan == {"metro": 4, "rail": 4}
     assert railway.interchanges.rows() == [("Gate", "metro", "rail", 3)]
     assert through(study) == {"Park-Market-Gate-Moor-Heath"}
