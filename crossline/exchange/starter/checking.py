@@ -62,6 +62,7 @@ def check_plans(study: StudySetup, counted: Iterable[Figure]) -> tuple[pl.DataFr
         for figure in counted
         if figure.period in planned
     ]
+    figures = [figure for figure in figures if figure.plan or figure.measure != "ride_min"]
     of = defaultdict[str, list[Figure]](list)
     for figure in figures:
         of[figure.measure].append(figure)

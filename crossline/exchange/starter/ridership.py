@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
 
 import networkx as nx
 import polars as pl
@@ -58,6 +57,7 @@ def fit_to_ridership(draft: Draft, entries: Sequence[DemandEntry], load: Load) -
         warnings.append(f"Periods without ridership are left out: {', '.join(lacking)}.")
     draft, raised = _with_rare_trains(draft.within(covered), hourly)
     study = load(draft, entries)
+    hourly = _hourly(study) if raised else hourly
     warnings += raised + unserved_pairs(study, hourly)[1]
     return FittedDraft(draft, entries, study, fit_capacities(study, hourly), tuple(warnings))
 
@@ -67,7 +67,7 @@ def _with_rare_trains(draft: Draft, hourly: pl.DataFrame) -> tuple[Draft, list[s
     raised = []
     for period in draft.periods:
         pairs = hourly.filter(period=period).select("origin", "destination").rows()
-        rare = [service for service in draft.services if period in service.rare]
+        rare = [s for s in draft.services if period in s.rare and period not in s.today]
         cut_off = _cut_off(draft, period, pairs) if rare else set()
         for service in rare:
             if len(cut_off & {*draft.stops(service)}) > 1:
@@ -93,14 +93,29 @@ def _cut_off(draft: Draft, period: str, pairs: Sequence[tuple[str, str]]) -> set
 
 
 def _once_an_hour(draft: Draft, rare: DraftService, period: str) -> Draft:
-    """It takes the place of a one-way train with the same stops, if there is one."""
-    stops = draft.stops(rare)
-    alike = (s for s in draft.running(period) if draft.stops(s) in (stops, stops[::-1]))
-    trains = {rare.name: 1} | {s.name: s.today[period] - 1 for s in islice(alike, 1)}
+    """It takes the place of the longest train that it can stand for, so that train-km add up.
+
+    That is one on its own track. If it runs at no other time, it also takes on that one's calls.
+    """
+    track, stops = set(draft.both_ways(rare)), set(draft.stops(rare))
+    within = [
+        service
+        for service in draft.running(period)
+        if set(draft.both_ways(service)) <= track
+        and (not rare.today or set(draft.stops(service)) <= stops)
+    ]
+    today = {rare.name: {**rare.today, period: 1}}
+    if within:
+        gone = max(within, key=lambda s: (len(draft.both_ways(s)), len(stops & {*draft.stops(s)})))
+        today[gone.name] = {**gone.today, period: gone.today[period] - 1}
+        stops |= set(draft.stops(gone))
     services = []
     for service in draft.services:
-        today = {**service.today, period: trains.get(service.name, service.today.get(period, 0))}
-        services.append(replace(service, today={name: f for name, f in today.items() if f}))
+        trains = {name: f for name, f in today.get(service.name, service.today).items() if f}
+        skips = tuple(at for at in service.skips if service.name != rare.name or at not in stops)
+        optional = service.optional or (len(trains) < len(service.today) and not service.fixed)
+        if trains or not service.today:
+            services.append(replace(service, today=trains, skips=skips, optional=optional))
     return replace(draft, services=tuple(services))
 
 

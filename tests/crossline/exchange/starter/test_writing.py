@@ -6,6 +6,7 @@ import pytest
 
 from crossline.decisions.planning.cases import Case, solve_case
 from crossline.exchange.gtfs.importing import import_feed
+from crossline.exchange.gtfs.options import ImportOptions
 from crossline.exchange.starter.example import example_draft
 from crossline.exchange.starter.sources import DemandFiles
 from crossline.exchange.starter.writing import write_starter
@@ -16,7 +17,7 @@ from crossline.model.assignment.problem import Problem
 from flows.cli.import_gtfs import import_gtfs
 from flows.cli.init import init
 from schemas.errors import InputError
-from tests.crossline.exchange.gtfs.feeds import FeedFiles, a_whole_day, invoke, y_feed
+from tests.crossline.exchange.gtfs.feeds import FeedFiles, a_whole_day, between, invoke, y_feed
 from tests.support import problem_of
 
 
@@ -145,6 +146,21 @@ def test_real_ridership_replaces_the_placeholder_and_sizes_the_train(tmp_path):
     assert "synthetic_od.csv" not in starter.files
     assert demand_of(starter.scenario).select(pl.sum("trips_per_hour")).item() == 6400
     assert load_study(starter.scenario).scenario.train.capacity == 6400 / 4 / 0.8
+
+
+@pytest.mark.parametrize("back", [True, False])
+def test_a_train_that_only_counted_trips_need_takes_the_place_of_a_shorter_one(tmp_path, back):
+    feed = FeedFiles()
+    for hour in (8, 9, 10):
+        feed.run("main", "ABCD", 4, hour * 3600)
+    feed.run("long", "ABCDE", 1, 28900, back=back)
+    (tmp_path / "od.csv").write_text("origin,destination,trips\nE,A,10\n")
+    draft, _ = import_feed(
+        feed.write(tmp_path / "f"), ImportOptions(periods=between("8:00", "11:00"))
+    )
+    starter = write_starter(draft, tmp_path / "out", DemandFiles([tmp_path / "od.csv"]))
+    assert load_study(starter.scenario).scenario.current_plan == {"main": 3, "long": 1}
+    assert violations(starter.scenario, "current") == []
 
 
 def test_ridership_that_does_not_match_the_feed_is_a_warning(tmp_path):
