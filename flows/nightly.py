@@ -1,10 +1,12 @@
 """The `nightly` flow."""
 
 import datetime as dt
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from typing import Any
 
 from filelock import FileLock
-from prefect import flow
+from prefect import flow, flow_engine
+from prefect.concurrency._leases import maintain_concurrency_lease
 from prefect.runtime import flow_run
 
 from crossline.decisions.planning.cases import list_cases
@@ -17,6 +19,17 @@ from schemas.errors import CrosslineError, StorageError
 from tasks.ingest import read_scenario
 from warehouse import Warehouse
 from warehouse.failed_nights import record_failed_night
+
+
+def _lease_that_may_lapse(*lease: Any, **options: Any) -> AbstractContextManager[None]:
+    """Prefect ends a run whose lease on its slot is renewed late, as on a machine that slept.
+
+    It has no setting against that. The lock below keeps nights apart, so a warning is enough.
+    """
+    return maintain_concurrency_lease(*lease, **options | {"raise_on_lease_renewal_failure": False})
+
+
+vars(flow_engine)["maintain_concurrency_lease"] = _lease_that_may_lapse
 
 
 @flow(persist_result=False)

@@ -21,8 +21,9 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
     data_dir: o.DataDir = o.DEFAULT_DATA_DIR,
 ) -> None:
-    """Drop old runs and raw taps for good. Official plans always stay."""
+    """Drop old runs, their history in Prefect and raw taps for good. Official plans always stay."""
     from crossline.inputs.demand.workspace import prune_workspace
+    from flows.service.history import prune_history
     from warehouse import Warehouse
     from warehouse.pruning import prune_warehouse
 
@@ -32,7 +33,10 @@ def prune(
     before = dt.datetime.now(dt.UTC) - dt.timedelta(days=older_than or 0)
     pruned = prune_warehouse(warehouse, keep or 1, before, dry_run)
     taps = 0 if older_than is None else prune_workspace(warehouse.sources, before, dry_run)
+    done = "Would drop" if dry_run else "Dropped"
     say(
-        f"{'Would drop' if dry_run else 'Dropped'} {len(pruned.runs):,} runs "
+        f"{done} {len(pruned.runs):,} runs "
         f"({pruned.size / 1e6:,.1f} MB) and {taps / 1e6:,.1f} MB of taps and other parsed files."
     )
+    if history := prune_history(warehouse.root, keep or 1, before, dry_run):
+        say(f"{done} {history:,} runs from Prefect's history, with their logs.")

@@ -12,6 +12,7 @@ from urllib.parse import urljoin
 import uvicorn
 from prefect import settings
 
+from flows.service.busy import AgainIfBusy
 from flows.service.origins import OwnOriginOnly, own_origins
 from flows.service.reports import reports_route
 from flows.service.server import HOST
@@ -36,7 +37,7 @@ def main(port: int, data_dir: Path | None) -> None:
             public = urljoin(origins[0], server.ui.api_url or "").rstrip("/").removesuffix("/api")
             app.router.routes.insert(0, reports_route(data_dir, password, public))
         uvicorn.run(
-            OwnOriginOnly(app, origins),
+            OwnOriginOnly(AgainIfBusy(app), origins),
             host=HOST,
             port=port,
             log_level=server.logging_level.lower(),

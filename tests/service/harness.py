@@ -18,19 +18,6 @@ PASSWORD = "planner:a secret"
 UNDER_WAY = {"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}}
 
 
-class Patient(httpx.HTTPTransport):
-    """Prefect answers 503 while its database is locked, and expects its clients to ask again."""
-
-    def handle_request(self, request):
-        for _ in range(30):
-            response = super().handle_request(request)
-            if response.status_code != 503:
-                break
-            response.close()
-            time.sleep(1)
-        return response
-
-
 class Service:
     def __init__(self, folder, environment, *options, password=PASSWORD):
         self.folder, self.data, self.port = folder, folder / "data", free_port()
@@ -42,7 +29,7 @@ class Service:
         self.scenario = write_small_y(folder / "study")
         self.options = ["--port", self.port, "--cron=0 0 1 1 *", *options]
         self.ui, self.errors = f"http://127.0.0.1:{self.port}", folder / "stderr.txt"
-        transport = Patient(limits=httpx.Limits(max_keepalive_connections=0))
+        transport = httpx.HTTPTransport(limits=httpx.Limits(max_keepalive_connections=0))
         self.api = httpx.Client(
             base_url=f"{self.ui}/api",
             timeout=120,

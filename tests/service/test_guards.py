@@ -2,18 +2,23 @@
 
 import datetime as dt
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 import yaml
 from starlette.applications import Starlette
+from starlette.responses import Response
+from starlette.routing import Route
 from starlette.testclient import TestClient
 
+from flows.service.busy import AgainIfBusy
 from flows.service.deployments import deployment_file
 from flows.service.notifier import Notifier
 from flows.service.origins import OwnOriginOnly, own_origins
 from flows.service.recovery import needless_nights
 from flows.service.reports import reports_route
 from schemas.errors import InputError
+from tests.service.harness import wait_for
 
 
 @pytest.mark.parametrize("cron", ["@daily", "0 2 * * 1-5", "0 0 29 2 *"])
@@ -95,3 +100,38 @@ def night(due, state="SCHEDULED", began=None, auto=True):
 )
 def test_missed_nights_make_one_run(due, needless):
     assert [run.expected_start_time.day for run in needless_nights(due)] == needless
+
+
+@pytest.mark.parametrize(("failures", "status"), [(0, 200), (2, 200), (3, 503)])
+def test_a_request_that_meets_a_busy_database_is_tried_again(failures, status, caplog):
+    bodies = []
+
+    async def start(request):
+        bodies.append(await request.body())
+        if len(bodies) <= failures:
+            raise OSError("database is locked")
+        return Response()
+
+    busy = {Exception: lambda *_: Response(status_code=503)}
+    app = Starlette(routes=[Route("/run", start, methods=["POST"])], exception_handlers=busy)
+    assert TestClient(AgainIfBusy(app, (0, 0))).post("/run", content=b"x").status_code == status
+    assert bodies == [b"x"] * min(failures + 1, 3)
+    assert (
+        caplog.text.count("POST /run could not be done (OSError: database is locked)") == failures
+    )
+
+
+def test_a_night_goes_on_when_its_lease_is_lost(monkeypatch):
+    from prefect import flow_engine
+
+    import flows.nightly  # noqa: F401
+
+    def late(*_):
+        raise TimeoutError
+
+    told = SimpleNamespace(warning=Mock(), error=Mock())
+    monkeypatch.setattr("prefect.concurrency._leases._lease_renewal_loop", late)
+    monkeypatch.setattr("prefect.concurrency._leases.get_run_logger", lambda: told)
+    with flow_engine.maintain_concurrency_lease("lease", 300, raise_on_lease_renewal_failure=True):
+        wait_for(lambda: told.warning.called or told.error.called, 10)
+    assert "Execution will continue" in told.warning.call_args.args[0]

@@ -3,6 +3,7 @@
 import datetime as dt
 import signal
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 
 import psutil
@@ -120,6 +121,38 @@ def test_missed_nights_make_one_run_though_a_vanished_run_holds_the_slot(service
     service.start_again()
     service.finished(nights[0])
     assert {service.run(night)["state_name"] for night in nights[1:]} == {"Skipped"}
+
+
+def test_a_what_if_starts_though_the_database_is_busy(service):
+    log, file = (service.data / "prefect" / name for name in ("server.log", "prefect.db"))
+    with closing(sqlite3.connect(file, timeout=60)) as database, ThreadPoolExecutor() as pool:
+        database.execute("BEGIN IMMEDIATE")
+        started = pool.submit(service.trigger, "what-if", name="busy")
+        wait_for(lambda: "create_flow_run could not be done" in log.read_text(), 60)
+        database.commit()
+    assert "database is locked" in log.read_text()
+    service.finished(started.result())
+
+
+def test_prune_drops_old_runs_from_prefect_s_history(service):
+    def prune(*options):
+        command = service.start("crossline", "prune", "--keep", 1, *options)
+        return command.communicate()[0]
+
+    def ids(kind, key):
+        return {row[key] for row in service.call(f"/{kind}/filter")}
+
+    old, latest = (service.finished(service.trigger("ingest"))["id"] for _ in range(2))
+    waiting = {"state": {"type": {"any_": ["SCHEDULED"]}}}
+    scheduled = service.call("/flow_runs/count", flow_runs=waiting)
+    assert "from Prefect's history" in prune("--dry-run")
+    assert old in ids("flow_runs", "id")
+    assert "from Prefect's history" in prune()
+    kept = ids("flow_runs", "id")
+    assert (old in kept, latest in kept) == (False, True)
+    for kind in ("logs", "artifacts", "task_runs"):
+        assert {latest} <= ids(kind, "flow_run_id") <= kept
+    assert service.call("/flow_runs/count", flow_runs=waiting) >= scheduled
 
 
 def test_a_failed_night_is_printed_recorded_and_sent_with_its_reason(service, webhook):
