@@ -7,20 +7,20 @@ import numpy as np
 
 from benchmarks.common import LONDON, problems_of, table
 from benchmarks.networks import works_problem
-from crossline.decisions.appraisal.gains import Hour
 from crossline.decisions.appraisal.options import Works, list_options, option_name
 from crossline.decisions.appraisal.worth import Worth, best_option
-from crossline.decisions.planning.appraising import appraise
-from crossline.decisions.planning.assessment import AssessedCase, assess_case, contenders
-from crossline.decisions.planning.cases import DECIDING, list_cases
-from crossline.decisions.planning.solving import cheapest_cases, improve_cases, solve_cases
-from crossline.decisions.planning.through_verdict import answer_through
+from crossline.decisions.planning.cases import list_cases
+from crossline.decisions.planning.deciding import Decision
+from crossline.decisions.planning.pipeline import reach_decision
+from crossline.decisions.planning.solving import Solver
+from crossline.decisions.planning.through_verdict import hourly_gain
 from crossline.decisions.planning.workers import Workers
 from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
+from crossline.search.scope import Scope
 from crossline.search.space import PlanSpace
 
 UNSEEN = range(1000, 1005)
@@ -36,12 +36,8 @@ def london() -> str:
         return "London is absent."
     rows = []
     for seed in range(10):
-        problem, cases = up_to_appraisal(
-            problems_of(LONDON)["am_peak"].varied({"search.seed": seed})
-        )
-        plans = {each.key: each for each in contenders(cases)}
-        costs = {key: each.outcome.net_cost for key, each in plans.items()}
-        answer = answer_through(problem, costs, lambda key, plans=plans: plans[key].plan)
+        problem = problems_of(LONDON)["am_peak"].varied({"search.seed": seed})
+        answer = decision_of(problem).answers["am_peak"]
         figures = answer.saving.through_cost, answer.saving.no_through_cost, answer.margin
         rows.append((seed, *(f"{each:,.1f}" for each in figures), answer.word))
     return table(("seed", "cheapest with", "cheapest without", "margin", "answer"), rows)
@@ -53,10 +49,8 @@ def generated() -> str:
         problem, options = priced(works_problem(number), number)
         best, picked, short = best_option(options), Counter[Works](), 0.0
         for seed in range(5):
-            able, cases = up_to_appraisal(
-                problem.varied({"search.seed": seed, "search.solver": "cpso"})
-            )
-            appraised = appraise({"peak": able}, {"peak": cases})
+            varied = problem.varied({"search.seed": seed, "search.solver": "cpso"})
+            appraised = decision_of(varied).appraised
             picked[appraised.to_build] += 1
             pairs = zip(options, appraised.options, strict=True)
             short = max(
@@ -72,8 +66,8 @@ def generated() -> str:
 
 def priced(problem: Problem, seed: int) -> tuple[Problem, list[Worth]]:
     """With each work's cost near its worth, so that the choice is close. And every option's."""
-    plans, hour = cheapest_of_all(problem), Hour(problem)
-    gains = {works: {"peak": hour.gain(plan, plans[()])} for works, plan in plans.items() if works}
+    plans = cheapest_of_all(problem)
+    gains = {w: {"peak": hourly_gain(problem, plan, plans[()])} for w, plan in plans.items() if w}
     rng, scenario = np.random.default_rng(seed), problem.scenario
     alone = {work: Worth.of(scenario, (work,), gains[work,]).worth_up_to for work in scenario.works}
     costs = {
@@ -84,8 +78,9 @@ def priced(problem: Problem, seed: int) -> tuple[Problem, list[Worth]]:
 
 
 def cheapest_of_all(problem: Problem) -> dict[Works, Plan]:
-    """For each set of works, from a listing of all frequencies."""
-    evaluator, space = Evaluator(problem), PlanSpace(problem)
+    """The plan that uses just each set of works, from a listing of all frequencies."""
+    evaluator = Evaluator(problem)
+    space = PlanSpace(problem, Scope.of(problem.network, added=True))
     genes = np.array(list(product(*map(space.options, range(space.services)))))
     costs = np.full(len(genes), np.inf)
     for rows in np.array_split(np.arange(len(genes)), len(genes) // 4096 + 1):
@@ -94,20 +89,14 @@ def cheapest_of_all(problem: Problem) -> dict[Works, Plan]:
             judged = evaluator.evaluate(space.batch(genes[rows]))
             costs[rows] = np.where(judged.violations.any(axis=1), np.inf, judged.operation.net_cost)
     routes, cheapest = problem.network.routes.values(), {}
+    uses = {w: genes[:, [w in r.works for r in routes]].any(axis=1) for w in problem.scenario.works}
     for works in ((), *list_options(problem.scenario, problem.network)):
-        barred = [not set(route.works) <= set(works) for route in routes]
-        best = np.where(genes[:, barred].any(axis=1), np.inf, costs).argmin()
-        cheapest[works] = space.plan(genes[best])
+        just = np.all([used == (work in works) for work, used in uses.items()], axis=0)
+        cheapest[works] = space.plan(genes[np.where(just, costs, np.inf).argmin()])
     return cheapest
 
 
-def up_to_appraisal(problem: Problem) -> tuple[Problem, list[AssessedCase]]:
-    """The steps of a run up to the appraisal."""
-    problems, workers = {problem.period: problem}, Workers()
-    cases = [
-        c for c in list_cases(problem, [problem.period]) if c.variant in (*DECIDING, "current")
-    ]
-    solutions, cheapest = improve_cases(problems, solve_cases(problems, cases, workers), workers)
-    solutions |= cheapest_cases(solutions, cheapest)
-    able = problem.able_to_run(case.given for case in solutions if case.given)
-    return able, [assess_case(able, *each) for each in solutions.items()]
+def decision_of(problem: Problem) -> Decision:
+    """The steps of a run up to its decision."""
+    cases = list_cases(problem, [problem.period])
+    return reach_decision(Solver({problem.period: problem}, Workers(), cases), cases)[1]

@@ -15,7 +15,12 @@ from benchmarks.common import LONDON, RING, best_time, problems_of, table
 from benchmarks.networks import grid_problem
 from crossline.decisions.exploring.baseline import find_baseline
 from crossline.decisions.exploring.links import links_to_explore
-from crossline.decisions.exploring.narrowing import ease_limits, laid, link_problem
+from crossline.decisions.exploring.narrowing import (
+    ease_limits,
+    laid,
+    link_problem,
+    with_short_turns,
+)
 from crossline.decisions.exploring.option import Option
 from crossline.decisions.exploring.ranking import Ranking, rank_connections
 from crossline.decisions.planning.workers import Threads
@@ -25,6 +30,7 @@ from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
+from crossline.search.scope import Scope
 from crossline.search.space import PlanSpace
 
 _AT_ONCE = 4096
@@ -59,13 +65,20 @@ def list_every_plan(whole: Problem, option: Option) -> tuple[str, float] | None:
 
     Of the short turns and other fares that are there for comparison, it has those that were chosen.
     """
-    problem = ease_limits(link_problem(whole, option.link))[0].with_comparisons()
-    chosen = [*option.best.without.plan.frequencies, option.best.route.name] if option.best else []
+    problem = with_short_turns(ease_limits(link_problem(whole, option.link))[0])
+    chosen = (
+        [*option.best.without.plan.frequencies, *option.best.through.plan.frequencies]
+        if option.best
+        else []
+    )
     routes = [
         r for r in problem.network.routes.values() if r.name in chosen or not r.for_comparison
     ]
     problem = laid(problem, problem.scenario, routes)
-    evaluator, space = Evaluator(problem, hold_fixed=True), PlanSpace(problem, comparing=True)
+    evaluator, space = (
+        Evaluator(problem, hold_fixed=True),
+        PlanSpace(problem, Scope.of(problem.network, added=True)),
+    )
     listed = [[0] if space.designed[n] else space.options(n) for n in range(space.services)]
 
     def cheapest(choices: list[Any]) -> float:

@@ -10,7 +10,8 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import BENGALURU, LONDON, RING, problems_of, table
-from crossline.decisions.planning.cases import Case, Variant, solve_case
+from crossline.decisions.planning.cases import Case, Variant
+from crossline.decisions.planning.solving import solve_case
 from crossline.inputs.scenario.study import PAPER_CASE
 from crossline.operations.timetable.solve import make_timetable
 
@@ -66,9 +67,9 @@ def _measure(path: Path) -> Iterator[tuple[object, ...]]:
         searches, seconds, timetables = [], [], []
         for period, problem in problems.items():
             case, started = Case(period, variant), time.process_time()
-            plans = solve_case(problem, case).plans
-            searches.append(time.process_time() - started)
             varied = problem.varied(case.overrides)
+            plans = solve_case(varied, case).plans
+            searches.append(time.process_time() - started)
             for plan in plans:
                 started = time.process_time()
                 timetables.append(make_timetable(varied.network, varied.scenario, plan))

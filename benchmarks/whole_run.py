@@ -10,11 +10,8 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.common import BENGALURU, LONDON, RING, table
-from crossline.decisions.planning.recommendation import recommend
-from crossline.decisions.planning.timetabling import seek_timetables
 from crossline.inputs.scenario.study import PAPER_CASE
 from crossline.outputs.report.page import render_report
-from crossline.outputs.results.afterwards import stored_problem
 from crossline.outputs.results.stored import StoredRun
 from warehouse import Warehouse
 from warehouse.reading import read_run
@@ -24,9 +21,7 @@ HEADER = (
     "whole command, s",
     "peak GB, with Prefect's server",
     "searches, s",
-    "timetables, s",
     "report, s",
-    "(timetables + report) / searches",
 )
 
 
@@ -41,20 +36,9 @@ def _measure(scenario: Path) -> tuple[object, ...]:
         seconds, peak = _command("plan", str(scenario), "--data-dir", data)
         stored = StoredRun(read_run(Warehouse(Path(data))))
     started = time.perf_counter()
-    for period in stored.periods:
-        _, wanted = recommend(stored_problem(stored, period), stored.fronts(period), stored.plan_of)
-        seek_timetables(wanted, stored.plan_of)
-    timetables = time.perf_counter() - started
     render_report(stored)
-    both, searches = time.perf_counter() - started, stored.tables["cases"]["seconds"].sum()
-    parts = (f"{part:.0f}" for part in (searches, timetables, both - timetables))
-    return (
-        stored.scenario.name,
-        f"{seconds:.0f}",
-        f"{peak / 1e9:.2f}",
-        *parts,
-        f"{both / searches:.2f}",
-    )
+    parts = stored.tables["cases"]["seconds"].sum(), time.perf_counter() - started
+    return stored.scenario.name, f"{seconds:.0f}", f"{peak / 1e9:.2f}", *(f"{s:.0f}" for s in parts)
 
 
 def _command(*arguments: str) -> tuple[float, int]:

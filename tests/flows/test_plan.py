@@ -6,7 +6,7 @@ from prefect import get_client
 
 import flows.run
 import tasks.ingest
-from crossline.decisions.planning import cases
+from crossline.decisions.planning import solving
 from crossline.outputs.results.run_tables import run_tables
 from flows.cli.app import main
 from flows.nightly import nightly
@@ -61,7 +61,7 @@ def test_the_form_s_fields_reach_the_scenario(small_y, data):
 
 
 def test_after_a_crash_only_what_is_missing_is_solved(small_y, data, monkeypatch):
-    real = cases.solve
+    real = solving.solve
 
     def crashing(problem, *more):
         balanced = problem.scenario.limits.headway_policy == "balanced"
@@ -69,7 +69,7 @@ def test_after_a_crash_only_what_is_missing_is_solved(small_y, data, monkeypatch
 
     with monkeypatch.context() as patch:
         patch.setenv("CROSSLINE_THREADS", "1")
-        patch.setattr(cases, "solve", crashing)
+        patch.setattr(solving, "solve", crashing)
         with pytest.raises(ZeroDivisionError):
             nightly(str(small_y), data_dir=str(data))
     assert query(data, "SELECT count(*) FROM runs") == [(0,)]

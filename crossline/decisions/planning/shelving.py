@@ -43,12 +43,15 @@ def shelve(
             if case.period == period and case.variant in (*DECIDING, "current")
             for plan in solution.plans
         }
-        first = decision.recommended[period].first_choice
+        first, reused = (
+            decision.recommended[period].first_choice,
+            cases[Case(period, "base")].reused,
+        )
         for label, plan in (decision.plans(period) | {"first_choice": first}).items():
             if plan and plan not in stored:
                 stored.add(plan)
                 case = Case(period, "cheapest", value=label, given=plan)
-                cases[case] = Solution([plan], solver="descent", evaluations=1, seconds=0.0)
+                cases[case] = Solution([plan], "descent", 1, seconds=0.0, reused=reused)
     return cases
 
 

@@ -52,11 +52,8 @@ class Solver:
         sharing: dict[str, list[Case]] = {}
         for case in cases:
             problem = self.problem(case)
-            if case.searched:
-                question = digest(problem_key(problem), case.scope(problem.network))
-                sharing.setdefault(question, []).append(case)
-            else:
-                self._note(case, solve_case(problem, case), "evaluated")
+            asked = case.scope(problem.network) if case.searched else case.given
+            sharing.setdefault(digest(problem_key(problem), asked), []).append(case)
         jobs = {
             question: {"problem": self.problem(case), "case": case, "starts": self._starts(case)}
             for question, (case, *_) in sharing.items()
@@ -112,10 +109,10 @@ class Solver:
 
     def _note(self, case: Case, solution: Solution, effort: str) -> None:
         self.solutions[case] = solution
-        how = ("certified, " if solution.certified else "searched, ") * case.searched
+        how = f"{'certified' if solution.certified else 'searched'}, {effort}"
         done = sum(each in self.solutions for each in self.cases)
         count = f"[{done}/{len(self.cases)}] " * (case in self.cases)
-        self.workers.tell(f"{count}{case.id}: {how}{effort}")
+        self.workers.tell(f"{count}{case.id}: {how if case.searched else 'evaluated'}")
 
     def _recall_or_run(
         self,

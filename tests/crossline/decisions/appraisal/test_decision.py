@@ -3,12 +3,12 @@
 import openpyxl
 import polars as pl
 import pytest
+from crossline.decisions.planning.appraising import appraise
 from pytest import approx
 
 from benchmarks.answers import priced, up_to_appraisal
 from benchmarks.networks import works_problem
 from crossline.decisions.appraisal.worth import best_option
-from crossline.decisions.planning.appraising import appraise
 from crossline.outputs.report.page import render_report
 from crossline.outputs.report.workbook import write_workbook
 from crossline.outputs.results.saving_parts import yearly_parts

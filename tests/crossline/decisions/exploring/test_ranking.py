@@ -41,7 +41,7 @@ def test_a_stored_row_can_be_checked_by_judging_its_two_plans(two_branches):
     design = {"connections": [{"station": "B", "lines": ["suburb", "metro"]}], "skip_stops": True}
     (row,) = table(two_branches, {"design": design}).to_dicts()
     replace_in(two_branches, "  through: {from: S, to: D, skip_stops: true}\n", "")
-    problem = problem_of(two_branches, {"design": design}).with_comparisons()
+    problem = problem_of(two_branches, {"design": design})
     plans = [
         make_plan(
             problem.network,

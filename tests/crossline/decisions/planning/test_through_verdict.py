@@ -3,12 +3,12 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from crossline.decisions.planning.cases import Case, list_cases, solve_case
-from crossline.decisions.planning.fronts import PlanKey
-from crossline.decisions.planning.sides import Sides, runs_through
+from crossline.decisions.planning.cases import Case, list_cases
+from crossline.decisions.planning.solving import solve_case
 from crossline.decisions.planning.through_verdict import Saving, ThroughVerdict
 from crossline.inputs.scenario.study import load_study
 from crossline.model.assignment.outcome import assess
+from crossline.network.plan import Plan
 from crossline.outputs.report.page import render_report
 from crossline.outputs.results.headline import headline_plans
 from crossline.outputs.results.stored import StoredRun
@@ -79,15 +79,12 @@ def test_the_other_model_s_saving_comes_from_plans_that_are_feasible_under_it(ru
 
 
 @pytest.mark.parametrize(
-    ("other_costs", "holds"), [((95, 99), True), ((99, 95), False), ((95,), None)]
+    ("other_costs", "holds"), [((95, 99), True), ((99, 95), False), ((95, None), None)]
 )
 def test_whether_the_verdict_holds(other_costs, holds):
-    keys = PlanKey("base", 1), PlanKey("no_through", 1)
-    sides = Sides({keys[0]: (0.3, 90)}, {keys[1]: (0.3, 100)})
-    other = Saving.of(sides, dict(zip(keys, other_costs, strict=False)))
-    assert (
-        ThroughVerdict(None, None, other, Saving.of_fronts(sides), None, "", other).holds is holds
-    )
+    plans = Plan({"through": 3}), Plan({"metro": 3})
+    own, other = Saving(*plans, 90, 100), Saving(*plans, *other_costs)
+    assert ThroughVerdict(None, None, other, own, None, "", other).holds is holds
 
 
 def test_the_views_show_where_the_verdict_turns(run, tmp_path):
@@ -121,7 +118,7 @@ def test_a_search_held_to_through_trains_finds_what_a_compulsory_service_does(sc
     forced = problem_of(scenario, DEAR_TRAINS)
     free = forced.varied({"services.through.optional": True, "search.solver": solver})
     case = Case("peak", "with_through")
-    assert all(runs_through(free.network, plan) for plan in solve_case(free, case).plans)
+    assert all(free.network.runs_through(plan.frequencies) for plan in solve_case(free, case).plans)
     base = replace(case, variant="base")
     assert cheapest(free, base) < cheapest(free, case) == pytest.approx(cheapest(forced, base))
 

@@ -4,7 +4,8 @@ import openpyxl
 import polars as pl
 import pytest
 
-from crossline.decisions.planning.cases import Case, solve_case
+from crossline.decisions.planning.cases import Case
+from crossline.decisions.planning.solving import solve_case
 from crossline.exchange.gtfs.importing import import_feed
 from crossline.exchange.gtfs.options import ImportOptions
 from crossline.exchange.starter.example import example_draft

@@ -5,16 +5,14 @@ from types import SimpleNamespace
 import pytest
 
 from crossline.decisions.planning import timetabling
-from crossline.decisions.planning.fronts import PlanKey
-from crossline.decisions.planning.timetabling import PATIENCE, Wanted, seek_timetables
+from crossline.decisions.planning.timetabling import PATIENCE, Timetabler, timetabled
 from crossline.decisions.planning.workers import Workers
 from crossline.operations.timetable.result import Timetable
 from crossline.outputs.results.stored import StoredRun
 from tests.support import ROOT, crossline, plan_without_prefect, query, store_run
 
-KEYS = [PlanKey("base", n) for n in range(1, 21)]
-FRONT = {key: (key.plan_id, -key.plan_id) for key in KEYS}
-PROBLEM = SimpleNamespace(network=None, scenario=None, today=None)
+RANKED = range(1, 41)
+"""Numbers stand for plans."""
 
 
 class Recording(Workers):
@@ -22,7 +20,7 @@ class Recording(Workers):
         self.batches, self.told = [], []
 
     def run(self, step, jobs):
-        self.batches.append([(key.plan_id, job["brief"]) for key, job in jobs.items()])
+        self.batches.append([(job["plan"], job["brief"]) for job in jobs.values()])
         return super().run(step, jobs)
 
     def tell(self, message):
@@ -31,40 +29,50 @@ class Recording(Workers):
 
 @pytest.fixture
 def seek(monkeypatch):
-    def seek(wanted, found):
-        def timetable(network, scenario, key, brief):
-            checked = key.plan_id in found
-            return Timetable("checked") if checked else Timetable("not_found", brief=brief)
+    def seek(*questions, found=(), impossible=(), today=None):
+        def timetable(network, scenario, plan, brief):
+            if plan in found or plan in impossible:
+                return Timetable("checked" if plan in found else "impossible")
+            return Timetable("not_found", brief=brief)
 
-        monkeypatch.setattr(timetabling, "make_timetable", timetable)
-        workers = Recording()
-        return seek_timetables(wanted, lambda key: key, workers), workers
+        for solver in ("make_timetable", "todays_timetable"):
+            monkeypatch.setattr(timetabling, solver, timetable)
+        problem = SimpleNamespace(network=None, scenario=None, today=today, period="am")
+        own, workers = Timetabler(problem), Recording()
+        answers = timetabled(lambda: [own.first_runnable(*q) for q in questions], [own], workers)
+        return answers, workers
 
     return seek
 
 
 def test_the_plan_to_run_goes_first_beside_the_others_and_each_outcome_is_told(seek):
-    wanted = [Wanted(PROBLEM, KEYS[0], FRONT, for_comparison=True), Wanted(PROBLEM, KEYS[9], FRONT)]
-    _, workers = seek(wanted, found={1, 10})
-    assert workers.batches == [[(10, False), (1, True)]]
-    assert workers.told == [
-        "[1/2] Timetable of base, plan 10: checked",
-        "[2/2] Timetable of base, plan 1: checked",
-    ]
+    answers, workers = seek((RANKED, True), (RANKED[9:],), found={1, 10})
+    assert (answers, workers.batches) == ([1, 10], [[(10, False), (1, True)]])
+    assert workers.told == [f"Timetable of am, attempt {n}: checked" for n in (2, 1)]
 
 
 def test_a_comparison_is_given_up_early(seek):
-    attempts, workers = seek([Wanted(PROBLEM, KEYS[0], FRONT, for_comparison=True)], found={20})
-    assert attempts[KEYS[0]].substitute is None
-    assert len(attempts) == PATIENCE + 1
-    assert all(brief for batch in workers.batches for _, brief in batch)
+    _, workers = seek((RANKED, True), found={20})
+    tried = [each for batch in workers.batches for each in batch]
+    assert tried == [(plan, True) for plan in range(1, PATIENCE + 2)]
 
 
-def test_the_plan_to_run_gets_a_substitute_however_far_off(seek):
-    attempts, workers = seek([Wanted(PROBLEM, KEYS[0], FRONT)], found={20})
-    assert attempts[KEYS[0]].substitute == KEYS[-1]
+def test_the_plan_to_run_is_sought_further_down_in_growing_strides(seek):
+    answers, workers = seek((RANKED,), found={18})
+    assert answers == [18]
     assert workers.batches[:3] == [[(1, False)], [(2, False)], [(3, False), (4, False)]]
-    assert workers.batches[3] == [(n, True) for n in range(5, 9)]
+    assert workers.batches[3:] == [
+        [(n, True) for n in row] for row in ((5, 6, 7, 8), (9, 11, 14, 18))
+    ]
+
+
+def test_no_stride_passes_over_today_s_plan(seek):
+    assert seek((RANKED,), found={20}, today=20)[0] == [20]
+
+
+def test_a_plan_with_no_timetable_counts_last_and_an_impossible_one_never(seek):
+    assert seek((RANKED,), impossible={1, 2})[0] == [3]
+    assert seek((RANKED,), impossible=RANKED)[0] == [None]
 
 
 def test_the_command_tries_in_full_what_a_run_gave_up(small_y, warehouse, monkeypatch):

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from crossline.decisions.planning import timetabling
-from crossline.decisions.planning.recommendation import deciding_front
+from crossline.decisions.planning.fronts import merge
 from crossline.inputs.scenario.study import PAPER_CASE
 from crossline.operations.timetable.result import Timetable
 from crossline.operations.timetable.solve import make_timetable
@@ -79,7 +79,7 @@ def test_a_recommendation_without_a_timetable_gives_way_to_the_nearest_with_one(
     monkeypatch.setattr(timetabling, "make_timetable", refusing_the_first)
     run = StoredRun(plan_without_prefect(small_y))
     chosen = run.pick("peak", "recommended")
-    front = list(deciding_front(run.sides("peak")))
+    front = list(merge(*reversed(run.sides("peak"))))
     places = [front.index((plan["case_id"], plan["plan_id"])) for plan in (first, chosen)]
     assert abs(places[0] - places[1]) == 1
     status = run.rows("timetable_status", first)
