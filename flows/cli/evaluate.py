@@ -60,8 +60,9 @@ def evaluate(
         return
     _show(outcome, period, study._setup.scenario)
     if expected:
-        today = study.today(period)
-        _show_forecast(expected, study.forecast(today, period=period) if today else None)
+        comparable = expected.gain and expected.settled
+        today = study.forecast(study.today(period), period=period) if comparable else None
+        _show_forecast(expected, today)
 
 
 def _plain(forecast: "ForecastOutcome") -> dict[str, object]:
@@ -109,8 +110,11 @@ def _section_use(forecast: "ForecastOutcome") -> dict[str, float]:
 
 def _show_changes(kind: str, unit: str, old: dict[str, float], new: dict[str, float]) -> None:
     """The largest rises and the largest falls."""
-    changed = sorted((x for x in new if round(new[x] - old[x])), key=lambda x: old[x] - new[x])
-    if shown := dict.fromkeys(changed[:_CHANGES_SHOWN] + changed[-_CHANGES_SHOWN:]):
+    change = {name: round(new[name] - old[name]) for name in new}
+    ranked = sorted(change, key=change.__getitem__, reverse=True)
+    shown = [name for name in ranked[:_CHANGES_SHOWN] if change[name] > 0]
+    shown += [name for name in ranked[-_CHANGES_SHOWN:] if change[name] < 0]
+    if shown:
         say("")
         rows = [[name, f"{old[name]:,.0f}", f"{new[name]:,.0f}"] for name in shown]
         show_table([f"{kind}: {unit} an hour", "Today", "Forecast"], rows)

@@ -88,10 +88,9 @@ class Choices(ABC):
     def minutes(self) -> Floats:
         """What a trip costs. Infinite with no path."""
         closed = self.carrier.closed
-        costs = np.full(len(closed) ** 2, np.inf)
+        costs = np.full((len(closed),) * 2, np.inf)
         for number, part in enumerate(self.carrier.parts):
-            costs[part.pairs] = self._costs(number) / self.assigner.behaviour.minute_cost
-        costs = costs.reshape(len(closed), -1)
+            costs.ravel()[part.pairs] = self._costs(number) / self.assigner.behaviour.minute_cost
         costs[closed] = costs[:, closed] = np.inf
         return costs
 
@@ -158,7 +157,7 @@ class _ByStrategy(Choices):
         for (ways, pairs), taken in zip(self.carrier.parts, self._taken, strict=True):
             given = self.assigner.track, ways, running, taken, arriving, len(self.priced.over)
             flows[running.drive] += kernels.follow_strategies(*given)
-            fares += trips.take(pairs) @ taken.way_fare
+            fares += float(trips.take(pairs) @ taken.way_fare)
         return Loading(flows[:, 0], flows[:, 1], np.array(fares))
 
     def _costs(self, part: int) -> Floats:
@@ -173,9 +172,14 @@ class _ByStrategy(Choices):
         for number, (ways, pairs) in enumerate(self.carrier.parts):
             given, steps = self._given(number), len(ways.arc)
             taken = kernels.Taken(
-                np.zeros(steps + 1, np.int32), np.empty(steps, np.int32), *np.empty((2, steps)),
-                np.empty((steps * given[3].busiest, 3), bool), *np.empty((2, len(pairs))),
-            )  # fmt: skip
+                row_from=np.zeros(steps + 1, np.int32),
+                first_train=np.empty(steps, np.int32),
+                starting=np.empty(steps),
+                changing=np.empty(steps),
+                takes=np.empty((steps * given[3].busiest, 3), bool),
+                cost=np.empty(len(pairs)),
+                way_fare=np.empty(len(pairs)),
+            )
             kernels.choose_strategies(self.assigner.track, self.priced, *given, taken)
             found.append(taken)
         return found

@@ -86,7 +86,7 @@ class Forecast:
             routes = self.problem.network.routes.values()
             owner = np.array([operators.index(scenario.operator(r.fare_line)) for r in routes])
             paid = boarding * drives.base_fare + load * drives.distance_fare
-            taken = np.bincount(owner[drives.service], paid, len(operators))
+            taken = np.bincount(owner[drives.service], paid, len(operators)).astype(float)
         return dict(zip(operators, taken.tolist(), strict=True))
 
     @lazy

@@ -63,7 +63,7 @@ class Forecaster:
     def today(self) -> Forecast | None:
         """Of today's plan or, with none, of the baseline. Its trips are today's."""
         plan = self.problem.today or self.baseline
-        return plan and self._forecast(plan, *self._todays)
+        return self._forecast(plan, *self._todays) if plan else None
 
     @lazy
     def reference(self) -> Forecast | None:

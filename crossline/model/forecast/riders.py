@@ -67,5 +67,7 @@ def _scheme(plan: Forecast, reference: Forecast) -> Flags:
 def _use(forecast: Forecast, drives: Flags, by_riding: Flags, by_boarding: Flags) -> Floats:
     """By pair, the share of trips that come onto these drives in either way, and a trip's km."""
     choices = forecast.choices()
-    entries = choices.means(1.0 * by_riding, 1.0 * by_boarding)[..., FARE].clip(max=1)
+    entries = choices.means(by_riding.astype(float), by_boarding.astype(float))[..., FARE].clip(
+        max=1
+    )
     return np.dstack([entries, choices.means(forecast.drive_km * drives)[..., FARE]])

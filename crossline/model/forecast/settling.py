@@ -6,8 +6,8 @@ the last rounds' errors cancel best (Anderson, 1965). None is negative, so the m
 """
 
 from collections import deque
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -25,8 +25,6 @@ _ERROR_A_STEP = 2e-10
 """Rounds go on below `SETTLED` while they are cheap: each step of a way tree adds this to the error
 that ends them."""
 _REMEMBERED = 6
-
-_Arrays = TypeVar("_Arrays", Trips, Loading)
 
 
 class Settled(NamedTuple):
@@ -72,8 +70,9 @@ def settle(carrier: Carrier, respond: Callable[[Floats], Trips], start: Floats) 
             break
         stride = _next_stride(stride, weights[-1])
         assumed = (1 - stride) * (weights @ before) + stride * loads
-    trips = _mean([each.trips for each in rounds], weights)
-    return Settled(trips, _mean([each.loading for each in rounds], weights), crowding, error, count)
+    trips = Trips(*_mean([each.trips for each in rounds], weights))
+    loading = Loading(*_mean([each.loading for each in rounds], weights))
+    return Settled(trips, loading, crowding, error, count)
 
 
 def _next_stride(stride: float, weight: float) -> float:
@@ -89,16 +88,15 @@ def _weights(carrier: Carrier, before: Floats, after: Floats) -> Floats:
     errors = ((after - before) * np.sqrt(carrier.slope))[:, crowded]
     sizes = np.linalg.norm(errors, axis=1)
     if len(sizes) == 1 or not sizes[-1]:
-        return np.eye(len(sizes))[-1]
+        return np.append(np.zeros(len(sizes) - 1), 1)
     # Least squares with a row that asks for a sum of 1 gives the best weights, but for their scale.
     rows = np.vstack([errors.T / sizes, sizes.min() / sizes])
     weights = nnls(rows, np.append(np.zeros(errors.shape[1]), 1), maxiter=200)[0] / sizes
     return np.asarray(weights / weights.sum())
 
 
-def _mean(rounds: list[_Arrays], weights: Floats) -> _Arrays:
-    used = np.flatnonzero(weights)
-    if len(used) == 1:
-        return rounds[used[0]]
+def _mean(rounds: Sequence[tuple[Floats, ...]], weights: Floats) -> list[Floats]:
+    """Of each field. Rounds with no weight are left out, since 0 x infinity is no number."""
+    used = np.flatnonzero(weights).tolist()
     fields = zip(*(rounds[number] for number in used), strict=True)
-    return rounds[0]._make(sum(map(np.multiply, weights[used], field)) for field in fields)
+    return [np.asarray(sum(map(np.multiply, weights[used], field))) for field in fields]

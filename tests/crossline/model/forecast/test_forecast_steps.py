@@ -5,6 +5,8 @@ from C. A minute costs 1, and nobody pays a fare. Today 6 trains an hour run fro
 trips from A to C, and the 300 back, each cost 25.
 """
 
+import json
+import re
 from math import exp, log
 
 import pytest
@@ -16,7 +18,7 @@ from crossline.model.forecast.outcome import forecast_outcome
 from crossline.model.forecast.riders import riders_by_source
 from crossline.network.plan import Plan
 from schemas.errors import InputError
-from tests.support import problem_of, replace_in
+from tests.support import crossline, problem_of, replace_in, study_of
 
 FILES = {
     "stations.csv": """\
@@ -160,3 +162,28 @@ def test_what_cannot_be_forecast_is_refused_with_its_cause(line, overrides, mess
     replace_in(line.with_name("stations.csv"), "0.19,0", ",")
     with pytest.raises(InputError, match=message):
         Forecaster(problem_of(line, overrides))
+
+
+def test_the_command_and_python_give_the_same_forecast(line):
+    options = line, "--plan=long=10", "--set=access={}", "--forecast"
+    printed = json.loads(crossline("evaluate", *options, "--json"))
+    study = study_of(line, {"access": {}})
+    found, outcome = study.forecast({"long": 10}), study.evaluate({"long": 10})
+    assert printed["sections"] == outcome.sections.to_dicts()
+    assert printed["sections"][:2] == [
+        {"line": "old", "from": "A", "to": "B", "passengers": 600},
+        {"line": "old", "from": "B", "to": "A", "passengers": 300},
+    ]
+    assert printed["forecast"]["sections"] == found.sections.to_dicts()
+    assert printed["forecast"]["stations"] == found.stations.to_dicts()
+    assert printed["forecast"]["gain"] == found.gain._asdict()
+    assert printed["forecast"]["trips"] == approx(900)
+    shown = crossline("evaluate", *options)
+    assert re.search(rf"Gain on today's plan +{found.gain.total:,.0f}\n", shown)
+    assert re.search(r"\nN +0 +3\n", shown)
+
+
+def test_the_command_gives_no_gain_where_trips_are_unserved(line):
+    options = "evaluate", line, "--plan=short=6", "--forecast"
+    assert json.loads(crossline(*options, "--json"))["forecast"]["gain"] is None
+    assert "cannot carry 900 of today's trips" in crossline(*options)
