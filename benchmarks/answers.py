@@ -11,14 +11,19 @@ from crossline.decisions.appraisal.options import Works, list_options, option_na
 from crossline.decisions.appraisal.worth import Worth, best_option
 from crossline.decisions.planning.cases import list_cases
 from crossline.decisions.planning.deciding import Decision
+from crossline.decisions.planning.findings import single_steps
 from crossline.decisions.planning.pipeline import reach_decision
 from crossline.decisions.planning.solving import Solver
 from crossline.decisions.planning.through_verdict import hourly_gain
 from crossline.decisions.planning.workers import Workers
+from crossline.inputs.scenario.study import EXAMPLES
 from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
+from crossline.model.assignment.outcome import assess
 from crossline.model.assignment.problem import Problem
+from crossline.model.forecast.forecaster import Forecaster
+from crossline.model.forecast.gains import total_gain
 from crossline.network.plan import Plan
 from crossline.search.scope import Scope
 from crossline.search.space import PlanSpace
@@ -28,7 +33,40 @@ UNSEEN = range(1000, 1005)
 
 
 def run() -> str:
-    return f"{generated()}\n\n{london()}"
+    return f"{generated()}\n\n{best_value()}\n\n{london()}"
+
+
+def best_value() -> str:
+    """On crosstown and three generated networks, over every option and period."""
+    studies = {"crosstown": list(problems_of(EXAMPLES / "crosstown/scenario.yaml").values())}
+    for number in UNSEEN[:3]:
+        responding = {"recommend": "best_value", "appraisal.elasticity": -1.1}
+        studies[f"generated {number}"] = [works_problem(number).varied(responding)]
+    rows = []
+    for name, periods in studies.items():
+        steps = [
+            best_single_step(problem, option.plans[problem.period].plan, option.worth.works)
+            for option in decision_of(*periods).appraised.options
+            for problem in periods
+        ]
+        rows.append((name, len(steps), f"{max(steps):.2%}"))
+    return table(("network", "plans", "most that one step gains more"), rows)
+
+
+def best_single_step(problem: Problem, plan: Plan, works: Works) -> float:
+    """What a train or a stop more or fewer gains at most, as a share of the plan's own gain.
+
+    The step must keep the limits, and the works in use.
+    """
+    network, forecaster = problem.network, Forecaster(problem, None if problem.today else plan)
+    scope = Scope.of(network, None, works, network.works_of(plan.frequencies), added=True)
+    steps = [each for _, _, each in single_steps(network, plan) if scope.admits(each.frequencies)]
+    feasible = (each for each, o in zip(steps, assess(problem, steps), strict=True) if o.feasible)
+    forecasts = [each for each in map(forecaster.forecast, feasible) if not each.overloaded]
+    own, *others = (
+        total_gain(each, forecaster.reference) for each in (forecaster.forecast(plan), *forecasts)
+    )
+    return (max([own, *others]) - own) / max(abs(own), 1)
 
 
 def london() -> str:
@@ -96,7 +134,8 @@ def cheapest_of_all(problem: Problem) -> dict[Works, Plan]:
     return cheapest
 
 
-def decision_of(problem: Problem) -> Decision:
+def decision_of(*periods: Problem) -> Decision:
     """The steps of a run up to its decision."""
-    cases = list_cases(problem, [problem.period])
-    return reach_decision(Solver({problem.period: problem}, Workers(), cases), cases)[1]
+    problems = {problem.period: problem for problem in periods}
+    cases = list_cases(periods[0], list(problems))
+    return reach_decision(Solver(problems, Workers(), cases), cases)[1]

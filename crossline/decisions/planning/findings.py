@@ -26,7 +26,7 @@ class BindingLimit:
 
 def binding_limits(problem: Problem, plan: Plan) -> list[BindingLimit]:
     """For a feasible plan. All its neighbours are assessed in one batch."""
-    steps = list(_steps(problem.network, plan))
+    steps = list(single_steps(problem.network, plan))
     here, *nearby = assess(problem, [plan, *(changed for _, _, changed in steps)])
     found = []
     for (step, service, changed), outcome in zip(steps, nearby, strict=True):
@@ -41,7 +41,7 @@ def binding_limits(problem: Problem, plan: Plan) -> list[BindingLimit]:
     return list(dict.fromkeys(found))
 
 
-def _steps(network: Network, plan: Plan) -> Iterator[tuple[Step, str, Plan]]:
+def single_steps(network: Network, plan: Plan) -> Iterator[tuple[Step, str, Plan]]:
     for name, trains in plan.frequencies.items():
         if network.routes[name].fixed:
             continue
