@@ -40,7 +40,7 @@ class TaskWorkers(Workers):
     runner: TaskRunner[Any]
     solved: SolvedCases
 
-    def run(
+    def _results(
         self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
     ) -> Iterator[tuple[Name, Result]]:
         # Unless an argument is quoted, Prefect looks for futures in every corner of it.

@@ -11,6 +11,7 @@ from crossline.decisions.exploring.option import Option, screen_connection, sear
 from crossline.decisions.planning.workers import Workers
 from crossline.inputs.scenario.study import StudySetup
 from crossline.model.assignment.problem import require_demand
+from crossline.pace import now_doing
 
 IN_FULL = 8
 """A period's ranking is final when so many at its top have been searched in full."""
@@ -36,6 +37,7 @@ def rank_connections(
     starting = {name: {"study": study, "demand": demand, "period": name} for name in periods}
     baselines = dict(workers.run(find_baseline, starting))
 
+    now_doing("Screening the connections")
     screening = {
         (name, n): {"whole": baselines[name].problem, "link": link}
         for name in periods
@@ -46,6 +48,7 @@ def rank_connections(
         options[name][n] = option
         workers.tell(f"[{done}/{len(screening)}] Screened {name}, {_outline(option)}")
 
+    now_doing("Searching the best connections in full")
     while searching := {
         (name, n): {"whole": baselines[name].problem, "screened": option}
         for name in periods

@@ -19,6 +19,7 @@ from crossline.decisions.planning.through_verdict import (
 from crossline.decisions.planning.timetabling import timetabled
 from crossline.decisions.planning.workers import Workers
 from crossline.network.plan import Plan
+from crossline.pace import now_doing
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ def decide(
         )
 
     picks, pairings, cheapest, savings = timetabled(ask, timetablers, workers)
+    now_doing("Appraising")
     appraised = (
         workers.run_one(appraise, problems=problems, pairings=pairings) if pairings else None
     )
@@ -88,7 +90,7 @@ def with_doubts(pools: Mapping[str, Pool], decision: Decision, workers: Workers)
     pays = any(answer.word == "pays" for answer in decision.answers.values())
     if not (appraised and (scenario.works or pays)):
         return decision
-    workers.tell("Finding what would overturn the decision.")
+    now_doing("Finding what would overturn the decision")
     worths = appraised.worths
     jobs = {key: {"pools": pools, "worths": worths, "key": key} for key in ranges_of(scenario)}
     found = {}

@@ -24,6 +24,7 @@ from crossline.model.assignment.pathless import pathless_warnings
 from crossline.model.assignment.problem import Problem, require_demand
 from crossline.network.plan import Plan
 from crossline.operations.delays.simulation import delay_rates
+from crossline.pace import now_doing
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ def plan_periods(
     workers = workers or Workers()
     periods = list(dict.fromkeys(case.period for case in cases))
     require_demand(demand, periods)
+    now_doing("Building the network")
     building = {name: {"study": study, "demand": demand, "period": name} for name in periods}
     built = dict(workers.run(build_problem, building))
     return plan_problems({name: built[name] for name in periods}, cases, workers)
@@ -77,6 +79,7 @@ def plan_problems(
         workers.tell(f"Decided: build {option_name(built) if built else 'nothing'}.")
 
     decision = with_doubts(pools, decision, workers)
+    now_doing("Searching for the comparisons")
     solver.search([case for case in cases if case.variant not in DECIDING])
     groups: dict[tuple[object, ...], list[Case]] = {}
     for case in (case for case in cases if case.overrides):
@@ -85,6 +88,7 @@ def plan_problems(
     pool_of = {case: pools[case.period] for case in cases}
     pool_of |= {case: pool for group, pool in varied for case in group}
 
+    now_doing("Assigning the passengers of each plan")
     jobs = {
         case: {"problem": solver.problem(case), "case": case, "solution": solution}
         for case, solution in shelve(pool_of, solver.solutions, decision).items()
@@ -97,6 +101,7 @@ def plan_problems(
         (pool.timetabler for pool in pools.values()),
         workers,
     )
+    now_doing("Studying the plans")
     studying = {
         name: {"pool": pool, "cases": own[name], "decision": decision}
         for name, pool in pools.items()
@@ -124,7 +129,9 @@ def reach_decision(solver: Solver, cases: Sequence[Case]) -> tuple[dict[str, Poo
         for name in problems
         for works in (options if len(options) > 1 else ())
     ]
+    now_doing("Searching for plans")
     solver.search(deciding)
+    now_doing("Searching for the plans of each option")
     solver.search(of_options)
     groups = [[case for case in deciding + of_options if case.period == name] for name in problems]
     pools = dict(zip(problems, solver.pools(groups, options), strict=True))

@@ -14,6 +14,7 @@ from crossline.operations.delays.simulation import Conditions, Lateness, simulat
 from crossline.operations.delays.traffic import lay_traffic
 from crossline.operations.timetable.result import Timetable
 from crossline.operations.timetable.solve import left_out, time_services
+from crossline.pace import now_doing
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,7 @@ def simulate_all(
     subjects: Mapping[PlanKey, Subject], workers: Workers
 ) -> dict[PlanKey, PlanDelays]:
     """Fixed services on other track are mostly the same in every plan, and are timetabled once."""
+    now_doing("Simulating delays")
     checked = {key: each for key, each in subjects.items() if each.timetable.found}
     rest = {
         key: left_out(each.problem.network, each.problem.scenario, each.plan)

@@ -18,6 +18,7 @@ from crossline.decisions.planning.pool import Pool
 from crossline.decisions.planning.workers import Workers
 from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
+from crossline.pace import now_doing
 from crossline.search.solve import Solution, solve
 
 
@@ -70,6 +71,7 @@ class Solver:
 
     def pools(self, groups: Sequence[Sequence[Case]], options: Sequence[Works] = ()) -> list[Pool]:
         """One for each group of solved cases, which are of one problem."""
+        now_doing("Improving the best plans")
         questions, jobs, keys = [], {}, {}
         for cases in groups:
             problem, first = self.problem(cases[0]), cases[0]

@@ -9,6 +9,7 @@ from crossline.model.assignment.problem import Problem
 from crossline.network.plan import Plan
 from crossline.operations.timetable.result import Timetable
 from crossline.operations.timetable.solve import make_timetable, todays_timetable
+from crossline.pace import now_doing
 
 PATIENCE = 3
 """After so many attempts that settle nothing, a comparison is given up. For a plan to run, the
@@ -111,6 +112,7 @@ def timetabled(
             (each, plan): {"problem": each.problem, "name": name, "plan": plan, "brief": brief}
             for each, plan, brief, name in sorted(wanted, key=lambda want: want[2])
         }
+        now_doing("Making timetables")
         done = {}
         for job, timetable in workers.run(timetable_plan, jobs):
             done[job] = timetable

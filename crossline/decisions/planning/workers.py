@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Self, TypeVar
 
 from crossline.model.assignment.stopping import stopping_searches
+from crossline.pace import counting, keeping_pace
 from schemas.errors import InputError
 
 Name = TypeVar("Name")
@@ -23,6 +24,11 @@ class Workers:
         self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
     ) -> Iterator[tuple[Name, Result]]:
         """Call the step with each job's arguments. Results may come in any order."""
+        return counting(self._results(step, jobs), len(jobs))
+
+    def _results(
+        self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
+    ) -> Iterator[tuple[Name, Result]]:
         return ((name, step(**arguments)) for name, arguments in jobs.items())
 
     def run_one(self, step: Callable[..., Result], **arguments: Any) -> Result:
@@ -66,12 +72,14 @@ class Threads(Workers):
     def __enter__(self) -> Self:
         self._ending.callback(self._pool.shutdown, cancel_futures=True)
         self._ending.enter_context(stopping_searches())
+        if self._progress:
+            self._ending.enter_context(keeping_pace(self._progress))
         return self
 
     def __exit__(self, *_: object) -> None:
         self._ending.close()
 
-    def run(
+    def _results(
         self, step: Callable[..., Result], jobs: Mapping[Name, dict[str, Any]]
     ) -> Iterator[tuple[Name, Result]]:
         futures = {
