@@ -5,7 +5,7 @@ from typing import Any
 
 from prefect import Task
 
-from crossline.decisions.appraisal.valuing import appraise, value_options
+from crossline.decisions.appraisal.valuing import appraise, value_options, with_odds
 from crossline.decisions.calibration.calibrate import fit_counts
 from crossline.decisions.calibration.delay_rates import fit_delay_rates
 from crossline.decisions.exploring.baseline import find_baseline
@@ -25,6 +25,7 @@ _RUN_NAMES: dict[Callable[..., Any], str] = {
     improve: "improve the best plans of {name}",
     assess_case: "assign {case.id}",
     appraise: "appraise",
+    with_odds: "work out the odds",
     timetable_plan: "timetable {name}",
     value_options: "appraise the cheapest plans",
     switching_value: "switching value of {key}",

@@ -161,6 +161,17 @@ RESULT_SUITE = Suite(
             between(0, 0),
         ),
         Check(
+            "cash_flows_add_up",
+            "Each option's discounted cash flows add up to its net present value.",
+            """SELECT option AS subject, (npv - net) / greatest(gross, 1) AS value
+               FROM appraisals LEFT JOIN (
+                   SELECT option, sum((benefits + operators - capital) * discount_factor) AS net,
+                          sum((abs(benefits) + abs(operators) + abs(capital)) * discount_factor)
+                              AS gross
+                   FROM cash_flows GROUP BY option) USING (option)""",
+            between(-TOLERANCE, TOLERANCE),
+        ),
+        Check(
             "one_decision",
             "The best option's plans are the recommended plans, and every plan that is "
             "recommended or valued has had a timetable sought.",

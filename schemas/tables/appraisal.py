@@ -48,7 +48,9 @@ APPRAISALS = Table(
             "Whether over 4 draws in 10 disagree with its `npv` on whether it pays, or that is "
             "nearer to 0 than a tenth of `pv_capital`.",
         ),
-        Column("other_npv", "DOUBLE", "The `npv` of its plans under the other passenger model."),
+        Column(
+            "other_npv", "DOUBLE", "Its `npv` after a short search under the other passenger model."
+        ),
         Column("other_best", "BOOLEAN", "Whether it is the best under that model."),
         Column(
             "cheapest_npv",

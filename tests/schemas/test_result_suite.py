@@ -37,6 +37,7 @@ FAULTS = {
     "feasible_means_no_violation": ("plans", first_row("violations", pl.lit(["headway"]))),
     "cases_have_plans": ("plans", lambda plans: plans.filter(pl.col("case_id") != "peak/current")),
     "one_recommendation": ("plans", lambda plans: plans.with_columns(picks=pl.lit(["balanced"]))),
+    "cash_flows_add_up": ("cash_flows", first_row("capital", 100.0)),
 }
 
 
@@ -48,7 +49,7 @@ def test_a_sound_run_passes(small_run):
 def test_a_planted_fault_fails_its_expectation(small_run, code):
     table, spoil = FAULTS[code]
     results = validate(RESULT_SUITE, small_run | {table: spoil(small_run[table])})
-    with pytest.raises(CrosslineError, match=f"{code}: .* for peak"):
+    with pytest.raises(CrosslineError, match=f"{code}: .* for (peak|no works)"):
         require_success(results, "")
 
 

@@ -148,9 +148,8 @@ class Approximation:
 
     def _unit_gains(self, worth: Worth, values: Mapping[str, float]) -> Floats:
         gain, (demand, minute) = worth.yearly, self._multiples(values)
-        passengers = (gain.passenger_benefit + gain.crowding_benefit) / minute
-        road = getattr(gain, "road_benefit", 0)
-        return np.array([passengers, road, gain.revenue_change]) / demand
+        gains = gain.for_passengers / minute, gain.road_benefit, gain.revenue_change
+        return np.array(gains) / demand
 
     def _multiples(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
         demand, minute = self.scenario.demand_factor, self.scenario.costs.value_of_time

@@ -11,8 +11,18 @@ from crossline.model.assignment.journeys import journeys
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
 from crossline.model.assignment.rules import Rules
+from crossline.model.forecast.forecast import Forecast
 from crossline.model.kernels.types import Batch
 from crossline.network.plan import Plan
+
+
+def accounts(forecast: Forecast) -> dict[str, dict[str, float]]:
+    """By the column of `appraisal_operators`, and then by operator."""
+    return {
+        "revenue": forecast.revenue,
+        "train_km": train_km(forecast.problem, forecast.plan),
+        "running_cost": running_cost(forecast.carrier.rules, forecast.plan),
+    }
 
 
 def revenue(problem: Problem, plan: Plan, trips: Floats) -> dict[str, float]:

@@ -2,15 +2,30 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from crossline.decisions.appraisal.gains import Hour
-from crossline.decisions.appraisal.operators import revenue, train_km
+from crossline.decisions.appraisal.odds import Odds, Revalue, odds_of
+from crossline.decisions.appraisal.operators import accounts
 from crossline.decisions.appraisal.options import Pairing, Pairings, Works, unused_works
 from crossline.decisions.appraisal.switching import SwitchingValues
-from crossline.decisions.appraisal.worth import Worth, best_option, hours_a_year
+from crossline.decisions.appraisal.worth import (
+    Worth,
+    best_option,
+    growth_warning,
+    hours_a_year,
+    overlap_warnings,
+)
 from crossline.model.assignment.outcome import Outcome, assess
 from crossline.model.assignment.problem import Problem
+from crossline.model.forecast.forecast import Forecast
+from crossline.model.forecast.forecaster import Forecaster
+from crossline.model.forecast.gains import Gain, shared_gain
+from crossline.network.plan import Plan
+from schemas.scenario import Scenario
+
+_Forecasts = Mapping[str, tuple[Forecast, Forecast]]
+"""By period, of an option's plan and of its reference."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,10 +34,11 @@ class AppraisedOption:
     plans: Mapping[str, Pairing]
     """By period."""
     operators: dict[str, dict[str, float]]
-    """For each, a year's `revenue` and `train_km`, and the same with `reference_` in front."""
+    """For each, a year's `accounts`, and the same with `reference_` in front."""
     fleets: dict[str | None, dict[str, int]]
     """For each kind of train, the most `trains` and `reference_trains` of any period."""
     warnings: list[str]
+    odds: Odds | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +54,10 @@ class Appraised:
         return [option.worth for option in self.options]
 
     @property
+    def pairings(self) -> Pairings:
+        return {option.worth.works: option.plans for option in self.options}
+
+    @property
     def best(self) -> AppraisedOption | None:
         best = best_option(self.worths)
         return next((option for option in self.options if option.worth is best), None)
@@ -47,45 +67,91 @@ class Appraised:
         return self.best.worth.works if self.best else ()
 
 
-def value_options(problems: Mapping[str, Problem], pairings: Pairings) -> list[Worth]:
-    """Their worths alone, as when an assumption is varied."""
-    hours = {name: Hour(each) for name, each in problems.items()}
-    return [_worth(hours, works, plans) for works, plans in pairings.items()]
+@dataclass(eq=False)
+class Hour:
+    """The forecasts of one period. Options share those of today and of their reference."""
+
+    problem: Problem
+    _original: "Hour | None" = None
+    _forecasters: dict[Plan, Forecaster] = field(default_factory=dict)
+    _references: dict[Plan, Forecast] = field(default_factory=dict)
+
+    def varied(self, overrides: Mapping[str, Any]) -> "Hour":
+        """A twin that need not find the passengers' ways again."""
+        return Hour(self.problem.varied(overrides), self)
+
+    def forecasts(self, plan: Plan, reference: Plan) -> tuple[Forecast, Forecast]:
+        forecaster = self._forecaster(reference)
+        if reference not in self._references:
+            self._references[reference] = forecaster.forecast(reference)
+        old = self._references[reference]
+        return old if plan == reference else forecaster.forecast(plan), old
+
+    def gain(self, plan: Plan, reference: Plan) -> Gain:
+        if plan == reference:
+            return Gain(0, 0, 0, 0, 0, 0)
+        return shared_gain(*self.forecasts(plan, reference))
+
+    def _forecaster(self, reference: Plan) -> Forecaster:
+        if reference not in self._forecasters:
+            self._forecasters[reference] = (
+                self._original._forecaster(reference).varied(self.problem)
+                if self._original
+                else Forecaster(self.problem, reference)
+            )
+        return self._forecasters[reference]
 
 
 def appraise(problems: Mapping[str, Problem], pairings: Pairings) -> Appraised:
     hours, options = {name: Hour(each) for name, each in problems.items()}, []
+    scenario = next(iter(problems.values())).scenario
     for works, plans in pairings.items():
         outcomes = {period: assess(problems[period], each) for period, each in plans.items()}
+        found = {period: hours[period].forecasts(*each) for period, each in plans.items()}
+        worth = Worth.of(scenario, works, {n: shared_gain(*each) for n, each in found.items()})
+        warnings = [*_warnings(problems, works, plans), *_load_warnings(worth, outcomes, found)]
         options.append(
-            AppraisedOption(
-                _worth(hours, works, plans),
-                plans,
-                _operators(hours, plans),
-                _fleets(outcomes),
-                list(_warnings(hours, works, plans, outcomes)),
-            )
+            AppraisedOption(worth, plans, _operators(scenario, found), _fleets(outcomes), warnings)
         )
     return Appraised(options)
 
 
-def _worth(hours: Mapping[str, Hour], works: Works, plans: Mapping[str, Pairing]) -> Worth:
-    gains = {period: hours[period].gain(*pairing) for period, pairing in plans.items()}
-    return Worth.of(next(iter(hours.values())).problem.scenario, works, gains)
+def value_options(problems: Mapping[str, Problem], pairings: Pairings) -> list[Worth]:
+    """Their worths alone."""
+    return list(revaluing(problems, pairings)({}))
 
 
-def _operators(
-    hours: Mapping[str, Hour], plans: Mapping[str, Pairing]
-) -> dict[str, dict[str, float]]:
+def with_odds(problems: Mapping[str, Problem], appraised: Appraised) -> Appraised:
+    scenario = next(iter(problems.values())).scenario
+    found = odds_of(scenario, appraised.worths, revaluing(problems, appraised.pairings))
+    options = zip(appraised.options, found, strict=True)
+    return replace(appraised, options=[replace(option, odds=odds) for option, odds in options])
+
+
+def revaluing(problems: Mapping[str, Problem], pairings: Pairings) -> Revalue:
+    originals = {name: Hour(each) for name, each in problems.items()}
+
+    def revalue(overrides: Mapping[str, Any]) -> list[Worth]:
+        hours = (
+            {n: hour.varied(overrides) for n, hour in originals.items()} if overrides else originals
+        )
+        scenario = next(iter(hours.values())).problem.scenario
+        return [
+            Worth.of(scenario, works, {n: hours[n].gain(*each) for n, each in plans.items()})
+            for works, plans in pairings.items()
+        ]
+
+    return revalue
+
+
+def _operators(scenario: Scenario, found: _Forecasts) -> dict[str, dict[str, float]]:
     totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for period, pairing in plans.items():
-        problem, responses = hours[period].problem, hours[period].responses(*pairing)
-        weight = hours_a_year(problem.scenario, period, list(plans))
-        for prefix, plan, response in zip(("", "reference_"), pairing, responses, strict=True):
-            km = train_km(problem, plan)
-            for operator, taken in revenue(problem, plan, response.trips).items():
-                totals[operator][f"{prefix}revenue"] += weight * taken
-                totals[operator][f"{prefix}train_km"] += weight * km[operator]
+    for period, pair in found.items():
+        hours = hours_a_year(scenario, period, found)
+        for prefix, forecast in zip(("", "reference_"), pair, strict=True):
+            for figure, amounts in accounts(forecast).items():
+                for operator, amount in amounts.items():
+                    totals[operator][prefix + figure] += hours * amount
     return {operator: dict(figures) for operator, figures in totals.items()}
 
 
@@ -103,33 +169,35 @@ def _fleets(outcomes: Mapping[str, Sequence[Outcome]]) -> dict[str | None, dict[
 
 
 def _warnings(
-    hours: Mapping[str, Hour],
-    works: Works,
-    plans: Mapping[str, Pairing],
-    outcomes: Mapping[str, Sequence[Outcome]],
+    problems: Mapping[str, Problem], works: Works, plans: Mapping[str, Pairing]
 ) -> Iterator[str]:
-    problem = next(iter(hours.values())).problem
+    problem = next(iter(problems.values()))
     yield from unused_works(problem.scenario, problem.network)
     needed = problem.network.works_of(problem.network.routes)
     used = problem.network.works_of(name for plan, _ in plans.values() for name in plan.frequencies)
     for work in (work for work in works if work in needed - used):
         yield f"No plan that runs trains over {work} keeps to the limits, so it gains nothing."
-    if unplanned := [period for period in problem.scenario.periods if period not in hours]:
+    if unplanned := [period for period in problem.scenario.periods if period not in problems]:
         yield f"Periods that were not planned count nothing: {', '.join(unplanned)}."
-    for period in (period for period in hours if period not in plans):
+    for period in (period for period in problems if period not in plans):
         yield f"{period} counts nothing: it has no plan to compare with, not even today's."
-    for period, (plan, reference) in plans.items():
-        if not outcomes[period][1].feasible:
-            without = "works" if works else "through trains"
+    yield from overlap_warnings(problem.scenario, plans)
+
+
+def _load_warnings(
+    worth: Worth, outcomes: Mapping[str, Sequence[Outcome]], found: _Forecasts
+) -> Iterator[str]:
+    for period, (_, reference) in outcomes.items():
+        if not reference.feasible:
+            without = "works" if worth.works else "through trains"
             yield f"In {period} no plan without {without} is feasible, so today's plan stands in."
-        if lost := outcomes[period][1].unserved_trips:
+        if lost := reference.unserved_trips:
             yield f"In {period}, {lost:,.0f} trips an hour have no path today, and are left out."
-        if plan != reference:
-            for whose, outcome, response in zip(
-                ("its plan", "the plan that it is compared with"),
-                outcomes[period],
-                hours[period].responses(plan, reference),
-                strict=True,
-            ):
-                if outcome.feasible and response.overloaded:
-                    yield f"In {period} the new trips take {whose} over the load limit."
+    changed = {period: pair for period, pair in found.items() if pair[0] is not pair[1]}
+    for period, pair in changed.items():
+        names = "its plan", "the plan that it is compared with"
+        for whose, outcome, forecast in zip(names, outcomes[period], pair, strict=True):
+            if outcome.feasible and "max_load_factor" in forecast.overloaded:
+                yield f"In {period} the new trips take {whose} over the load limit."
+    if late := growth_warning(worth, {name: plan.headroom for name, (plan, _) in changed.items()}):
+        yield late

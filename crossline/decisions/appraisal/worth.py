@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from crossline.arrays import Floats, Ints
-from crossline.decisions.appraisal.gains import Gain
 from crossline.decisions.appraisal.options import Works, settings_of
+from crossline.model.forecast.gains import Gain
 from crossline.words import listed
 from schemas.scenario import MINUTES_A_DAY, TOLERANCE, Appraisal, Period, Scenario, Work
 
@@ -44,8 +44,7 @@ class Worth:
     def of(cls, scenario: Scenario, works: Works, hourly: Mapping[str, Gain]) -> "Worth":
         """`hourly` has every period that counts."""
         hours = np.array([hours_a_year(scenario, period, hourly) for period in hourly])
-        gains = list(hourly.values())
-        yearly = gains[0]._make((hours @ np.array(gains, float)).tolist())
+        yearly = Gain(*(hours @ np.array(list(hourly.values()), float)).tolist())
         built = {name: scenario.works[name] for name in works}
         capital = float(sum(work.cost for work in built.values()))
         return cls(built, capital, yearly, settings_of(scenario))
@@ -72,7 +71,7 @@ class Worth:
         building, later = self.capital_cost * self._payments
         fares = self._growth * self.riders * gain.revenue_change
         upkeep = (self._years_open > 0) * float(sum(work.upkeep for work in works))
-        benefit = gain.passenger_benefit + gain.crowding_benefit + getattr(gain, "road_benefit", 0)
+        benefit = gain.for_passengers + gain.road_benefit
         return CashFlows(
             capital=building + later,
             benefits=self._benefit_growth * benefit,

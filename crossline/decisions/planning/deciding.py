@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from crossline.decisions.appraisal.options import Pairings, Works
 from crossline.decisions.appraisal.switching import ranges_of
-from crossline.decisions.appraisal.valuing import Appraised, appraise, value_options
+from crossline.decisions.appraisal.valuing import Appraised, appraise, value_options, with_odds
 from crossline.decisions.planning.choosing import Picks, pick_options
 from crossline.decisions.planning.pool import FRONT_RULES, Pick, Pool
 from crossline.decisions.planning.rerunning import rerun, switching_value
@@ -66,6 +66,8 @@ def decide(
     appraised = (
         workers.run_one(appraise, problems=problems, pairings=pairings) if pairings else None
     )
+    if appraised:
+        appraised = workers.run_one(with_odds, problems=problems, appraised=appraised)
     if appraised and cheapest:
         worths = workers.run_one(value_options, problems=problems, pairings=cheapest)
         appraised = replace(appraised, with_cheapest_plans=worths)

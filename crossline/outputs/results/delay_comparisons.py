@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from crossline.decisions.appraisal.gains import Gain
 from crossline.decisions.appraisal.options import option_name
 from crossline.decisions.appraisal.worth import Worth, best_option, hours_a_year
 from crossline.decisions.planning.fronts import PlanKey
+from crossline.model.forecast.gains import Gain
 from crossline.operations.delays.incident import receiving_lines
 from crossline.operations.delays.simulation import cancelled_share, over_arrivals, sampling_error
 from crossline.outputs.results.stored import Row, StoredRun, key_of

@@ -77,7 +77,7 @@ def run_tables(
         ),
         **demand_tables(demand, [period.name for period in planned.periods]),
     }
-    decision, keys = planned.decision, {period.name: period.keys for period in planned.periods}
+    decision = planned.decision
     parts = [
         part
         for period in planned.periods
@@ -85,7 +85,7 @@ def run_tables(
     ]
     parts += [delay_tables(*each, scenario) for each in planned.delays.items()]
     parts.append({"sensitivity_verdicts": sensitivity_verdict_rows(planned.sensitivity)})
-    return combine([inputs, *parts, appraisal_tables(decision.appraised, keys)])
+    return combine([inputs, *parts, *appraisal_tables(decision.appraised, planned.periods)])
 
 
 def _period_tables(period: PlannedPeriod, pick: Pick) -> list[Tables]:

@@ -1,57 +1,31 @@
 import json
+from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks.networks import works_problem
-from crossline.decisions.appraisal.gains import Assumptions, Hour
-from crossline.decisions.appraisal.switching import switching_values
+from crossline.decisions.appraisal.switching import Range, find_switches
 from crossline.decisions.appraisal.worth import Worth, best_option
 from crossline.decisions.planning.cases import check_cases, list_cases
 from crossline.inputs.scenario.study import EXAMPLES, load_study
-from crossline.model.assignment.outcome import assess
-from crossline.network.plan import make_plan
 from schemas.errors import InputError
 from tests.crossline.decisions.appraisal.support import gain, worth_of
-from tests.support import ROOT, problem_of
+from tests.support import ROOT
 
 TUNNEL = EXAMPLES / "tunnel" / "scenario.yaml"
-EXPECTED = json.loads((ROOT / "tests/data/tunnel_expected.json").read_text())["appraisals"]
 
 
-@pytest.mark.parametrize("entry", EXPECTED)
-def test_the_tunnel_case_gives_the_expected_appraisals(entry):
-    gains = {}
-    for period, trains in entry["plans"].items():
-        problem = problem_of(TUNNEL, entry["set"], period)
-        plans = (make_plan(problem.network, each) for each in (trains, entry["reference"][period]))
-        gains[period] = Hour(problem).gain(*plans)
-    worth = Worth.of(problem.scenario, tuple(entry["works"]), gains)
-    found = {name: getattr(worth.yearly, name, None) for name in entry["result"]}
-    found = {name: getattr(worth, name, value) for name, value in found.items()}
-    assert found == approx(entry["result"], rel=1e-5, abs=1e-3)
-
-
-@settings(max_examples=15)
-@given(
-    st.integers(0, 99),
-    st.sampled_from(["mixed_logit", "optimal_strategies"]),
-    st.lists(st.integers(1, 9), min_size=6, max_size=6),
-    st.lists(st.integers(0, 5), min_size=3, max_size=3),
-)
-def test_with_no_elasticity_the_gain_is_the_fall_in_total_cost(seed, model, usual, through):
-    problem = works_problem(seed).varied({"appraisal.elasticity": 0, "choice.model": model})
-    new, old = (
-        make_plan(problem.network, dict(zip(problem.network.routes, trains, strict=False)))
-        for trains in (usual[:3] + through, usual[3:])
-    )
-    made, (after, before) = Hour(problem).gain(new, old), assess(problem, [new, old])
-    assert made.new_trips == 0
-    assert made.for_passengers + made.for_operators == approx(
-        before.total_cost - after.total_cost, abs=1e-7 * before.total_cost
-    )
+@pytest.mark.parametrize("case", ["tunnel", "crosstown"])
+def test_the_arithmetic_is_that_of_another_implementation(case):
+    """The tunnel case has one rate, no uplift and no years of building."""
+    expected = json.loads((ROOT / f"tests/data/{case}_expected.json").read_text())["appraisals"]
+    for entry in expected:
+        scenario = load_study(EXAMPLES / case / "scenario.yaml", entry.get("set")).scenario
+        result = {"passenger_benefit": entry["result"].get("benefit")} | entry["result"]
+        yearly = gain(0)._make(result.get(name, 0) for name in gain(0)._fields)
+        found = replace(Worth.of(scenario, entry["works"], {"midday": yearly}), yearly=yearly)
+        figures = {name: result[name] for name in ("npv", "bcr", "worth_up_to")}
+        assert {name: getattr(found, name) for name in figures} == approx(figures, 1e-6, 1e-6)
 
 
 def worth(works, capital, benefit):
@@ -69,23 +43,22 @@ def test_the_best_option_has_the_highest_npv_above_nothing():
 
 
 def test_switching_values_worked_by_hand():
-    def value(assumed):
-        demand = assumed.demand_factor
+    def at_demand(demand):
         return [worth(("a",), 50, 10 * demand), worth(("a", "b"), 110, 14 * demand)]
 
-    capital, demand, *others = switching_values(Assumptions(0.2, 5, -0.6, 1), value)
-    found = [
-        (switch.value, switch.best)
-        for each in (capital, demand)
-        for switch in (each.below, each.above)
-    ]
-    assert found == [
+    def switches(at, lowest, highest):
+        found = find_switches("key", Range(1, lowest, highest, 1e-3), at_demand(1), at)
+        return [each and (each.value, each.best) for each in (found.below, found.above)]
+
+    assert switches(lambda cost: [each.costing(cost) for each in at_demand(1)], 0, 4) == [
         (approx(2 / 3, 1e-2), ("a", "b")),
         (approx(2, 1e-2), None),
+    ]
+    assert switches(at_demand, 0.25, 2) == [
         (approx(0.5, 1e-2), None),
         (approx(1.5, 1e-2), ("a", "b")),
     ]
-    assert [(each.below, each.above) for each in others] == [(None, None)] * 3
+    assert switches(at_demand, 0.6, 1.4) == [None, None]
 
 
 @pytest.mark.parametrize(
