@@ -37,6 +37,7 @@ FAULTS = {
     "feasible_means_no_violation": ("plans", first_row("violations", pl.lit(["headway"]))),
     "cases_have_plans": ("plans", lambda plans: plans.filter(pl.col("case_id") != "peak/current")),
     "one_recommendation": ("plans", lambda plans: plans.with_columns(picks=pl.lit(["balanced"]))),
+    "one_decision": ("timetable_status", lambda rows: rows.clear()),
     "cash_flows_add_up": ("cash_flows", first_row("capital", 100.0)),
 }
 

@@ -149,7 +149,7 @@ class Approximation:
     def _unit_gains(self, worth: Worth, values: Mapping[str, float]) -> Floats:
         gain, (demand, minute) = worth.yearly, self._multiples(values)
         gains = gain.for_passengers / minute, gain.road_benefit, gain.revenue_change
-        return np.array(gains) / demand
+        return np.asarray(np.array(gains) / demand)
 
     def _multiples(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
         demand, minute = self.scenario.demand_factor, self.scenario.costs.value_of_time

@@ -70,7 +70,7 @@ class Worth:
         gain, works = self.yearly, self.built.values()
         building, later = self.capital_cost * self._payments
         fares = self._growth * self.riders * gain.revenue_change
-        upkeep = (self._years_open > 0) * float(sum(work.upkeep for work in works))
+        upkeep = np.where(self._years_open > 0, sum(work.upkeep for work in works), 0.0)
         benefit = gain.for_passengers + gain.road_benefit
         return CashFlows(
             capital=building + later,
