@@ -11,6 +11,7 @@ from crossline.decisions.exploring.table import options_table
 from crossline.inputs.scenario.study import PAPER_CASE
 from crossline.outputs.results.run_tables import now, with_keys
 from crossline.outputs.wording.through_options import ranking_note
+from crossline.pace import keeping_pace, now_doing
 from flows import parameters as p
 from flows.ingest import ingest_study
 from flows.progress import remedy_first, tell
@@ -38,9 +39,11 @@ def explore(
     for doubt in p.doubts(study.scenario):
         tell(doubt, logging.WARNING)
 
-    ingested = ingest_study(study, warehouse, what_if=bool(changes))
-    with task_workers(dask, warehouse.solved) as workers:
-        rankings = rank_connections(study, ingested.demand, names, links, workers)
+    with keeping_pace(tell):
+        now_doing("Reading the ridership")
+        ingested = ingest_study(study, warehouse, what_if=bool(changes))
+        with task_workers(dask, warehouse.solved) as workers:
+            rankings = rank_connections(study, ingested.demand, names, links, workers)
     for warning in (text for ranking in rankings for text in ranking.warnings):
         tell(warning, logging.WARNING)
 

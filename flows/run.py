@@ -15,6 +15,7 @@ from crossline.inputs.scenario.study import StudySetup
 from crossline.outputs.results.run_tables import now, run_tables, with_keys
 from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.evidence import count_cautions
+from crossline.pace import keeping_pace, now_doing
 from flows.baselines import official_baselines
 from flows.ingest import ingest_study
 from flows.parameters import doubts
@@ -49,15 +50,21 @@ def make_run(
     check_cases(study, cases)
     for doubt in doubts(study.scenario):
         tell(doubt, logging.WARNING)
-    ingested = ingest_study(study, warehouse, what_if=kind == "what_if")
-    with task_workers(dask, warehouse.solved) as workers:
-        planned = plan_periods(study, ingested.demand, cases, workers)
-    tables = run_tables(study, ingested.ridership.files, ingested.demand, planned, started_at)
-    tables |= check_evidence(study, ingested.ridership, quote(planned.periods))
     named = {"label": label.strip() or None, "changes": None if changes is None else dumps(changes)}
-    tables |= with_keys({"runs": tables["runs"]}, kind=kind, **named)
-    run_id = _commit(warehouse, study.scenario, ingested.id, tables)
-    _present(warehouse, run_id)
+    with keeping_pace(tell):
+        now_doing("Reading the ridership")
+        ingested = ingest_study(study, warehouse, what_if=kind == "what_if")
+        with task_workers(dask, warehouse.solved) as workers:
+            planned = plan_periods(study, ingested.demand, cases, workers)
+        now_doing("Checking and storing the results")
+        tables = run_tables(study, ingested.ridership.files, ingested.demand, planned, started_at)
+        tables |= check_evidence(study, ingested.ridership, quote(planned.periods))
+        tables |= with_keys({"runs": tables["runs"]}, kind=kind, **named)
+        run_id = _commit(warehouse, study.scenario, ingested.id, tables)
+        now_doing("Writing the report")
+        links = _present(warehouse, run_id)
+    if links:
+        pin("\n".join(f"{what}: {url}" for what, url in links.items()))
     return run_id
 
 
@@ -76,8 +83,8 @@ def _commit(warehouse: Warehouse, scenario: Scenario, ingest_id: str, tables: Ta
     return run_id
 
 
-def _present(warehouse: Warehouse, run_id: str) -> None:
-    """The run is stored by now, so a report that cannot be written does not fail it."""
+def _present(warehouse: Warehouse, run_id: str) -> dict[str, str]:
+    """Gives its links. It is stored by now, so a report that cannot be written does not fail it."""
     run, links = StoredRun(read_run(warehouse, run_id)), report_links(run_id)
     for period in run.periods:
         for caution in count_cautions(run, period):
@@ -87,5 +94,4 @@ def _present(warehouse: Warehouse, run_id: str) -> None:
         tell(f"Wrote {write_report(run, warehouse).name}.")
     except StorageError as error:
         tell(str(error), logging.WARNING)
-    if links:
-        pin("\n".join(f"{what}: {url}" for what, url in links.items()))
+    return links

@@ -19,7 +19,7 @@ from crossline.outputs.results.saving_parts import (
     net_cost,
     passenger_minutes,
 )
-from crossline.outputs.results.shown import Column, Shown
+from crossline.outputs.results.shown import Column, Shown, changed_stretches
 from crossline.outputs.results.stored import Row, StoredRun
 from crossline.outputs.wording.answer import headline
 from crossline.outputs.wording.appraisal import (
@@ -30,7 +30,7 @@ from crossline.outputs.wording.appraisal import (
 )
 from crossline.outputs.wording.fleet import extra_trains, fleet
 from crossline.outputs.wording.plan_words import setting_words
-from crossline.outputs.wording.trains import each_way, line_rows
+from crossline.outputs.wording.trains import each_way
 from crossline.words import counted, first_few, large, listed, signed
 from schemas.scenario import Scenario
 
@@ -179,7 +179,7 @@ def _of_an_hour(shown: Shown, period: str) -> tuple[Ledger | None, str, str]:
 def _trains(shown: Shown, period: str, busiest: str) -> TrainsTable:
     run, columns = shown.run, shown.columns(period)
     plans, hours = [each.plan for each in columns], run.scenario.periods[period]
-    stretches, left_out = line_rows(run, plans, _MOST_STRETCHES)
+    stretches, left_out = changed_stretches(run, plans, _MOST_STRETCHES)
     rows = [
         (each.line, f"{each.start} to {each.end}" * (not each.whole), [*map(each_way, each.trains)])
         for each in stretches

@@ -11,7 +11,8 @@ from crossline.outputs.results.stored import Row
 from crossline.words import counted, first_few, listed
 from schemas.scenario import Scenario
 
-_MOST_FULL = 3
+_MOST_FULL = 4
+_NOUNS = {"platforms": "platform", "turnback": "turnback track"}
 _STEPS = {
     "train_fewer": "one train an hour fewer on",
     "train_more": "one train an hour more on",
@@ -37,21 +38,21 @@ def limit_sentences(period: PeriodView) -> list[str]:
 
 def station_sentences(shown: Shown, period: str) -> list[str]:
     """Where platforms or turnbacks leave no room for more trains, and what through trains free."""
-    run, today = shown.run, shown.run.today(period)
+    run = shown.run
+    today = run.plan(row) if (row := run.today(period)) else None
 
     def use(plan: Row) -> dict[tuple[str, str, str | None], StationUse]:
-        found = station_use(run.network, run.scenario, run.plan(plan), today and run.plan(today))
+        found = station_use(run.network, run.scenario, run.plan(plan), today)
         return {(each.kind, each.station, each.operator): each for each in found}
 
     titles: dict[str, list[str]] = {}
     for column in shown.columns(period):
-        full = [_tracks(each) for each in use(column.plan).values() if each.binds]
-        if full and column.title != "Today":
-            where = listed(first_few(full, _MOST_FULL), "or")
-            titles.setdefault(where, []).append(f"'{column.title}'")
-    sentences = [
-        f"Under {listed(own)}, no more trains fit {where}." for where, own in titles.items()
-    ]
+        uses = use(column.plan).values() if column.title != "Today" else []
+        for kind, noun in _NOUNS.items():
+            if full := list(dict.fromkeys(e.station for e in uses if e.binds and e.kind == kind)):
+                where = f"the {noun}s at {listed(first_few(full, _MOST_FULL))}"
+                titles.setdefault(where, []).append(f"'{column.title}'")
+    sentences = [f"Under {listed(own)}, {where} are full." for where, own in titles.items()]
     if (pair := shown.pair(period)) and run.runs_through(pair[0]):
         after, before = map(use, pair)
         freed = {
@@ -61,13 +62,9 @@ def station_sentences(shown: Shown, period: str) -> list[str]:
         }
         most = max(freed, key=lambda each: (each.binds, freed[each]), default=None)
         if most and (tracks_freed := round(freed[most], 1)) > 0:
-            sentences.append(f"Through trains free {tracks_freed:g} of {_tracks(most)}.")
+            tracks = counted(most.tracks or 1, _NOUNS[most.kind])
+            sentences.append(f"Through trains free {tracks_freed:g} of {tracks} at {most.station}.")
     return sentences
-
-
-def _tracks(use: StationUse) -> str:
-    noun = "platform" if use.kind == "platforms" else "turnback track"
-    return f"the {counted(use.tracks or 1, noun).removeprefix('1 ')} at {use.station}"
 
 
 def name_limit(code: str, scenario: Scenario) -> str:

@@ -70,9 +70,9 @@ def switching_sentences(run: StoredRun) -> list[str]:
 
 def best_beyond(run: StoredRun, option: str | None) -> str:
     """Such as 'build the chord', for the name of the option that would be best."""
-    works = next(iter(run.tables["appraisals"].filter(option=option or "")["works"].to_list()), [])
-    if works:
-        return f"build {named_works(works)}"
+    for works in run.tables["appraisals"].filter(option=option or "")["works"].to_list():
+        if works:
+            return f"build {named_works(works)}"
     if run.scenario.works:
         return "build nothing" + ", but run through," * bool(option)
     return "run through" if option else "do not run through"

@@ -41,6 +41,7 @@ def hourly_parts(run: StoredRun, plan: Row, baseline: Row) -> dict[str, float]:
 def present_parts(run: StoredRun, option: Row) -> tuple[dict[str, float], dict[str, float]]:
     """The present values of an option's gains, and of its capital. All add up to its `npv`."""
     flows = run.tables["cash_flows"].filter(option=option["option"])
+    pv: dict[str, float]
     if flows.is_empty():
         # Formats 1 to 3 paid all at the start, and discounted every gain alike.
         years = option["worth_up_to"] / (sum(option[name] for name in _YEARLY) or 1)

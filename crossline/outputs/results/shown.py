@@ -31,7 +31,7 @@ class Stretch(NamedTuple):
 
     @property
     def change(self) -> int:
-        return max(max(way) - min(way) for way in zip(*self.trains, strict=True))
+        return int(max(max(way) - min(way) for way in zip(*self.trains, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -131,8 +131,22 @@ def trains_by_arc(run: StoredRun, plan: Row) -> Counter[Arc]:
     return trains
 
 
-def changed_stretches(run: StoredRun, plans: list[Row]) -> list[Stretch]:
-    """Where these plans differ. Of a single plan, all that its varied services run on."""
+def changed_stretches(run: StoredRun, plans: list[Row], most: int) -> tuple[list[Stretch], int]:
+    """Where these plans differ, and how many such stretches are left out.
+
+    Where there are too many, each line keeps the one that changes most.
+    """
+    kept = every = _stretches(run, plans)
+    if len(every) > most:
+        by_line: dict[str, Stretch] = {}
+        for stretch in sorted(every, key=lambda each: -each.change):
+            by_line.setdefault(stretch.line, stretch)
+        kept = sorted(list(by_line.values())[:most], key=every.index)
+    return kept, len(every) - len(kept)
+
+
+def _stretches(run: StoredRun, plans: list[Row]) -> list[Stretch]:
+    """Of a single plan, all of the lines that its varied services run on."""
     railway, counts = run.network.railway, [trains_by_arc(run, plan) for plan in plans]
     routes = (run.network.routes[name] for name in run.varied(plans[0])["service"])
     varied = {section.line for route in routes for section in route.sections}

@@ -12,8 +12,14 @@ from crossline.outputs.results.headline import (
 from crossline.outputs.results.shown import Shown
 from crossline.outputs.results.stored import Row, StoredRun
 from crossline.outputs.wording.evidence import count_cautions, load_error
-from crossline.outputs.wording.plan_words import describe, limit_names, limits_in_words
+from crossline.outputs.wording.plan_words import describe, limit_names
 from crossline.words import listed
+
+UNMET = {
+    "best_value": "no plan keeps the load limits with the trips that it would attract",
+    "no_worse_than_today": "no plan is as good as today's in both cost and fit to demand",
+}
+"""For each rule that may not be met."""
 
 
 def plan_cautions(shown: Shown) -> list[str]:
@@ -43,9 +49,9 @@ def _shown_faults(shown: Shown, period: str) -> Iterator[str]:
         if plan["feasible"] and set(run.rows("timetable_status", plan)["status"]) - {"checked"}:
             yield f"no timetable was found for {name}, so it may not be possible to run them"
         if proposed and plan["feasible"]:
-            yield from (f"{name} would {fault}" for fault in _faults(run, plan, plain=True))
-            if not (shown.given or run.recommendation(period)["meets_rule"]):
-                yield unmet_rule(run, period)
+            yield from (f"{name} would {fault}" for fault in _faults(run, plan))
+            if not (shown.given or (made := run.recommendation(period))["meets_rule"]):
+                yield UNMET[made["rule"]]
         if not run.rows("forecasts", plan)["settled"].all():
             yield f"the forecast for {name} did not settle, so its figures are rough"
         if title == "To run" and shown.scheme:
@@ -58,12 +64,6 @@ def why_turned_down(run: StoredRun, period: str) -> str:
     if run.recommendation(period)["first_choice_case_id"]:
         return "no plan that meets the limits has a timetable"
     return "every plan that meets the limits needs works that are not to be built"
-
-
-def unmet_rule(run: StoredRun, period: str) -> str:
-    if run.recommendation(period)["rule"] == "best_value":
-        return "no plan keeps the load limits with the trips that it would attract"
-    return "no plan is as good as today's in both cost and fit to demand"
 
 
 def cautions(run: StoredRun, period: str) -> list[str]:
@@ -91,18 +91,11 @@ def without_timetable(run: StoredRun, status: Row) -> str:
     return f"{status['reason']} The nearest plan that has one is {describe(run, substitute)}."
 
 
-def _faults(run: StoredRun, plan: Row, plain: bool = False) -> list[str]:
-    failed = run.rows("plan_checks", plan).filter(feasible=False)["model", "violations"].rows()
-    closed = _closures(run, plan)
-    return [
-        *([f"run no train on {listed(closed)}"] if closed else []),
-        *(
-            f"break {limit_names(codes)} under the other passenger model"
-            if plain
-            else f"be infeasible under {model}, breaking {limits_in_words(codes)}"
-            for model, codes in failed
-        ),
-    ]
+def _faults(run: StoredRun, plan: Row) -> Iterator[str]:
+    if closed := _closures(run, plan):
+        yield f"run no train on {listed(closed)}"
+    for codes in run.rows("plan_checks", plan).filter(feasible=False)["violations"].to_list():
+        yield f"break {limit_names(codes)} under the other passenger model"
 
 
 def _closures(run: StoredRun, plan: Row) -> list[str]:

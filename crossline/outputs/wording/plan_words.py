@@ -37,8 +37,8 @@ def setting_words(key: str) -> str:
 
 def compare(plan: Row, other: Row) -> str:
     """Such as 'SDCMI 8.9% lower and total cost 0.1% higher'."""
-    if plan["unserved_trips"] or other["unserved_trips"]:
-        return "their costs do not compare, since some trips have no path"
+    if trips := plan["unserved_trips"] or other["unserved_trips"]:
+        return f"costs do not compare, as one of them leaves out {trips:,.0f} trips with no path"
     sdcmi, cost = (_change(plan[key], other[key]) for key in ("sdcmi", "total_cost"))
     return f"SDCMI {sdcmi} and total cost {cost}"
 

@@ -1,25 +1,11 @@
 """The trains that a decision is shown by, line by line."""
 
-from crossline.outputs.results.shown import Shown, Stretch, changed_stretches
-from crossline.outputs.results.stored import Row, StoredRun
+from crossline.outputs.results.shown import Shown, changed_stretches
+from crossline.outputs.results.stored import StoredRun
 from crossline.outputs.wording.verdict import verdict
 from crossline.words import counted, first_few
 
 _IN_A_SENTENCE = 5
-
-
-def line_rows(run: StoredRun, plans: list[Row], most: int) -> tuple[list[Stretch], int]:
-    """The stretches that differ, and how many are left out.
-
-    Where there are too many, each line keeps the one that changes most.
-    """
-    kept = every = changed_stretches(run, plans)
-    if len(every) > most:
-        by_line: dict[str, Stretch] = {}
-        for stretch in sorted(every, key=lambda each: -each.change):
-            by_line.setdefault(stretch.line, stretch)
-        kept = sorted(list(by_line.values())[:most], key=every.index)
-    return kept, len(every) - len(kept)
 
 
 def each_way(trains: tuple[int, int]) -> str:
@@ -32,7 +18,7 @@ def trains_sentence(run: StoredRun, period: str) -> str:
     if not (plan := Shown(run).proposed(period)):
         return f"{period}: {verdict(run, period)[0]}"
     today = run.today(period)
-    stretches, left_out = line_rows(run, [today, plan] if today else [plan], _IN_A_SENTENCE)
+    stretches, left_out = changed_stretches(run, [today, plan] if today else [plan], _IN_A_SENTENCE)
     parts = [
         each.line
         + f" ({each.start} - {each.end})" * (not each.whole)

@@ -192,8 +192,8 @@ def test_it_names_a_full_turnback_and_what_through_trains_free(built):
     settings["limits"]["turnback_min"] = minutes = 60 / reference["suburb"]
     (table,) = first_page(altered(built, runs={"settings": json.dumps(settings)}), "peak").tables
     freed = (reference["suburb"] - plan["suburb"]) * minutes / 60
-    assert f"Through trains free {freed:.1f} of the turnback track at B." in table.notes
-    assert re.match("Under 'Not built'.* no more trains fit .*turnback track at B", table.notes[0])
+    assert f"Through trains free {round(freed, 1):g} of 1 turnback track at B." in table.notes
+    assert re.match("Under 'Not built'.*, the turnback tracks at .*B.* are full", table.notes[0])
 
 
 def test_a_what_if_lists_what_it_changed(built):

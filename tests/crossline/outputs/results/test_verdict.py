@@ -56,7 +56,7 @@ def test_the_table_has_today_the_alternative_the_picks_and_the_recommendation(pa
 
 def test_picks_that_fail_the_other_model_or_have_no_timetable_get_a_caution(paper_run):
     text = " ".join(cautions(paper_run, "am_peak"))
-    assert "would be infeasible under optimal_strategies, breaking the highest" in text
+    assert "would break the highest load factor under the other passenger model" in text
     assert "'Lowest cost, through' has no timetable" in text
     status = paper_run.tables["timetable_status"]
     checked = status.filter(status="checked").select("case_id", "plan_id").rows()
@@ -133,7 +133,7 @@ def test_an_awkward_scenario_still_gives_valid_tables_and_a_verdict(small_y, ove
 def test_a_run_says_so_if_no_plan_is_as_good_as_todays(small_y):
     overloaded = {"current_plan": {"metro": 3, "suburb": 3}, "costs.per_train_km": 500}
     text = said(small_y, overloaded | {"recommend": "no_worse_than_today"})
-    assert "No plan qualifies as no worse than today's" in text
+    assert "no plan is as good as today's" in text
 
 
 def test_todays_plan_stays_if_nothing_matches_it(small_y):
