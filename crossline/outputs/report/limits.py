@@ -55,10 +55,12 @@ def station_sentences(shown: Shown, period: str) -> list[str]:
     sentences = [f"Under {listed(own)}, {where} are full." for where, own in titles.items()]
     if (pair := shown.pair(period)) and run.runs_through(pair[0]):
         after, before = map(use, pair)
+        through = run.varied(pair[0]).filter("through")["service"]
+        passed = {end for name in through for end in run.network.routes[name].stations[1:-1]}
         freed = {
             each: each.needed - (after[site].needed if site in after else 0)
             for site, each in before.items()
-            if each.tracks or each.binds
+            if each.station in passed and (each.tracks or each.binds)
         }
         most = max(freed, key=lambda each: (each.binds, freed[each]), default=None)
         if most and (tracks_freed := round(freed[most], 1)) > 0:

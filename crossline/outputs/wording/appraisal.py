@@ -71,25 +71,24 @@ def odds_sentences(option: Row) -> list[str]:
 
 
 def worth_sentence(run: StoredRun, option: Row) -> str:
-    currency = run.scenario.currency
-    worth = f"{large(option['worth_up_to'], currency)} over {settings_of(run).years} years"
+    currency, years = run.scenario.currency, settings_of(run).years
+    cost, npv = (large(option[column], currency) for column in ("capital_cost", "npv"))
+    worth = f"{large(option['worth_up_to'], currency)} over {years} years"
     if not option["works"]:
         assumed = " That is with the default appraisal settings." * (not run.scenario.appraisal)
         if any((today := run.today(name)) and run.runs_through(today) for name in run.periods):
-            return f"Keeping through trains is worth {worth}.{assumed}"
+            return f"Keeping through trains is worth {npv} over {years} years.{assumed}"
         return f"The connection is worth up to {worth}, if it has yet to be built.{assumed}"
     name, several = named_works(option["works"]), len(option["works"]) > 1
     nearest = "" if option["best"] or len(run.scenario.works) == 1 else ", which comes nearest,"
     bcr = option["bcr"]
     ratio = "" if bcr is None else f", and a benefit-cost ratio of {signed(bcr, '.2f')}"
-    cost, npv = (large(option[column], currency) for column in ("capital_cost", "npv"))
     subject = f"{name[0].upper()}{name[1:]}{nearest} {'cost' if several else 'costs'}"
     if isclose(option["worth_up_to"], option["capital_cost"] + option["npv"], abs_tol=1):
         verb = "are" if several else "is"
         return f"{subject} {cost} and {verb} worth {worth}: a net present value of {npv}{ratio}."
     if option["uplift"]:
         cost = f"{large(option['cost_with_uplift'], currency)} with its allowance for overruns"
-    years = settings_of(run).years
     return f"{subject} {cost}. Over {years} years that gives a net present value of {npv}{ratio}."
 
 
