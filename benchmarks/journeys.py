@@ -4,6 +4,9 @@
 """
 
 import datetime as dt
+import resource
+import sys
+import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +14,8 @@ from typing import Any
 
 import polars as pl
 
-from benchmarks.common import BENGALURU, LONDON, RING, table
+from benchmarks.common import BENGALURU, LONDON, RING, alone, table
+from crossline import load
 from crossline.decisions.planning.pipeline import build_problem
 from crossline.exchange.gtfs.importing import import_feed
 from crossline.exchange.starter.writing import write_starter
@@ -26,6 +30,7 @@ from crossline.network.plan import Plan
 
 TUNNEL = EXAMPLES / "tunnel" / "scenario.yaml"
 BAY = BENGALURU.parents[1] / "bay"
+BY_OPERATOR = BAY.parent / "elizabeth" / "by-operator" / "scenario.yaml"
 CALTRAIN_MEAN_KM = 36.3
 """From Caltrain's count of 2019."""
 
@@ -49,10 +54,35 @@ def run() -> str:
         joined = [*split_bengaluru(folder), *tunnel_taps(folder)]
         totals = [*station_totals(LONDON, folder), *station_totals(BENGALURU, folder)]
         totals += caltrain(folder)
-        alone = [row for case in (TUNNEL, RING, BENGALURU) for row in entries_alone(case, folder)]
+        chained = [row for case in (TUNNEL, RING, BENGALURU) for row in entries_alone(case, folder)]
     off = ("case", "period", "section loads off by", "changes off by")
     saving = ("case", "ridership", "period", "true saving", "not joined", "joined", "off by")
-    return "\n\n".join((table(saving, joined), table(off, totals), table(off, alone)))
+    return "\n\n".join(
+        (table(saving, joined), table(off, totals), table(off, chained), many_joins())
+    )
+
+
+def many_joins() -> str:
+    """London's four operators, joined at 56 places. It should take under a minute and 1.5 GB."""
+    if not BY_OPERATOR.exists():
+        return ""
+    alone(_evaluated, BY_OPERATOR)  # Compiles the kernels.
+    whole = BY_OPERATOR.parents[1] / "scenario.yaml"
+    rows = [["whole journeys", *alone(_evaluated, whole)]]
+    rows.append(["by operator, with 56 joins", *alone(_evaluated, BY_OPERATOR)])
+    return table(("London in 2019", "trips an hour", "unserved", "processor s", "peak GB"), rows)
+
+
+def _evaluated(scenario: Path) -> list[str]:
+    """From the start of a process to today's plan judged. Past 4 GB or 10 minutes, it is ended."""
+    resource.setrlimit(resource.RLIMIT_DATA, (4 << 30,) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (600,) * 2)
+    study = load(scenario, warn=lambda text: None)
+    unserved = study.evaluate(study.today()).unserved_trips
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    trips = study.demand["trips_per_hour"].sum()
+    return [f"{trips:,.0f}", f"{unserved:,.0f}", f"{time.process_time():.1f}", f"{gigabytes:.2f}"]
 
 
 def split_bengaluru(folder: Path) -> Iterator[list[str]]:

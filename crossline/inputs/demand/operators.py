@@ -110,8 +110,11 @@ def change_stations(
     ):
         _require(operator, study.scenario.operators, f"{key}.{side}", "operator")
         own = stations_of(study, operator)
-        names = OperatorNames(StationNames(railway.stations), operator, own)
-        ends.append(station := names.find(name) or railway.station(name, key))
+        station = name
+        if name not in own:
+            names = OperatorNames(StationNames(railway.stations), operator, own)
+            station = names.find(name) or railway.station(name, key)
+        ends.append(station)
         if station not in own:
             raise InputError(
                 f"{key}: {operator} does not serve {station!r}. {_meetings(study, change)}"
