@@ -76,7 +76,7 @@ class Assigner:
 
         Where fares are a transfer, the ceiling is on passenger cost less fares.
         """
-        flows, ceilings = self._no_flows(len(batch.frequencies)), ceilings + np.zeros(len(batch[0]))
+        flows, ceilings = self.no_flows(len(batch.frequencies)), ceilings + np.zeros(len(batch[0]))
         transfer = self.problem.scenario.fares_are_transfer
         for key, plans in self._by_ways(batch).items():
             work = self._work(key, batch, plans[0])
@@ -122,7 +122,7 @@ class Assigner:
         if not isinstance(work := self._kept.get(key, [None])[0], _Work):
             runs = (batch.frequencies[sample] > 0) | (not self._has_loops)
             affected, others = self.finder.find(runs, self._varied)
-            unaffected = self._no_flows(1) if others else None
+            unaffected = self.no_flows(1) if others else None
             one = Batch(batch.frequencies[[sample]], batch.passes[[sample]])
             for ways in others:
                 assert unaffected
@@ -173,7 +173,7 @@ class Assigner:
         # One set of ways is kept whatever its size, or every batch would search for it again.
         self._kept[key] = value, min(size, _KEPT_BYTES)
 
-    def _no_flows(self, plans: int) -> Flows:
+    def no_flows(self, plans: int) -> Flows:
         cost, fares, transfers, unserved = np.zeros((4, plans))
         boarding, load = np.zeros((2, plans, len(self.drives.arc)))
         stranded = np.zeros((plans, len(self.track.tail) * self._has_loops))
@@ -181,7 +181,7 @@ class Assigner:
 
     def assign_along(self, parts: Iterable[Ways], plan: Batch) -> Flows:
         """One plan, along ways that the caller keeps."""
-        flows = self._no_flows(1)
+        flows = self.no_flows(1)
         for ways in parts:
             self._assign(ways, plan, np.zeros(1, np.int64), np.array([np.inf]), flows, None)
         return flows

@@ -1,19 +1,18 @@
 """One plan's trains and ways, and what passengers choose on them under some crowding."""
 
 from abc import ABC, abstractmethod
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from crossline.arrays import Flags, Floats, Ints
-from crossline.model.assignment.assigner import Assigner
 from crossline.model.assignment.journeys import along, destinations, no_changes
 from crossline.model.assignment.lazy import lazy
 from crossline.model.assignment.rules import Rules
 from crossline.model.assignment.ways import with_trips
 from crossline.model.forecast import kernels
 from crossline.model.kernels.choice_sets import ChoiceSets
+from crossline.model.kernels.logit import assign_pattern
 from crossline.model.kernels.logit_journeys import logit_journeys
 from crossline.model.kernels.strategies import Strategies, Trains, list_trains, make_scratch
 from crossline.model.kernels.types import (
@@ -75,15 +74,24 @@ class Carrier:
     def running(self) -> Trains:
         return list_trains(self.rules.drives, self.batch.frequencies[0])
 
+    @lazy
+    def choice_sets(self) -> list[ChoiceSets]:
+        """By part, with no crowding and no trips."""
+        plan = self.batch.frequencies[0], self.batch.passes[0]
+        empty = (ways._replace(sole_trips=np.zeros(len(ways.fare))) for ways, _ in self.parts)
+        return [self.rules.assigner.choice_sets(ways, *plan) for ways in empty]
+
+    def release(self) -> None:
+        """Free what can be made again. A search keeps many forecasts."""
+        for name in ("running", "choice_sets"):
+            vars(self).pop(name, None)
+
 
 class Choices(ABC):
     """Matrices are by origin and destination."""
 
     def __init__(self, carrier: Carrier, crowding: Floats) -> None:
-        self.carrier, self.assigner = carrier, carrier.rules.assigner
-        drives = self.assigner.drives
-        self.priced = drives._replace(distance_fare=drives.distance_fare + crowding)
-        """To a passenger, crowding is like a fare for that drive, so the kernels take it as one."""
+        self.carrier, self.assigner, self.crowding = carrier, carrier.rules.assigner, crowding
 
     def minutes(self) -> Floats:
         """What a trip costs. Infinite with no path."""
@@ -100,7 +108,9 @@ class Choices(ABC):
         `FARE` adds up the given amounts by drive, and `COST` is the fare under `fares_by: line`.
         """
         track, stations = self.assigner.track, len(self.carrier.closed)
-        counted = self.priced._replace(distance_fare=riding, base_fare=boarding + 0 * riding)
+        counted = self.assigner.drives._replace(
+            distance_fare=riding, base_fare=boarding + 0 * riding
+        )
         matrix, on_foot = np.zeros((stations**2, COST + 1)), track.rough_min * (track.operator < 0)
         for number, (ways, pairs) in enumerate(self.carrier.parts):
             means, shares, _ = self._journeys(number, counted)
@@ -126,7 +136,7 @@ class Choices(ABC):
             np.zeros(len(self.assigner.problem.scenario.operators)),
         )
         for number, (ways, pairs) in enumerate(self.carrier.parts):
-            shares = self._journeys(number, self.priced).way_trips
+            shares = self._journeys(number, self.assigner.drives).way_trips
             on_ways = shares * trips.take(pairs).repeat(np.diff(ways.way_from))
             for operator in range(len(revenue)):
                 own = track.operator == operator
@@ -151,6 +161,12 @@ class Choices(ABC):
 
 
 class _ByStrategy(Choices):
+    @lazy
+    def priced(self) -> Drives:
+        """To a passenger, crowding is like a fare for that drive, so the kernels take it as one."""
+        drives = self.assigner.drives
+        return drives._replace(distance_fare=drives.distance_fare + self.crowding)
+
     def load(self, trips: Floats) -> Loading:
         running, arriving = self.carrier.running, np.ascontiguousarray(trips.T)
         flows, fares = np.zeros((len(self.priced.arc), 2)), 0.0
@@ -191,9 +207,16 @@ class _ByStrategy(Choices):
 
 
 class _ByLogit(Choices):
+    """Crowding changes what the paths cost, but not which there are. Shares then move smoothly."""
+
     def load(self, trips: Floats) -> Loading:
-        parts = (with_trips(ways, trips.take(pairs)) for ways, pairs in self.carrier.parts)
-        flows = self._steered.assign_along(parts, self.carrier.batch)
+        assigner, batch = self.assigner, self.carrier.batch
+        flows, no_ceiling = assigner.no_flows(1), np.array([np.inf])
+        for (ways, pairs), sets in zip(self.carrier.parts, self._sets, strict=True):
+            ways = with_trips(ways, trips.take(pairs))
+            _put_trips(sets, ways.sole_trips)
+            given = assigner.track, assigner.drives, assigner.behaviour, ways, sets, assigner.tastes
+            assign_pattern(*given, batch, np.zeros(1, np.int64), no_ceiling, flows)
         return Loading(flows.boarding[0], flows.load[0], flows.way_fares[0])
 
     def _costs(self, part: int) -> Floats:
@@ -203,12 +226,23 @@ class _ByLogit(Choices):
         logit_journeys(self.assigner.track, counted, *self._given(part), out)
 
     @lazy
-    def _steered(self) -> Assigner:
-        tastes, twin = self.assigner.tastes, copy(self.assigner)
-        twin.drives, twin.tastes = self.priced, tastes
-        return twin
+    def _sets(self) -> list[ChoiceSets]:
+        track, drives, carrier = self.assigner.track, self.assigner.drives, self.carrier
+        if not self.crowding.any():
+            return carrier.choice_sets
+        return [
+            kernels.crowd_choice_sets(track, drives, part.ways, sets, self.crowding)
+            for part, sets in zip(carrier.parts, carrier.choice_sets, strict=True)
+        ]
 
     def _given(self, part: int) -> tuple[Behaviour, Ways, ChoiceSets, Floats, Batch]:
-        ways, batch = self.carrier.parts[part].ways, self.carrier.batch
-        sets = self._steered.choice_sets(ways, batch.frequencies[0], batch.passes[0])
-        return self.assigner.behaviour, ways, sets, self.assigner.tastes, batch
+        ways, sets = self.carrier.parts[part].ways, self._sets[part]
+        return self.assigner.behaviour, ways, sets, self.assigner.tastes, self.carrier.batch
+
+
+def _put_trips(sets: ChoiceSets, sole_trips: Floats) -> None:
+    """Give choice sets the trips of the pairs that have one way, as building them would."""
+    in_bundles = np.bincount(sets.way_bundle + 1, sole_trips, len(sets.bundles) + 1)[1:]
+    sets.bundles["trips"] = in_bundles
+    sets.groups["trips"] = np.bincount(sets.bundles["group"], in_bundles, len(sets.groups))
+    sets.boardings["trips"] = sole_trips[sets.boardings["way"]]

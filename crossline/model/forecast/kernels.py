@@ -9,11 +9,12 @@ import numpy as np
 
 from crossline.arrays import Flags, Floats, Indices, Ints
 from crossline.model.kernels import shares as logit
-from crossline.model.kernels.choice_sets import ChoiceSets
-from crossline.model.kernels.compiler import index, inner_kernel, kernel
+from crossline.model.kernels.choice_sets import BOARDING, BUNDLE, GROUP, OPTION, ChoiceSets
+from crossline.model.kernels.compiler import index, inner_kernel, kernel, sub_kernel
 from crossline.model.kernels.drives import make_prices
 from crossline.model.kernels.lane_maths import zeros
 from crossline.model.kernels.lanes import store
+from crossline.model.kernels.paths import FIRST as FIRST_SERVICE
 from crossline.model.kernels.strategies import (
     CHANGE,
     FIRST,
@@ -144,6 +145,72 @@ def follow_strategies(
                     alighting += riding
             alighted[above] += alighting
     return flows
+
+
+@kernel
+def crowd_choice_sets(
+    track: Track, drives: Drives, ways: Ways, sets: ChoiceSets, crowding: Floats
+) -> ChoiceSets:
+    """The same paths with crowding in their costs. Each way is then a group and a bundle.
+
+    `sets` must have been built with no `sole_trips`, so that it has no `sure_boardings`.
+    """
+    before, to_end = _crowding_of_legs(drives, sets, crowding)
+    count, way_cost, way_bundle = 0, sets.way_cost.copy(), sets.way_bundle.copy()
+    for number in way_bundle:
+        if number >= 0:
+            group = sets.groups[sets.bundles[number]["group"]]
+            count += group["end"] - group["first"]
+    options, boardings = np.empty(count, OPTION), np.empty(len(sets.boardings), BOARDING)
+    groups, bundles = np.zeros(len(way_cost), GROUP), np.zeros(len(way_cost), BUNDLE)
+    arc_at, made, count, boarded = np.zeros(len(track.toward), np.int64), 0, 0, 0
+    for step, way in enumerate(ways.way):
+        arc, depth = ways.arc[step], ways.depth[step]
+        arc_at[depth] = arc
+        if way < 0 or way_bundle[way] < 0:
+            continue
+        first_arc = arc if arc < track.first_walk else arc_at[depth - 1]
+        bundle = sets.bundles[way_bundle[way]]
+        group, start, own = sets.groups[bundle["group"]], count, 0.0
+        for rank in range(group["end"] - group["first"]):
+            old, new = sets.options[group["first"] + rank], options[count]
+            drive = drives.over[(sets.sequences[old["sequence"]] & FIRST_SERVICE) - 1, first_arc]
+            cost = to_end[sets.first_legs[bundle["first"] + rank]] - before[drive]
+            own = own if rank else cost
+            new["extra_cost"], new["sequence"] = old["extra_cost"] + cost - own, old["sequence"]
+            new["lead"] = old["lead"] - group["first"] + start
+            if new["lead"] == count:
+                boarding, boarded = boardings[boarded], boarded + 1
+                boarding["way"], boarding["lead"], boarding["drive"] = way, count, drive
+            count += 1
+        groups[made]["first"], groups[made]["end"] = start, count
+        bundles[made]["group"], bundles[made]["first"] = made, bundle["first"]
+        way_cost[way], way_bundle[way], made = way_cost[way] + own, made, made + 1
+    return ChoiceSets(
+        sets.legs, sets.sequences, groups[:made], options, bundles[:made], sets.first_legs,
+        boardings, sets.sure_boardings, way_bundle, way_cost,
+    )  # fmt: skip
+
+
+@sub_kernel
+def _crowding_of_legs(drives: Drives, sets: ChoiceSets, crowding: Floats) -> tuple[Floats, Floats]:
+    """From the start of its run: to each drive, and through each leg to the end of the trip."""
+    before, lap, to_end = np.zeros(len(crowding)), np.zeros(len(crowding)), np.zeros(len(sets.legs))
+    for run in range(len(drives.run_from) - 1):
+        first = drives.run_from[run]
+        for drive in range(first, drives.run_from[run + 1]):
+            before[drive] = lap[first]
+            lap[first] += crowding[drive]
+    for number in range(len(to_end)):
+        off, on, later = (
+            sets.legs[number]["off"],
+            sets.legs[number]["on"],
+            sets.legs[number]["next"],
+        )
+        to_end[number] = lap[on] if off < 0 else before[off] + crowding[off]
+        if later >= 0:
+            to_end[number] += to_end[later] - before[on]
+    return before, to_end
 
 
 @kernel
@@ -281,7 +348,7 @@ class _Options(NamedTuple):
     today: Floats
 
 
-@kernel
+@sub_kernel
 def _room_for_options(choice: StationChoice) -> _Options:
     size = choice.near.shape[1] ** 2 + 1
     origin, destination = np.zeros(size, np.int64), np.zeros(size, np.int64)

@@ -18,13 +18,13 @@ from crossline.model.forecast.demand import Trips
 
 SETTLED = 1e-3
 """The largest error that counts as settled, as a share of passengers' cost."""
-MOST_ROUNDS = 60
+MOST_ROUNDS = 50
 
 _FINEST = 1e-7
-_ERROR_A_STEP = 2e-10
-"""Rounds go on below `SETTLED` while they are cheap: each step of a way tree adds this to the error
-that ends them."""
-_REMEMBERED = 6
+_ERROR_A_STEP = 2e-11
+"""Rounds go on below `SETTLED` while they are cheap. The error that ends them is this, times the
+steps of the way trees, times the square of the rounds so far."""
+_REMEMBERED = 8
 
 
 class Settled(NamedTuple):
@@ -48,7 +48,7 @@ def settle(carrier: Carrier, respond: Callable[[Floats], Trips], start: Floats) 
     rounds: deque[_Round] = deque(maxlen=_REMEMBERED)
     steps = sum(len(part.ways.arc) for part in carrier.parts)
     minute = carrier.rules.assigner.behaviour.minute_cost
-    assumed, stride, scale = start * (carrier.trains > 0), 1.0, 0.0
+    assumed, stride, scale = start * (carrier.trains > 0), 0.2, 0.0
     for count in range(1, MOST_ROUNDS + 1):
         choices = carrier.choose(carrier.crowding(assumed))
         trips = respond(choices.minutes())
@@ -60,23 +60,44 @@ def settle(carrier: Carrier, respond: Callable[[Floats], Trips], start: Floats) 
         before = np.array([each.assumed for each in rounds])
         after = np.array([each.loading.load for each in rounds])
         weights = _weights(carrier, before, after)
-        prices, loads = carrier.crowding(before), weights @ after
-        crowding = weights @ prices
-        # The mean can miss its own crowding, and can hide rounds that lie far apart.
-        missed = loads @ np.abs(carrier.crowding(loads) - crowding)
-        apart = abs(weights @ ((prices - crowding) * (loads - after)).sum(axis=1))
-        error = float(missed + apart) / scale
-        if error <= min(max(count * steps * _ERROR_A_STEP, _FINEST), SETTLED):
+        error = _error(carrier, weights, before, after) / scale
+        if error <= min(max(count**2 * steps * _ERROR_A_STEP, _FINEST), SETTLED):
             break
         stride = _next_stride(stride, weights[-1])
-        assumed = (1 - stride) * (weights @ before) + stride * loads
+        assumed = _moved(carrier, weights @ before, weights @ after, stride)
+    carrier.release()
+    crowding = weights @ carrier.crowding(before)
     trips = Trips(*_mean([each.trips for each in rounds], weights))
     loading = Loading(*_mean([each.loading for each in rounds], weights))
     return Settled(trips, loading, crowding, error, count)
 
 
+def _error(carrier: Carrier, weights: Floats, before: Floats, after: Floats) -> float:
+    """In money, how far the mean of the rounds is from its own crowding."""
+    prices, loads = carrier.crowding(before), weights @ after
+    crowding = weights @ prices
+    missed = carrier.crowding(loads) - crowding
+    # Between the trains of one section, what some passengers lose others gain.
+    on_sections = np.abs(np.bincount(carrier.rules.drives.arc, loads * missed)).sum()
+    between_trains = np.abs(missed) @ np.abs(loads - weights @ before)
+    rounds_apart = abs(weights @ ((prices - crowding) * (loads - after)).sum(axis=1))
+    return float(on_sections + between_trains + rounds_apart)
+
+
+def _moved(carrier: Carrier, assumed: Floats, loads: Floats, stride: float) -> Floats:
+    """The loads to assume next.
+
+    A section's whole load changes smoothly, so it takes longer strides than the split among its
+    trains. Its change is shared out so that crowding rises alike in all of them.
+    """
+    arc, change = carrier.rules.drives.arc, loads - assumed
+    room = np.divide(1, carrier.slope, out=np.zeros(len(arc)), where=carrier.slope > 0)
+    whole = room * (np.bincount(arc, change) / np.bincount(arc, room).clip(1e-30))[arc]
+    return np.asarray(assumed + min(max(3 * stride, 0.5), 1) * whole + stride * (change - whole))
+
+
 def _next_stride(stride: float, weight: float) -> float:
-    """How far to move to the new loads: less if the last round got little weight, more if much."""
+    """Shorter if the last round got little weight, and longer if it got much."""
     if weight < 0.1:
         return max(0.6 * stride, 0.05)
     return min(1.5 * stride, 1.0) if weight > 0.5 else stride

@@ -1,5 +1,6 @@
 """What holds on every network."""
 
+import numpy as np
 import polars as pl
 from hypothesis import given, settings
 from pytest import approx
@@ -7,6 +8,7 @@ from pytest import approx
 from crossline.model.assignment.outcome import assess
 from crossline.model.forecast.forecaster import Forecaster
 from crossline.model.forecast.gains import gain
+from crossline.model.kernels.types import FARE, RIDE, WAIT, WALK
 from crossline.network.plan import Plan
 from tests.generators import dice, random_plan, random_problem
 
@@ -75,3 +77,22 @@ def test_with_trips_as_they_are_the_gain_is_the_fall_in_total_cost(rng):
         assert gained is None
     else:
         assert gained.total == approx(old.total_cost - new.total_cost, abs=1e-6)
+
+
+@settings(max_examples=50)
+@given(dice)
+def test_passengers_bear_the_crowding_of_the_drives_that_they_ride(rng):
+    """Both in the cost of a trip that has one way, and in the loads."""
+    plain = {"choice.transfer_penalty": 1, "choice.wait_weight": 1, "choice.transfer_extra_min": 0}
+    problem = with_today(rng, CROWDED | plain)
+    today = Forecaster(problem).today
+    crowding = np.array([rng.choice([0, rng.random()]) for _ in today.state.crowding])
+    choices = today.carrier.choose(crowding)
+    means, minute = choices.means(crowding), problem.scenario.costs.value_of_time
+    borne = (today.matrix * means[..., FARE]).sum()
+    assert choices.load(today.matrix).load @ crowding == approx(borne)
+
+    minutes = means[..., [RIDE, WAIT, WALK]].sum(2) + (means[..., FARE] + choices.fares()) / minute
+    for ways, pairs in today.carrier.parts:
+        sole = pairs[(np.diff(ways.way_from) == 1) & (today.matrix.take(pairs) > 0)]
+        assert choices.minutes().take(sole) == approx(minutes.take(sole))
