@@ -7,6 +7,7 @@ trips from A to C, and the 300 back, each cost 25.
 
 import json
 import re
+from dataclasses import replace
 from math import exp, log
 
 import pytest
@@ -187,3 +188,12 @@ def test_the_command_gives_no_gain_where_trips_are_unserved(line):
     options = "evaluate", line, "--plan=short=6", "--forecast"
     assert json.loads(crossline(*options, "--json"))["forecast"]["gain"] is None
     assert "cannot carry 900 of today's trips" in crossline(*options)
+
+
+@pytest.mark.parametrize("model", ["optimal_strategies", "mixed_logit"])
+def test_no_trains_or_no_trips_give_an_empty_forecast(line, model):
+    problem = problem_of(line, {"choice.model": model, "costs.crowding": 1, "access": {}})
+    assert Forecaster(problem).forecast(Plan({})).unserved == 900
+    forecaster = Forecaster(replace(problem, demand=0 * problem.demand))
+    found = forecaster.forecast(Plan({"long": 6}))
+    assert gain(found, forecaster.today) == approx((0, 0, 0, -120, 0, 0))
