@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from crossline.arrays import Flags, Floats, Indices, Ints
-from crossline.model.kernels.compiler import inner_kernel, kernel
+from crossline.model.kernels.compiler import inner_kernel, kernel, sub_kernel
 from crossline.model.kernels.drives import Running, goes_on
 from crossline.model.kernels.types import TOLERANCE, Drives, Track, WayTree
-from crossline.model.kernels.way_trees import trimmed
+from crossline.model.kernels.way_trees import kept_steps
 
 CHANGE_MIN = 10.0
 """What a change of train adds to a rough time."""
@@ -58,31 +58,41 @@ def list_ways(search: WaySearch, wanted: Flags, destination: int) -> WayTree | N
     if not (count := _take_steps(track, drives, running, allowed, destination, scratch)):
         return None
     chosen = np.append(False, wanted[track.tail[scratch.arc[1:count]]])
-    return trimmed(WayTree(scratch.arc[:count], scratch.depth[:count], chosen), chosen)
+    return kept_steps(scratch.arc, scratch.depth, chosen)
 
 
-def search_ways(search: WaySearch, wanted: Flags, destination: int) -> WayTree | None:
-    """The tree of the best ways from the `wanted` origins, or None if it does not fit."""
+@kernel
+def search_ways(search: WaySearch, wanted: Flags, destination: int) -> WayTree:
+    """The tree of the best ways from the `wanted` origins. It has no step if it does not fit."""
     track, drives, running, in_run_order, scratch, detour_min, max_ways = search
-    least = _least_times(track, drives, in_run_order, destination)
-    wanted = wanted & (least < np.inf)
-    reach, wider = np.where(wanted, least + min(detour_min, CHANGE_MIN), -np.inf), _WIDER_MIN
-    while True:
+    reach, wider = _least_times(track, drives, in_run_order, destination), _WIDER_MIN
+    best, longest = np.zeros((len(reach), max_ways)), np.zeros(len(reach))
+    for origin, least in enumerate(reach):
+        searched = wanted[origin] and least < np.inf
+        reach[origin] = least + min(detour_min, CHANGE_MIN) if searched else -np.inf
+    all_track, count, unsure = track.rough_min.sum() + CHANGE_MIN * len(track.rough_min), 0, True
+    while unsure:
         allowed = _times_allowed(track, drives, in_run_order, reach)
-        if not (count := _take_steps(track, drives, running, allowed, destination, scratch)):
-            return None
-        origins, times = track.tail[scratch.arc[1:count]], scratch.rough_min[1:count]
-        best = _best_times(origins, times, len(wanted), max_ways)
-        longest = np.minimum(best[:, 0] + detour_min, best[:, -1])
-        unsure = wanted & (longest > reach + TOLERANCE)
-        if not unsure.any():
-            chosen = np.append(False, wanted[origins] & (times <= longest[origins] + TOLERANCE))
-            return trimmed(WayTree(scratch.arc[:count], scratch.depth[:count], chosen), chosen)
-        # The least time may be that of a ride round a loop between two walks, which is no way.
-        lost = unsure & np.isinf(longest)
-        reach[unsure] = np.minimum(longest, reach + np.where(lost, wider, _WIDER_MIN))[unsure]
-        if lost.any() and (wider := 2 * wider) > 4 * (track.rough_min + CHANGE_MIN).sum():
-            wanted &= ~lost
+        count = _take_steps(track, drives, running, allowed, destination, scratch)
+        best.fill(np.inf)
+        for step in range(1, count):
+            _rank(best, track.tail[scratch.arc[step]], scratch.rough_min[step])
+        unsure = lost = False
+        for origin, sure in enumerate(reach):
+            longest[origin] = min(best[origin, 0] + detour_min, best[origin, max_ways - 1])
+            if count and sure > -np.inf and longest[origin] > sure + TOLERANCE:
+                unsure, reach[origin] = True, min(longest[origin], sure + _WIDER_MIN)
+                # The least time may be that of a ride round a loop between two walks: no way.
+                if longest[origin] == np.inf:
+                    lost, reach[origin] = True, sure + wider if wider <= 2 * all_track else -np.inf
+        wider *= 1 + lost
+    chosen = np.zeros(count, np.bool_)
+    for step in range(1, count):
+        origin = track.tail[scratch.arc[step]]
+        chosen[step] = (
+            reach[origin] > -np.inf and scratch.rough_min[step] <= longest[origin] + TOLERANCE
+        )
+    return kept_steps(scratch.arc, scratch.depth, chosen)
 
 
 @kernel
@@ -117,7 +127,7 @@ def choose_ways(search: WaySearch, listed: WayTree, kept: Flags) -> Flags:
     return chosen
 
 
-@kernel
+@sub_kernel
 def _least_times(track: Track, drives: Drives, running: Ints, destination: int) -> Floats:
     """By station, a rough time that no way from it can beat."""
     boarding, aboard = np.zeros(len(track.toward)), np.zeros(len(drives.arc) + 1)
@@ -144,7 +154,7 @@ def _least_times(track: Track, drives: Drives, running: Ints, destination: int) 
     return boarding
 
 
-@kernel
+@sub_kernel
 def _times_allowed(track: Track, drives: Drives, running: Ints, reach: Floats) -> Floats:
     """By drive, the most rough time from its start that some origin's `reach` leaves."""
     boarding, changed = reach.copy(), True
@@ -230,16 +240,6 @@ def _time_step(
         aboard[drive] = track.rough_min[arc] + onward
         least = min(least, aboard[drive])
     return least
-
-
-@kernel
-def _best_times(origins: Ints, times: Floats, stations: int, most: int) -> Floats:
-    """By origin, the least few of its times, rising."""
-    best = np.empty((stations, most))
-    best.fill(np.inf)
-    for step in range(len(times)):
-        _rank(best, origins[step], times[step])
-    return best
 
 
 @inner_kernel

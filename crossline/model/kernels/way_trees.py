@@ -2,29 +2,52 @@
 
 import numpy as np
 
-from crossline.arrays import Flags, Floats
+from crossline.arrays import Flags, Floats, Indices, Ints
 from crossline.model.kernels.compiler import kernel
 from crossline.model.kernels.types import Track, WayTree
 
 
 def trimmed(tree: WayTree, chosen: Flags) -> WayTree:
     """With these steps as the chosen ones, and without the steps that lead to none of them."""
-    needed = _needed(tree, chosen)
-    return WayTree(tree.arc[needed], tree.depth[needed], chosen[needed])
+    return kept_steps(tree.arc, tree.depth, chosen)
 
 
 @kernel
-def _needed(tree: WayTree, chosen: Flags) -> Flags:
-    needed, below = np.empty(len(chosen), np.bool_), 1
+def kept_steps(arc: Indices, depth: Indices, chosen: Flags) -> WayTree:
+    """`trimmed`, for as many steps as `chosen` has."""
+    first, below = len(chosen), 1
+    kept = WayTree(np.empty(first, np.int32), np.empty(first, np.int32), np.empty(first, np.bool_))
     for step in range(len(chosen) - 1, -1, -1):
-        needed[step] = chosen[step] or tree.depth[step] < below
-        below = max(tree.depth[step], 1) if needed[step] else below
-    return needed
+        if chosen[step] or depth[step] < below:
+            first, below = first - 1, max(depth[step], 1)
+            kept.arc[first], kept.depth[first] = arc[step], depth[step]
+            kept.chosen[first] = chosen[step]
+    return WayTree(kept.arc[first:].copy(), kept.depth[first:].copy(), kept.chosen[first:].copy())
+
+
+@kernel
+def pairs_of(track: Track, trees: WayTree) -> Ints:
+    """By step, its tree's number x the stations + its origin. A root has its own station."""
+    pairs, first = np.empty(len(trees.arc), np.int64), -len(track.toward)
+    for step, arc in enumerate(trees.arc):
+        first += 0 if trees.depth[step] else len(track.toward)
+        pairs[step] = first + (track.tail[arc] if trees.depth[step] else arc)
+    return pairs
+
+
+@kernel
+def number_ways(pairs: Ints, chosen: Flags, firsts: Ints) -> Indices:
+    """By step, its way's number or -1, where each pair's are numbered from `firsts`."""
+    way, following = np.empty(len(chosen), np.int32), firsts.copy()
+    for step, pair in enumerate(pairs):
+        way[step] = following[pair] if chosen[step] else -1
+        following[pair] += chosen[step]
+    return way
 
 
 @kernel
 def joined(one: WayTree, other: WayTree) -> WayTree:
-    """The ways of two trees to the same destination."""
+    """The ways of two forests, whose trees lead to the same destinations."""
     scratch = len(one.arc) + len(other.arc)
     out = WayTree(
         np.empty(scratch, np.int32), np.empty(scratch, np.int32), np.empty(scratch, np.bool_)
