@@ -8,17 +8,14 @@ import numpy as np
 
 from crossline.arrays import Floats, Ints
 from crossline.model.assignment.evaluator import Evaluator
+from crossline.pace import long_job
+from crossline.search import tuning
 from crossline.search.archive import Scored, best_of, score
-from crossline.search.front import positions_along
+from crossline.search.front import hypervolume, positions_along
 from crossline.search.memory import Memory, repaired
-from crossline.search.neighbours import LocalSearch
+from crossline.search.proposals import Proposals
 from crossline.search.space import PlanSpace
 from schemas.scenario import TOLERANCE, Search
-
-_FIRST_LOOK = 0.2
-"""Over this share of the iterations, local search grows from nothing to its full share."""
-_PROPOSALS = 4
-"""Neighbours proposed for each that may be assigned. Most are known already, or cannot run."""
 
 
 def logistic(rng: np.random.Generator, rows: int, columns: int, length: int) -> Floats:
@@ -89,24 +86,39 @@ class Step:
 def run_cpso(
     evaluator: Evaluator, space: PlanSpace, settings: Search, starts: Ints | None = None
 ) -> list[Step]:
-    """The search after each iteration. The archive and some particles begin at `starts`."""
+    """The search after each iteration.
+
+    With `starts`, the archive and half of the particles begin there, and it ends when it stalls.
+    """
     rng = np.random.default_rng(settings.seed)
-    form = _plain if settings.form == "plain" else _improved
-    steps: list[Step] = []
     swarm = Swarm(settings, space.dimensions, rng)
     memory = Memory(partial(score, evaluator, space), Scored.none(space))
     if starts is not None and len(starts):
-        memory.recall(starts)
+        memory.recall(repaired(evaluator, space, starts, rng.random(len(starts)))[0])
         followers = settings.particles // 2
         leaders = _spread_leaders(best_of(memory.plans), followers)
-        swarm.positions[settings.particles - followers :] = space.encode(leaders)
-    for step in form(evaluator, space, swarm, memory):
-        steps.append(step)
-        if settings.patience and len(steps) > settings.patience:
-            earlier = steps[-1 - settings.patience]
-            if np.array_equal(earlier.archive.genes, step.archive.genes):
+        swarm.positions[-followers:] = space.encode(leaders)
+    patience, least_gain = settings.patience, None
+    if len(memory) and not patience:
+        patience, least_gain = tuning.STALL, tuning.LEAST_GAIN
+    steps: list[Step] = []
+    form = _plain if settings.form == "plain" else _improved
+    with long_job() as done:
+        for step in form(evaluator, space, swarm, memory):
+            steps.append(step)
+            done(len(steps) / settings.iterations)
+            earlier = steps[-1 - patience] if patience and len(steps) > patience else None
+            if earlier and _stalled(earlier.archive, step.archive, least_gain):
                 break
     return steps
+
+
+def _stalled(before: Scored, now: Scored, least_gain: float | None) -> bool:
+    if least_gain is None:
+        return np.array_equal(before.genes, now.genes)
+    if len(front := now.front):
+        return hypervolume(before.front, front) > (1 - least_gain) * hypervolume(front, front)
+    return bool(now.violation[0] > (1 - least_gain) * before.violation[0])
 
 
 def _plain(evaluator: Evaluator, space: PlanSpace, swarm: Swarm, memory: Memory) -> Iterator[Step]:
@@ -125,31 +137,34 @@ def _improved(
 ) -> Iterator[Step]:
     """Each iteration may assign as many new plans as there are particles."""
     settings, rng = swarm.settings, swarm.rng
-    particles, budget = settings.particles, settings.particles * settings.iterations
-    local = LocalSearch(space, evaluator.rules, len(memory) + budget, rng)
-    archive = best_of(memory.plans)
+    particles, sets = settings.particles, tuning.sets_at_once(evaluator.problem)
+    local, archive = Proposals(space, evaluator.rules, rng), best_of(memory.plans)
+    first_look = 1 if len(archive.front) else tuning.FIRST_LOOK * settings.iterations
     if space.chooses_services and (today := evaluator.problem.today):
         # Among many optional services, a set as good as today's is seldom found by chance.
         swarm.positions[0] = space.encode(space.nearest(evaluator.batch([today])))
     for iteration in range(1, settings.iterations + 1):
         before = len(memory)
-        ramp = min(1, (iteration - 1) / (_FIRST_LOOK * settings.iterations))
+        ramp = min(1, (iteration - 1) / first_look)
         allowance = round(particles * (1 - ramp * settings.local_share))
 
         wanted = space.decode(swarm.positions)
         genes, sound = repaired(evaluator, space, wanted, rng.random(particles))
         swarm.positions = np.where(genes == wanted, swarm.positions, space.encode(genes))
         turn = np.lexsort((rng.random(particles), ~sound))
+        if iteration > 1:
+            turn = turn[space.of_first_sets(genes[turn], sets // 2)]
         rows = memory.recall(genes[turn], allowance)
         swarm.remember(turn[rows >= 0], memory.plans[rows[rows >= 0]])
         archive = best_of(archive + memory.plans[before:])
 
         before, spare = len(memory), particles - (len(memory) - before)
         if spare and settings.local_share:
-            wanted = local.propose(memory.plans, archive, _PROPOSALS * particles)
+            wanted = local.propose(memory.plans, archive, tuning.PROPOSALS * particles)
             genes, sound = repaired(evaluator, space, wanted, rng.random(len(wanted)))
             genes = genes[sound] if len(archive.front) else genes
-            memory.recall(local.likeliest_first(genes, memory.plans, archive.front), spare)
+            genes = local.likeliest_first(genes[memory.unknown(genes)], memory.plans, archive.front)
+            memory.recall(genes[space.of_first_sets(genes, sets)], spare)
             archive = best_of(archive + memory.plans[before:])
         yield Step(archive, len(memory))
         leaders = _spread_leaders(archive, particles)

@@ -1,8 +1,8 @@
 """The exact search: every plan is assigned, or ruled out by a test or a bound that cannot err.
 
 1. For each set of designed services, frequencies are listed without stops. Some fail whatever the
-   stops: they overfill the track or a turnback, need too many trains even at their fastest, or
-   leave too little room on a section that no passenger can go round.
+   stops: they overfill the track, a station or the budget, need too many trains even at their
+   fastest, keep too few departures, or leave too little room where no passenger can go round.
 2. Each stop pattern is crossed with the rest, and the headway test removes most.
 3. A pattern's choice sets are built once. Under mixed logit, a plan goes unassigned if it would
    cost more than a known plan of no greater SDCMI even with everyone on their cheapest path. Its
@@ -24,9 +24,10 @@ from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
 from crossline.model.kernels.headways import pass_headway
 from crossline.model.kernels.types import Batch
+from crossline.pace import long_job
 from crossline.search.archive import Scored, best_of
 from crossline.search.front import cost_to_beat
-from crossline.search.space import PlanSpace
+from crossline.search.space import PlanSpace, arcs_run
 from schemas.errors import InputError
 
 MAX_PLANS = 200_000_000
@@ -50,9 +51,8 @@ def list_frequencies(problem: Problem, space: PlanSpace) -> Iterator[Ints | None
     A None, which is the last, means that there are too many to list.
     """
     uses, spare = _spare_capacity(problem, space)
-    candidates = np.flatnonzero(space.designed & space.optional).tolist()
+    candidates, sizes = _designable(space), _set_sizes(space)
     always = np.flatnonzero(~space.designed | (space.lowest > 0))
-    sizes = range(space.most_designed - np.count_nonzero(space.designed[always]) + 1)
     if sum(math.comb(len(candidates), size) for size in sizes) > MAX_SERVICE_SETS:
         yield None
         return
@@ -75,14 +75,12 @@ def list_frequencies(problem: Problem, space: PlanSpace) -> Iterator[Ints | None
 
 
 def _spare_capacity(problem: Problem, space: PlanSpace) -> tuple[_Small, _Small]:
-    """For each kind of study section, the varied services on it, and the room left for them."""
-    network = problem.network
-    uses = np.zeros((len(network.routes), len(network.railway.sections)), np.int64)
-    for service, route in enumerate(network.routes.values()):
-        uses[service, [section.index for section in route.sections]] = 1
-    capacity = [problem.scenario.line_capacity(s.line) for s in network.railway.sections]
+    """For each kind of study arc, the varied services on it, and the room left for them."""
+    network, uses = problem.network, arcs_run(problem.network).astype(np.int64)
+    capacity = [problem.scenario.line_capacity(arc.line) for arc in network.railway.arcs]
     spare = capacity - np.delete(space.bounds.lowest[:, None] * uses, space.varied, 0).sum(axis=0)
-    table = np.vstack([uses[space.varied], spare])[:, sorted(network.study_sections)]
+    study = [arc.section.index in network.study_sections for arc in network.railway.arcs]
+    table = np.vstack([uses[space.varied], spare])[:, study]
     kinds = np.unique(table, axis=1).astype(np.int16)
     return kinds[:-1], kinds[-1]
 
@@ -147,6 +145,7 @@ def _viable(evaluator: Evaluator, space: PlanSpace, frequencies: Ints) -> Flags:
     no_gains = Operation(evaluator.rules, Batch(trains, np.zeros_like(passes)))
     broken = constraints.fleet(fastest) + constraints.headway(no_gains)
     broken += constraints.over_capacity(no_gains) + no_gains.short_of_room
+    broken += constraints.keep_service(no_gains)
     viable: Flags = broken == 0
     return viable
 
@@ -168,14 +167,21 @@ def run_exact(evaluator: Evaluator, space: PlanSpace, known: Scored) -> tuple[Sc
 
 def _candidates(evaluator: Evaluator, space: PlanSpace) -> Iterator[tuple[Batch, Floats]]:
     """The plans that pass the headway test, with their least SDCMI. A pattern's come together."""
-    for frequencies in list_frequencies(evaluator.problem, space):
-        assert frequencies is not None
-        yield from _with_stops(evaluator, space, viable_frequencies(evaluator, space, frequencies))
+    lists = sum(math.comb(len(_designable(space)), size) for size in _set_sizes(space))
+    with long_job() as done:
+        for number, frequencies in enumerate(list_frequencies(evaluator.problem, space)):
+            assert frequencies is not None
+            viable = viable_frequencies(evaluator, space, frequencies)
+            plans, passed = count_plans(space, viable), 0
+            for batch, sdcmi, tested in _with_stops(evaluator, space, viable):
+                yield batch, sdcmi
+                done((number + (passed := passed + tested) / plans) / lists)
 
 
 def _with_stops(
     evaluator: Evaluator, space: PlanSpace, viable: Ints
-) -> Iterator[tuple[Batch, Floats]]:
+) -> Iterator[tuple[Batch, Floats, int]]:
+    """With each batch, how many plans were tested for it."""
     rules = evaluator.rules
     sets, set_of = _running_sets(viable)
     for number, running in enumerate(sets):
@@ -191,7 +197,17 @@ def _with_stops(
                 patterns[:, free] = numbers[:, None] >> np.arange(len(free)) & 1
                 fits = pass_headway(rules.supply, rules.drives, frequencies, trains, patterns)
                 pattern, row = np.nonzero(fits)
-                yield Batch(frequencies.take(row, 0), patterns.take(pattern, 0)), sdcmi[row]
+                batch = Batch(frequencies.take(row, 0), patterns.take(pattern, 0))
+                yield batch, sdcmi[row], fits.size
+
+
+def _designable(space: PlanSpace) -> list[int]:
+    return np.flatnonzero(space.designed & space.optional).tolist()
+
+
+def _set_sizes(space: PlanSpace) -> range:
+    """How many of those a plan may run, beside the designed services that it must."""
+    return range(space.most_designed - np.count_nonzero(space.lowest[space.designed]) + 1)
 
 
 def _running_sets(frequencies: Ints) -> tuple[Flags, Ints]:

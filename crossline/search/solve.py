@@ -46,6 +46,7 @@ def solve(problem: Problem, scope: Scope | None = None, starts: Sequence[Plan] =
     """The front of a scope. The same arguments always give the same plans.
 
     `starts` are plans found elsewhere, which may be infeasible here or lie outside the scope.
+    Given any, the swarm ends when it stops improving. It tries today's plan without being told.
     """
     started, settings = time.perf_counter(), problem.scenario.search
     evaluator = Evaluator(problem, hold_fixed=True)

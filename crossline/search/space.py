@@ -5,6 +5,9 @@ that it skips.
 """
 
 import math
+from collections.abc import Mapping
+from copy import copy
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -12,75 +15,112 @@ from crossline.arrays import Flags, Floats, Ints
 from crossline.model.assignment.constraints import all_capacities
 from crossline.model.assignment.flatten import flatten_plans, number_places
 from crossline.model.assignment.problem import Problem
-from crossline.model.kernels.repair import Bounds
+from crossline.model.kernels.repair import AS_LAST_RESORT, Bounds
 from crossline.model.kernels.types import Batch, Capacity
+from crossline.network.network import Network
 from crossline.network.plan import Plan, make_plan
 from crossline.network.routes import Route
 from crossline.search.scope import Scope
+from crossline.search.tuning import MOST_REVERSALS
 from schemas.scenario import TOLERANCE
 
-_MOST_REPAIRS = 400
+_Array = TypeVar("_Array", Ints, Flags)
 
 
 class PlanSpace:
-    def __init__(self, problem: Problem, scope: Scope | None = None) -> None:
-        """Without a scope, the scenario as it stands."""
+    def __init__(
+        self, problem: Problem, scope: Scope | None = None, pinned: Mapping[str, int] | None = None
+    ) -> None:
+        """Without a scope, the scenario as it stands. `pinned` services run just so many trains."""
         network, scenario = problem.network, problem.scenario
-        self.network, self.floor = network, scenario.limits.floor
+        scope = Scope.of(network) if scope is None else scope
         routes = [network.routes[name] for name in network.varied]
-        self.services = len(routes)
+        self.network, self.services = network, len(routes)
         self.varied = np.flatnonzero([not route.fixed for route in network.routes.values()])
         """Each of those services' column in a batch."""
-        scope = Scope.of(network) if scope is None else scope
-        allowed = np.array([route.name not in scope.barred for route in routes], np.int64)
-        groups = [[r.name in each for r in routes] for each in sorted(map(sorted, scope.needed))]
-        self.groups = np.array(groups, bool).reshape(len(groups), len(routes)) & (allowed > 0)
-        """By group and service. One of each group must run."""
-        self.lowest: Ints = self.floor * self.groups[self.groups.sum(axis=1) == 1].any(axis=0)
-        capacity = all_capacities(problem)
-        self.highest: Ints = allowed * _most_trains(problem, capacity)[self.varied]
+        self.floor = np.array([route.floor(scenario.limits) for route in routes], np.int64)
+        self.designed = np.array([_counts_as_designed(route) for route in routes], bool)
+        self.most_designed = scenario.design.max_new_services
+        self._seldom = np.array([route.designed for route in routes], bool)
+        """Few of these run in a good plan."""
+
+        arcs = arcs_run(network)[self.varied].astype(float)
+        self.shared: Floats = arcs @ arcs.T
+        """By two services, the arcs that both run over."""
+        self.parts = np.zeros((len(routes), len(routes)), np.int64)
+        """By two services, 1 if the second runs a part of the first, a through service."""
+        for service, route in enumerate(routes):
+            self.parts[service, [network.varied.index(part) for part in route.parts]] = 1
 
         places = number_places(network)
         self._places = list(places)
         free = [
             (places[route.name, station], service)
             for service, route in enumerate(routes)
-            for station in route.in_order(route.skippable if allowed[service] else ())
+            for station in route.in_order(() if route.name in scope.barred else route.skippable)
         ]
         self.free_place, self.free_service = np.array(free, np.int64).reshape(-1, 2).T
         self.dimensions = self.services + len(free)
-        self.designed = np.array([_counts_as_designed(route) for route in routes], bool)
-        self.most_designed = scenario.design.max_new_services
-        spare = self.most_designed - np.count_nonzero(self.lowest[self.designed])
-        self.highest[self.designed & (self.lowest == 0)] *= spare > 0
-        self.empty = spare < 0 or not (self.groups & (self.highest > 0)).any(axis=1).all()
-        """Whether it is plain that the scope admits no plan."""
-        self.optional = (self.lowest == 0) & (self.highest > 0)
-        self.chooses_services = bool(self.optional.sum() > 1)
-        """Whether there is more to choosing the set of services than one switch."""
-        running = (self.highest + 1 - self.floor).clip(0)
-        self._idle = (self.lowest == 0) * np.where(self.designed, running.clip(1), 1)
-        self.cuts = self._idle + running
-        """The even parts of each frequency's axis. The first stand for not running."""
 
         everything = make_plan(network, dict.fromkeys(network.varied, 1), today=problem.today)
         self._usual = flatten_plans(network, [everything])
-        limits = self._usual.frequencies.repeat(2, axis=0)
-        limits[:, self.varied] = self.lowest, self.highest
-        steps = int((self.highest - self.lowest).sum()) + len(free) + 1
+        self._capacity = all_capacities(problem)
+        self._most = np.maximum(_most_trains(problem, self._capacity)[self.varied], self.floor)
+        trains = np.array([(pinned or {}).get(route.name, 0) for route in routes], np.int64)
+        self._pinned = trains > 0
+        self.floor[self._pinned] = self._most[self._pinned] = trains[self._pinned]
+        self._keep_to(scope)
+
+    def within(self, scope: Scope) -> "PlanSpace":
+        """The same genes, for another scope. It must bar all that this one does."""
+        space = copy(self)
+        space._keep_to(scope)
+        return space
+
+    def _keep_to(self, scope: Scope) -> None:
+        names = self.network.varied
+        allowed = np.array([name not in scope.barred for name in names], bool) | self._pinned
+        rows = [[name in group for name in names] for group in sorted(map(sorted, scope.needed))]
+        groups = np.array(rows, bool).reshape(len(rows), len(names)) & allowed
+        required = groups[groups.sum(axis=1) == 1].any(axis=0) | self._pinned
+        spare = self.most_designed - np.count_nonzero(required & self.designed)
+        allowed &= required | ~self.designed | (spare > 0)
+        self.groups: Flags = (groups & allowed)[~(groups & required).any(axis=1)]
+        """By group and service, those of which one must run, though no single one must."""
+        self.empty = spare < 0 or not self.groups.any(axis=1).all()
+        """Whether it is plain that the scope admits no plan."""
+        self.lowest: Ints = self.floor * required
+        self.highest: Ints = self._most * allowed
+        self.optional: Flags = allowed & ~required
+        self.chooses_services = bool(self.optional.sum() > 1)
+        """Whether there is more to choosing the set of services than one switch."""
+
+        running = (self.highest + 1 - self.floor).clip(0)
+        self._idle = ~required * np.where(self._seldom, running.clip(1), 1)
+        self.cuts = self._idle + running
+        """The even parts of each frequency's axis. The first stand for not running."""
+        lowest, highest = self.batch(np.array([self.lowest, self.highest])).frequencies
         self.bounds = Bounds(
-            lowest=limits[0],
-            highest=limits[1],
-            free=np.isin(range(len(places)), self.free_place),
-            designed=np.array([_counts_as_designed(route) for route in network.routes.values()]),
+            lowest=lowest,
+            highest=highest,
+            starts=self.widened(AS_LAST_RESORT * self._seldom),
+            groups=self.widened(self.groups),
+            free=np.bincount(self.free_place, minlength=len(self._places)) > 0,
+            designed=self.widened(self.designed),
             most_designed=self.most_designed,
-            most_steps=min(steps, _MOST_REPAIRS),
-            capacity=capacity,
+            most_reversals=MOST_REVERSALS,
+            capacity=self._capacity,
         )
+
+    def widened(self, values: _Array) -> _Array:
+        """With a column for every service, and zeros for the fixed ones."""
+        wide = np.zeros((*values.shape[:-1], len(self.network.routes)), values.dtype)
+        wide[..., self.varied] = values
+        return cast(_Array, wide)
 
     def options(self, service: int) -> Ints:
         """The frequencies that a service may have, rising."""
-        running = np.arange(self.floor, self.highest[service] + 1)
+        running = np.arange(self.floor[service], self.highest[service] + 1)
         return running if self.lowest[service] else np.append(0, running)
 
     def most_plans(self) -> int:
@@ -101,10 +141,10 @@ class PlanSpace:
         cut = (positions[:, : self.services] * self.cuts).astype(np.int64).clip(max=self.cuts - 1)
         genes[:, : self.services] = (cut >= self._idle) * (cut - self._idle + self.floor)
         nearness = -positions[:, : self.services]
-        genes[:, : self.services] = self.with_few_designed(genes[:, : self.services], nearness)
+        genes[:, : self.services] = self._with_few_designed(genes[:, : self.services], nearness)
         return self.tidy(genes)
 
-    def with_few_designed(self, frequencies: Ints, priority: Floats) -> Ints:
+    def _with_few_designed(self, frequencies: Ints, priority: Floats) -> Ints:
         """Keep the `most_designed` running ones of each plan that have the highest priority."""
         if not self.designed.any():
             return frequencies
@@ -122,16 +162,35 @@ class PlanSpace:
         positions[:, : self.services] = cut / self.cuts
         return positions
 
-    def shifted(self, frequencies: Ints, change: Ints) -> Ints:
+    def shifted(self, trains: Ints, change: Ints, service: Ints | slice = slice(None)) -> Ints:
         """Between 0 and the floor there is no frequency: go on to whichever lies ahead."""
-        trains = frequencies + change
-        return np.where(trains < self.floor, self.floor * (change > 0), trains)
+        trains, floor = trains + change, self.floor[service]
+        trains = np.where(trains < floor, floor * (change > 0), trains)
+        return np.minimum(np.maximum(trains, self.lowest[service]), self.highest[service])
+
+    def too_many_designed(self, genes: Ints) -> Flags:
+        running = genes[:, : self.services][:, self.designed] > 0
+        return np.asarray(running.sum(axis=1) > self.most_designed)
 
     def admits(self, genes: Ints) -> Flags:
-        """Which plans run one service of each group, and not too many designed ones."""
-        running = genes[:, : self.services] > 0
-        few = running[:, self.designed].sum(axis=1) <= self.most_designed
-        return np.asarray(few & (running @ self.groups.T).all(axis=1))
+        """Which plans are in the scope."""
+        trains = genes[:, : self.services]
+        within = ((trains >= self.lowest) & (trains <= self.highest)).all(axis=1)
+        if len(self.groups):
+            within &= ((trains > 0) @ self.groups.T).all(axis=1)
+        return np.asarray(within & ~self.too_many_designed(genes))
+
+    def set_codes(self, genes: Ints) -> Floats:
+        """A number for each plan, the same for those that run the same services."""
+        weights = np.sqrt(np.arange(self.services) + np.pi)
+        return np.asarray(((genes[:, : self.services] > 0) * weights).sum(axis=1))
+
+    def of_first_sets(self, genes: Ints, count: int) -> Flags:
+        """Which plans run one of the first so many sets of services among them."""
+        if count >= len(genes):
+            return np.ones(len(genes), bool)
+        _, first, numbers = np.unique(self.set_codes(genes), return_index=True, return_inverse=True)
+        return np.asarray(first.argsort().argsort()[numbers] < count)
 
     def tidy(self, genes: Ints) -> Ints:
         """Clear the skips of services that do not run, so that a plan has one encoding."""
@@ -157,7 +216,7 @@ class PlanSpace:
         genes = self.genes(batch)
         trains = genes[:, : self.services]
         trains[:] = np.where(trains > 0, trains.clip(self.floor), 0).clip(self.lowest, self.highest)
-        trains[:] = self.with_few_designed(trains, trains.astype(float))
+        trains[:] = self._with_few_designed(trains, trains.astype(float))
         return self.tidy(genes)
 
     def plan(self, genes: Ints) -> Plan:
@@ -170,9 +229,12 @@ class PlanSpace:
         return make_plan(self.network, frequencies, skips)
 
 
-def pick_each(rng: np.random.Generator, weights: Floats | Flags) -> Ints:
-    """For each row a column, drawn in proportion to its weights. All zeros give any column."""
-    return np.asarray(np.argmax((weights + 1e-30) / rng.exponential(size=weights.shape), axis=1))
+def arcs_run(network: Network) -> Flags:
+    """By service and arc."""
+    runs = np.zeros((len(network.routes), len(network.railway.arcs)), bool)
+    for service, route in enumerate(network.routes.values()):
+        runs[service, [arc.index ^ way for arc in route.arcs for way in route.directions]] = True
+    return runs
 
 
 def _counts_as_designed(route: Route) -> bool:
@@ -190,5 +252,5 @@ def _most_trains(problem: Problem, capacity: Capacity) -> Ints:
             *(60 / scenario.min_headway_min(line) for line in lines),
             *map(scenario.line_capacity, lines),
         ]
-        most.append(max(scenario.limits.floor, int(min(limits) + TOLERANCE)))
+        most.append(int(min(limits) + TOLERANCE))
     return np.array(most)

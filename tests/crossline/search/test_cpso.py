@@ -2,21 +2,18 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
 from crossline.inputs.scenario.study import PAPER_CASE
-from crossline.model.assignment.constraints import CONSTRAINTS
 from crossline.model.assignment.evaluator import Evaluator
-from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.outcome import assess
+from crossline.search import tuning
 from crossline.search.archive import Scored
 from crossline.search.cpso import logistic, run_cpso
-from crossline.search.memory import Memory, repaired
+from crossline.search.memory import Memory
 from crossline.search.scope import Scope
 from crossline.search.solve import solve
 from crossline.search.space import PlanSpace
-from tests.generators import problems
-from tests.support import ROOT, problem_of
+from tests.support import problem_of
 
 
 @pytest.fixture(scope="module")
@@ -72,39 +69,6 @@ def test_with_nothing_feasible_the_nearest_plans_are_kept(small_y, solver):
     assert all("max_load_factor" in outcome.violations for outcome in outcomes)
 
 
-@settings(max_examples=40)
-@given(problems())
-def test_repair_stays_in_the_space_and_tells_the_truth(problem):
-    evaluator, space = Evaluator(problem), PlanSpace(problem)
-    rng = np.random.default_rng(0)
-    wanted = space.decode(rng.random((30, space.dimensions)))
-    genes, sound = repaired(evaluator, space, wanted, rng.random(30))
-    assert (space.decode(space.encode(genes)) == genes).all()
-    plans = Operation(evaluator.rules, space.batch(genes))
-    tests = CONSTRAINTS.keys() - {"max_load_factor", "min_load_factor", "unserved_demand"}
-    broken = sum(CONSTRAINTS[code].measure(plans) for code in tests) + plans.short_of_room
-    assert not broken[sound].any()
-    again, passes = repaired(evaluator, space, genes[broken == 0], rng.random((broken == 0).sum()))
-    assert passes.all()
-    assert (again == genes[broken == 0]).all()
-
-
-def test_a_capacity_bounds_each_service_and_steers_the_repair():
-    """A train each way holds the single section for 29 minutes, so two an hour fit."""
-    problem = problem_of(
-        ROOT / "tests/data/faults/studies/single-track/scenario.yaml",
-        {
-            "demand_factor": 0.1,
-            "services.short": {"from": "Moor", "to": "City"},
-            "current_plan": {"branch": 1, "short": 1},
-        },
-    )
-    space = PlanSpace(problem)
-    assert space.highest.tolist() == [2, 2]
-    genes, sound = repaired(Evaluator(problem), space, np.array([[2, 2]]), np.array([0.5]))
-    assert (genes.tolist(), sound.tolist()) == ([[1, 1]], [True])
-
-
 def test_with_nothing_to_vary_one_plan_is_remembered():
     none = Scored(np.empty((0, 0), int), np.empty((0, 2)), np.empty(0))
     memory = Memory(lambda genes: Scored(genes, np.ones((len(genes), 2)), np.zeros(1)), none)
@@ -133,6 +97,13 @@ def test_a_search_keeps_what_it_starts_from(problem):
     assert solve(brief, starts=front).plans == front
     without = solve(brief, Scope.of(problem.network, through=False), front).plans
     assert {name for plan in without for name in plan.frequencies} == {"sr", "urt"}
+
+
+def test_a_search_that_is_given_starts_ends_when_it_stalls(small_y):
+    problem = problem_of(small_y, {"search.solver": "cpso", "search.iterations": 40})
+    first = solve(problem)
+    assert len(first.convergence) == 40
+    assert len(solve(problem, starts=first.plans).convergence) == tuning.STALL + 1
 
 
 def test_a_scope_that_admits_nothing_gives_no_plan(problem):

@@ -61,3 +61,12 @@ def test_a_plan_is_brought_into_a_scope(problem, sides, settled):
     assert set(fresh.tune(through, sides[0]).frequencies) == {"sr", "urt"}
     assert "through" in fresh.try_starting(without, "through", sides[1])[1].frequencies
     assert fresh.try_starting(without, "through", sides[0]) == (float("inf"), without)
+
+
+def test_a_pinned_service_keeps_its_trains(problem, sides, settled):
+    assert settled.cheapest(sides[1]).frequencies["through"] != 5
+    descent = Descent(problem, pinned={"through": 5})
+    descent.settle(sides[1:], widely=False)
+    plans = [plan for plan, *_ in descent.feasible(Scope(), 50)]
+    plans += descent.neighbours(plans[0], Scope())
+    assert {plan.frequencies["through"] for plan in plans} == {5}

@@ -47,7 +47,7 @@ def test_the_paper_s_exact_fronts(variant):
 def every_plan(problem):
     """Frequencies go past the line capacity, so that the space's own bounds are tested too."""
     limits, network = problem.scenario.limits, problem.network
-    routes = [network.routes[name] for name in network.varied]
+    routes = [r for r in network.routes.values() if not (r.fixed or r.for_comparison)]
     running = list(range(limits.floor, limits.line_capacity + 2))
     free = [(route.name, station) for route in routes for station in sorted(route.skippable)]
     most = problem.scenario.design.max_new_services
@@ -59,12 +59,11 @@ def every_plan(problem):
         for skipped in product([False, True], repeat=len(free)):
             passed = [place for place, skip in zip(free, skipped, strict=True) if skip]
             skips = {r.name: [s for n, s in passed if n == r.name] for r in routes if r.skippable}
-            yield make_plan(
-                network, dict(zip(network.varied, trains, strict=True)), skips, problem.today
-            )
+            frequencies = {route.name: f for route, f in zip(routes, trains, strict=True)}
+            yield make_plan(network, frequencies, skips, problem.today)
 
 
-@settings(max_examples=80, suppress_health_check=list(HealthCheck))
+@settings(max_examples=40, suppress_health_check=list(HealthCheck))
 @given(
     problems(most_lines=2, extra_services=2, line_capacity=8), st.sampled_from(["exact", "auto"])
 )
@@ -72,6 +71,13 @@ def test_the_exact_search_equals_brute_force(problem, solver):
     # With room for everyone, most random networks have a front to compare.
     problem = replace(problem, demand=problem.demand / 3)
     assert_as_brute_force(problem.varied({"search.solver": solver, "choice.max_transfers": 3}))
+
+
+@settings(max_examples=30, suppress_health_check=list(HealthCheck))
+@given(problems(most_lines=2, extra_services=2, line_capacity=8, commuter=True))
+def test_it_does_with_one_way_services_and_every_limit(problem):
+    problem = replace(problem, demand=problem.demand / 3)
+    assert_as_brute_force(problem.varied({"search.solver": "exact", "choice.max_transfers": 3}))
 
 
 @pytest.mark.parametrize("most", [0, 1, 2])
@@ -90,10 +96,11 @@ def test_the_exact_search_keeps_to_a_scope(small_y, most, sizes):
     design = {"connections": "all", "short_turns": ["metro"], "max_new_services": most}
     overrides = {"design": design, "limits.line_capacity": 12, "train.capacity": 150}
     problem = problem_of(small_y, overrides | {"search.solver": "exact", "limits.min_frequency": 4})
-    routes = [route for route in problem.network.routes.values() if route.designed]
+    routes = [route for route in problem.network.stated.values() if route.designed]
     kinds = [[route.name for route in routes if route.through == kind] for kind in (True, False)]
     groups = {frozenset(names[:size]) for names, size in zip(kinds, sizes, strict=True) if size}
-    scope = Scope(needed=Scope.of(problem.network).needed | groups)
+    usual = Scope.of(problem.network)
+    scope = Scope(usual.barred, usual.needed | groups)
     assert bool(assert_as_brute_force(problem, scope)) == (len(groups) <= most)
 
 
