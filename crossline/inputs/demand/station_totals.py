@@ -73,7 +73,7 @@ class _Estimator:
         self._hourly, by_hour = totals.hourly, totals.hourly["hour"].count() > 0
         self._limit = UNBALANCED_BY_HOUR if by_hour else UNBALANCED
         self._sums = totals.sums
-        self._lags = totals.sums is not None and _gap(*totals.sums) <= UNBALANCED
+        self._lags = totals.sums is not None and _gap(*totals.sums) <= self._limit
         """Whether what is missing in one period can be put down to the time that trips take."""
         self._warnings: list[str] = []
         self._unmet: dict[tuple[str, str], str] = {}

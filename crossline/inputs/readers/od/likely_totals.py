@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from crossline.inputs.readers.files.grid import Grid
-from crossline.inputs.readers.od.unread import NO_COUNT, dates_in, holds_hours
+from crossline.inputs.readers.od.unpivoting import totals_as_long
+from crossline.inputs.readers.od.unread import DERIVED, LABEL, dates_in, holds_hours
 from crossline.inputs.readers.tables.advice import as_yaml
 from crossline.inputs.readers.tables.bands import read_band, read_clock
 from crossline.inputs.readers.tables.directions import MEASURES, measures_in
@@ -32,9 +33,12 @@ def likely_totals(
         table = max(above, key=lambda table: sum(map(bool, table.header)))
     else:
         table = InputTable(grid, tables[0].header_row - 1, [""] * len(tables[0].header), {})
+    headers = {word(cell) for each in above for cell in each.header}
     named = {word(header) for header in source.columns.values() if header}
-    if named - set(map(word, table.header)) or not (likely := _columns(table, names, source.path)):
+    if named - headers or not (likely := _columns(table, names, source.path)):
         return None
+    if station := _station_of_pivot(above, likely["station"], vocabulary, source, names):
+        return _advice(table, source.columns | {"station": station}, "")
     columns = {
         name: "HEADER" if place < 0 else (table.showable and table.header[place]) or str(place + 1)
         for name, place in likely.items()
@@ -45,15 +49,34 @@ def likely_totals(
     said = [measures_in(table.header[likely[name]]) for name in MEASURES if name in likely]
     doubt = ""
     if len(said) == 2 and not any(said):
-        doubt = " Which is which is a guess: swap them if need be."
+        doubt = " That these are the entries and the exits, in this order, is a guess."
     elif said == [set()] and "entries" in likely:
         doubt = " If it adds entries and exits together, set divide_by: 2 as well."
+    doubt += " If each period has its own columns, give each an entry with period."
+    return _advice(table, source.columns | columns, doubt)
+
+
+def _advice(table: InputTable, columns: dict[str, str], doubt: str) -> str:
     return (
         f"{table.source} seems to hold station totals, and no trips between stations. To estimate "
-        f"those, name its columns in its demand entry, as in columns: "
-        f"{as_yaml(source.columns | columns)}.{doubt} If each period has its own columns, give "
-        "each an entry with period."
+        f"those, name its columns in its demand entry, as in columns: {as_yaml(columns)}.{doubt}"
     )
+
+
+def _station_of_pivot(
+    headers: list[InputTable],
+    place: int,
+    vocabulary: Vocabulary,
+    source: DemandSource,
+    names: StationNames,
+) -> str | None:
+    """The header of the stations, if with that the table has entries and exits for each time."""
+    for table in headers:
+        if header := "".join(table.header[place : place + 1]):
+            known = {**vocabulary, "station": (word(header),)}
+            if totals_as_long(table.grid, known, source, names) is not table.grid:
+                return header
+    return None
 
 
 def _columns(table: InputTable, names: StationNames, path: Path) -> dict[str, int]:
@@ -84,7 +107,7 @@ def _columns(table: InputTable, names: StationNames, path: Path) -> dict[str, in
         elif 2 * sum(bool(re.fullmatch(r"-|\d[\d.,' ]*", cell)) for cell in cells) > len(cells):
             # Figures that stand before the station are more likely a card's number, or a code.
             counted = place > station or place in counts or measures_in(title)
-            figures += [place] if counted and not NO_COUNT.search(title) else []
+            figures += [place] if counted and not LABEL.search(title) else []
         elif {frozenset(measures_in(cell)) for cell in cells} == {frozenset([m]) for m in MEASURES}:
             which["direction"] = place
     likely = _counts(table, figures, which, path)
@@ -110,15 +133,18 @@ def _counts(
     table: InputTable, figures: list[int], which: dict[str, int], path: Path
 ) -> dict[str, int]:
     """Of several columns for one measure, the total, or else the first."""
+    titles = {place: spaced(table.header[place]) for place in figures}
+    plain = [place for place in figures if not DERIVED.search(titles[place])]
     ranked = sorted(
-        figures, key=lambda p: not re.search(r"\b(total|all)\b", spaced(table.header[p]))
+        figures, key=lambda p: (p not in plain, not re.search(r"\b(total|all)\b", titles[p]))
     )
     said = [(measures_in(table.header[place]), place) for place in reversed(ranked)]
     if likely := {name: p for name in MEASURES for words, p in said if words == {name}}:
         return likely
     if both := [place for words, place in said if words]:
         return {"entries": both[-1]}
-    figures = [table.columns["trips"]] if table.columns.get("trips") in figures else figures
+    trips = table.columns.get("trips", -1)
+    figures = [trips] if trips in figures else plain or figures[-1:]
     if which and figures:
         return which | {"trips": figures[-1]}
     if "direction" in table.columns:

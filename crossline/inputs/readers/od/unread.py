@@ -25,12 +25,17 @@ _DURATION = re.compile(r"travel|journey|duration|wait|ride|mean|average|avg|\bpe
 _DATE = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(\d\d){1,2}")
 _DAYS = re.compile(r"(week|work|\b)days\b|\btage\b|\bjours\b|天数|日数")
 _TOTALS = "If the counts are totals of several days, set divide_by."
-NO_COUNT = re.compile(
-    r"\b(id|code|codigo|código|no|nr|number$|rank|lat\w*|lon\w*|lng|year|share|pct|percent\w*|rate"
-    r"|change|growth|avg|average|mean|max|min|km|miles|minutes|time|fare|revenue|bikes?|ramp"
-    r"|prev\w*|last|forecast|(19|20)\d\d)\b|编号|代码"
+LABEL = re.compile(
+    r"\b(id|c[oó]digo|code|no$|nr|number$|rank|type|class|category|zone|lat\w*|lon\w*|lng)\b"
+    r"|^year$|编号|代码"
 )
-"""In the header of figures that are not the passengers of its row."""
+"""In the header of figures that are no amounts."""
+DERIVED = re.compile(
+    r"\b(share|pct|percent\w*|rate|per|change|growth|avg|average|mean|max|min|km|miles|minutes|time"
+    r"|fare|revenue|bikes?|ramp|trains?|vehicles?|days?|sample|error|raw|unweighted|transfers?"
+    r"|prev\w*|last|forecast|(19|20)\d\d)\b"
+)
+"""In the header of amounts that are no further passengers."""
 _TOTAL = re.compile(r"\b(total|all|sum)\b|合计|总")
 _MEDIA = re.compile(r"\b(qr|tokens?|cash|tickets?|paper|(smart ?)?cards?|contactless|passes)\b")
 _RIDERS = re.compile(r"\b(trips|passengers|riders|ridership|journeys|pax)\b")
@@ -86,7 +91,7 @@ def _more_counts(table: InputTable, source: CountedSource) -> list[str]:
     more: dict[int, str] = {}
     for place, header in table.unread().items():
         title = spaced(header)
-        other = NO_COUNT.search(title) or _WEIGHT.search(title) or names_part_of_day(header)
+        other = any(p.search(title) for p in (LABEL, DERIVED, _WEIGHT)) or names_part_of_day(header)
         summed = _TOTAL.search(title) or len(measures_in(header)) > 1
         if other or summed or not column_sum(table, place):
             continue

@@ -166,6 +166,11 @@ def test_an_empty_column_of_exits_is_no_column(small_y):
             "사용일자,시간,역명,승차총승객수,하차총승객수,등록일자",
             "20250303,8,{0},{1},{2},20250306",
         ),
+        totals(
+            "호선명,지하철역,07:00:00~07:59:59,,08:00:00~08:59:59,,작업일시\n,,승차,하차,승차,하차,",
+            "1호선,{0},5,5,{1},{2},2025-04-03",
+        ),
+        totals("Station,Rank,Entries 2019,Exits 2019", "{0},1,{1},{2}"),
         totals("Asema,Tunti,Nousijat,Poistujat", "{0},7,50,50", "{0},8,{1},{2}"),
         totals("Estación,Hora,Sentido,Viajeros", "{0},08:00,Entrada,{1}", "{0},08:00,Salida,{2}"),
         totals("", "{0},07:00,5,5", "{0},08:00,{1},{2}"),
