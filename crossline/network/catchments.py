@@ -60,6 +60,24 @@ def find_catchments(railway: Railway, scenario: Scenario, source: str = "scenari
     return Catchments(np.ascontiguousarray(near), access_min, openings, new)
 
 
+def empty_stations(railway: Railway, catchments: Catchments) -> list[str]:
+    """A warning, if there are new stations to which the forecast can bring nobody."""
+    reached = {*catchments.near[~catchments.new].flat, *(x.station for x in catchments.openings)}
+    empty = sorted(s for s in railway.unbuilt_stations if railway.index[s] not in reached)
+    if not empty:
+        return []
+    return [
+        f"No passenger can be forecast for {_some(empty)}, which only works reach, so calling "
+        "there gains nothing. Add an access block for a station within walking reach of today's, "
+        "and list any other under new_stations."
+    ]
+
+
+def _some(stations: list[str]) -> str:
+    more = f" and {len(stations) - 3} more" if len(stations) > 3 else ""
+    return ", ".join(map(repr, stations[:3])) + more
+
+
 def _opening(
     railway: Railway, scenario: Scenario, name: str, new: Flags, km: Floats, source: str
 ) -> Opening:
@@ -99,8 +117,7 @@ def _require_places(
     railway: Railway, km: Floats, stations: list[int], where: str, otherwise: str
 ) -> None:
     if missing := [railway.stations[n] for n in stations if np.isnan(km[n, n])]:
-        more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
         raise InputError(
-            f"{where} needs coordinates, and the stations file has none for "
-            f"{', '.join(map(repr, missing[:3]))}{more}. Add lat and lon there, or {otherwise}."
+            f"{where} needs coordinates, and the stations file has none for {_some(missing)}. "
+            f"Add lat and lon there, or {otherwise}."
         )

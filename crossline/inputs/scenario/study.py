@@ -18,7 +18,7 @@ from crossline.inputs.readers.railway.walks import read_walks
 from crossline.inputs.scenario.doubts import scenario_doubts
 from crossline.inputs.scenario.loading import load_scenario, vary
 from crossline.inputs.scenario.overrides import blame_overrides
-from crossline.network.catchments import find_catchments
+from crossline.network.catchments import empty_stations, find_catchments
 from crossline.network.names import StationNames
 from crossline.network.network import Network, build_network
 from crossline.network.railway import Railway, Walk
@@ -87,7 +87,7 @@ def _load(path: Path, designed: bool, overrides: Mapping[str, Any] | None) -> St
         railway.station(scenario.delays.incident_at, f"{path}: delays.incident_at")
     laid = scenario if designed else vary(scenario, {"design": None, "sensitivity": {}})
     network = build_network(railway, laid, str(path))
-    find_catchments(railway, scenario, str(path))  # For its errors, before any work is done.
+    warnings += empty_stations(railway, find_catchments(railway, scenario, str(path)))
     for key, values in laid.sensitivity.items():
         if key.startswith(("services.", "lines.", "trains.", "design.")):
             for value in values:

@@ -13,6 +13,7 @@ from math import exp, log
 import pytest
 from pytest import approx
 
+from crossline.inputs.scenario.study import load_study
 from crossline.model.forecast.forecaster import Forecaster
 from crossline.model.forecast.gains import gain, shared_gain
 from crossline.model.forecast.outcome import forecast_outcome
@@ -162,7 +163,21 @@ def test_with_no_plan_of_today_the_trips_stay_and_a_warning_says_so(line):
 def test_what_cannot_be_forecast_is_refused_with_its_cause(line, overrides, message):
     replace_in(line.with_name("stations.csv"), "0.19,0", ",")
     with pytest.raises(InputError, match=message):
-        Forecaster(problem_of(line, overrides))
+        load_study(line, overrides)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "warned"),
+    [
+        ({}, True),
+        ({"access": {"reach_km": 1.1}}, True),
+        ({"access": {}}, False),
+        ({"new_stations": {"N": {"like": "C"}}}, False),
+    ],
+)
+def test_a_new_station_that_can_get_nobody_is_warned_of(line, overrides, warned):
+    said = " ".join(load_study(line, overrides).warnings)
+    assert ("No passenger can be forecast for 'N'" in said) == warned
 
 
 def test_the_command_and_python_give_the_same_forecast(line):
