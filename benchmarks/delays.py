@@ -14,7 +14,7 @@ from crossline.operations.timetable.solve import left_out, todays_timetable
 from crossline.operations.timetable.timed_runs import HOUR
 
 PER_1000_KM = 2
-SIZES = ((3, 1000), (3, 2000), (3, 4000), (6, 1000), (12, 1000))
+SIZES = ((3, 1000), (3, 2000), (12, 1000))
 """Hours and draws."""
 MOST_ASSIGNMENTS = 10
 """The target, for the first size."""

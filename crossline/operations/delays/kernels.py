@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crossline.model.kernels.compiler import inner_kernel, kernel
+from crossline.model.kernels.compiler import index, inner_kernel, kernel
 
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -74,6 +74,11 @@ class Period(NamedTuple):
     drives: NDArray[Any]
     firsts: Integers
     """Each train's first drive."""
+    contests: Integers
+    """The events at which trains compete, in timetabled order. Each is twice its drive's number,
+    plus LEAVING or ARRIVING."""
+    due: Reals
+    """Their times."""
     berths: Reals
     """A row for each set of turnback tracks or platforms, with the time at which each is first
     free: minus infinity. Plus infinity fills the row."""
@@ -152,22 +157,33 @@ def run_trains(
     It adds to `arcs`, by DELAY or MISSED and by arc, and passengers' seconds to `lost`, by how they
     are lost and by line.
 
-    Only where trains compete does one wait its turn on the agenda. Between those places they keep
-    their order, so each runs on at once, behind the one that did so before it.
+    Only where trains compete does one wait its turn: in timetabled order if it is punctual, and
+    else on the agenda. Between those places trains keep their order, so each runs on at once.
     """
     drives, berths, counted = period.drives, period.berths.copy(), len(passengers.riders) > 0
     # When the next train may enter each arc, come to its end, and leave it.
     gates = np.full((3, arcs.shape[1]), -np.inf)
     enter, reach, leave = gates[0], gates[1], gates[2]
     last_train = passengers.queues["opens"].copy()
-    agenda = [(drives[n]["leaves"] + first[n, LEAVING], 2 * n) for n in period.firsts]
-    heapq.heapify(agenda)
-    while agenda:
-        time, event = heapq.heappop(agenda)
-        number, step = divmod(event, 2)
+    punctual, agenda = np.zeros(2 * len(drives), np.bool_), [(np.inf, 0)]
+    for number in period.firsts:
+        if first[number, LEAVING]:
+            heapq.heappush(agenda, (drives[number]["leaves"] + first[number, LEAVING], 2 * number))
+        else:
+            punctual[2 * number] = True
+    contests, due, turn = period.contests, period.due, 0
+    while turn < len(contests) or len(agenda) > 1:
+        if turn < len(contests) and (due[turn], contests[turn]) < agenda[0]:
+            time, event, turn = due[turn], contests[turn], turn + 1
+            if not punctual[event]:
+                continue
+        else:
+            time, event = heapq.heappop(agenda)
+        now, number, step = time, event >> 1, event & 1
         while True:
+            number = index(number)
             drive = drives[number]
-            arc, back, headway = drive["arc"], drive["opposing"], drive["headway"]
+            arc, back, headway = index(drive["arc"]), drive["opposing"], drive["headway"]
             if step == LEAVING:
                 ready, time = time, _larger(time, enter[arc])
                 if back >= 0:
@@ -187,7 +203,10 @@ def run_trains(
                 time = _larger(time, _larger(drive["arrives"], reach[arc]))
                 reach[arc] = time + headway
                 if drive["queues"]:
-                    heapq.heappush(agenda, (time, 2 * number + ARRIVING))
+                    if now < time == drive["arrives"]:
+                        punctual[2 * number + ARRIVING] = True
+                    else:
+                        heapq.heappush(agenda, (time, 2 * number + ARRIVING))
                     break
             else:
                 time = _berth(drive, _larger(time, leave[arc]), berths)
@@ -197,10 +216,13 @@ def run_trains(
             number, step = drive["onward"], LEAVING
             if number < 0:
                 break
-            due = drives[number]["leaves"] + first[number, LEAVING]
-            time = _larger(time + drive["least_stand"], due)
+            leaves = drives[number]["leaves"]
+            time = _larger(time + drive["least_stand"], leaves + first[number, LEAVING])
             if drives[number]["joins"]:
-                heapq.heappush(agenda, (time, 2 * number))
+                if now < time == leaves:
+                    punctual[2 * number] = True
+                else:
+                    heapq.heappush(agenda, (time, 2 * number))
                 break
     if counted:
         _close_queues(passengers, last_train, lost)

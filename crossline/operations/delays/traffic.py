@@ -86,7 +86,11 @@ class Traffic:
         firsts = np.setdiff1d(drives["number"], drives["onward"])
         counts = np.array([each.room for each in self.berths])[:, None]
         free = np.where(np.arange(counts.max(initial=1)) < counts, -np.inf, np.inf)
-        return Period(_records(drives, DRIVE), firsts, free, 60.0 * self.delays.cancel_after_min)
+        times = drives["leaves", "arrives"].to_numpy(order="c").ravel()
+        contests = np.flatnonzero(drives["joins", "queues"].to_numpy(order="c"))
+        contests = contests[np.argsort(times[contests], kind="stable")]
+        due, cancel_after = times[contests].astype(float), 60.0 * self.delays.cancel_after_min
+        return Period(_records(drives, DRIVE), firsts, contests, due, free, cancel_after)
 
     @cached_property
     def arrivals(self) -> Integers:
