@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from benchmarks.common import LONDON, RING, best_time, problems_of, table
 from benchmarks.peers import Aequilibrae
@@ -9,7 +10,7 @@ from crossline.decisions.planning.punctuality import timetable_fixed
 from crossline.model.assignment.outcome import Assessment
 from crossline.model.assignment.problem import Problem
 from crossline.operations.delays.simulation import Conditions, simulate
-from crossline.operations.delays.traffic import Traffic, lay_traffic
+from crossline.operations.delays.traffic import lay_traffic
 from crossline.operations.timetable.solve import left_out, todays_timetable
 from crossline.operations.timetable.timed_runs import HOUR
 
@@ -40,11 +41,9 @@ def _measure(problem: Problem) -> Iterator[tuple[object, ...]]:
     for hours, draws in SIZES:
         sized = replace(usual, draws=draws)
 
-        def traffic(hours: int = hours) -> list[Traffic]:
-            return [replace(part, seconds=hours * HOUR) for part in laid]
-
-        events = 2 * sum(part.drives["within"].to_numpy().sum() for part in traffic())
-        seconds = best_time(lambda sized=sized: simulate(traffic(), sized, loads), 1)
+        traffic = [replace(part, seconds=hours * HOUR) for part in laid]
+        events = 2 * sum(part.drives["within"].to_numpy().sum() for part in traffic)
+        seconds = best_time(partial(simulate, traffic, sized, loads), 1)
         yield (
             problem.scenario.name,
             hours,

@@ -20,7 +20,7 @@ from schemas.tables import TABLES
 
 STUTTGART = LONDON.parents[1] / "stuttgart"
 REALLY_CANCELLED = 0.072
-CHANGES = (
+CHANGES: tuple[dict[str, object], ...] = (
     {},
     {"delays.cancel_after_min": 10},
     {"delays.cancel_after_min": 5},

@@ -122,5 +122,5 @@ def _follow(traffic: Traffic, held: pl.Expr, seconds: float) -> tuple[pl.DataFra
         arrival_s="arrives",
         departure_delay_s=pl.Series(late[:, 0].round()),
         arrival_delay_s=pl.Series(late[:, 1].round()),
-    ).filter((late >= 0.5).any(axis=1))
+    ).filter(late.max(axis=1) >= 0.5)
     return drives.sort("arrival_s").with_columns(pl.col("train").rank("dense")), int(cancelled)

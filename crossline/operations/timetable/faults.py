@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Literal
 
 from crossline.network.railway import Arc
+from crossline.operations.timetable.circulation import linked_turns
 from crossline.operations.timetable.concessions import Concession
 from crossline.operations.timetable.groups import (
     in_running_order,
@@ -81,6 +82,29 @@ def plain_fault(runs: list[TimedRun]) -> Timetable | None:
                 f"({run.longest_interval / 60:g})."
             )
             return _fault("impossible", reason, run.arcs[0])
+    return None
+
+
+def idle_fault(runs: list[TimedRun], overtaking: bool) -> Timetable | None:
+    """A service has whole trains, and so time to spare, for which neither end may have room."""
+    room = {at: HOUR * at.room - _held(stands) for at, stands in stands_at(runs).items()}
+    allowance = TimedRun.overtaken_dwell if overtaking else TimedRun.crossing_dwell
+    for both in linked_turns(runs).items():
+        ends = [[stand.berths for stand in run.stands if run.ends_with(stand)] for run in both]
+        if not all(ends):
+            continue
+        tightest = [min(end, key=room.__getitem__) for end in ends]
+        run, calls = both[0], [(r, n) for r in both for n in range(1, len(r.arcs)) if r.calls[n]]
+        spare = -run.trips * sum(each.ready for each in both) % HOUR
+        on_the_way = run.trips * sum(allowance(*call) for call in calls)
+        if spare - on_the_way > sum(room[at] for at in tightest):
+            reason = (
+                f"The trains of {_name([run])} must wait {spare / 60:.3g} minutes an hour in all "
+                "for their next trips to be due. There is no room for that in "
+                f"{_name_berths(tightest)}, with up to {run.extra_dwell} s of extra dwell at a "
+                "call. Another frequency may fit."
+            )
+            return _fault("impossible", reason, run.arcs[-1])
     return None
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from crossline.operations.timetable.annealing import anneal
+from crossline.operations.timetable.circulation import linked_turns
 from crossline.operations.timetable.concessions import (
     Concession,
     Parts,
@@ -15,7 +16,7 @@ from crossline.operations.timetable.concessions import (
     cut_run,
     list_concessions,
 )
-from crossline.operations.timetable.faults import proved_fault, unproved_fault
+from crossline.operations.timetable.faults import idle_fault, proved_fault, unproved_fault
 from crossline.operations.timetable.groups import apart, mirror, rivals, shared_arcs, users
 from crossline.operations.timetable.ordering import FINDING_WORK, TRYING_WORK, find_order
 from crossline.operations.timetable.result import Timetable
@@ -25,7 +26,7 @@ FEW_RUNS = 4
 """CP-SAT orders this many runs evenly. With more it still finds an order, but bunches trains."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FittedTimes:
     """Times that keep every rule, and the parts of each run that may still be moved apart."""
 
@@ -43,18 +44,28 @@ class FittedTimes:
 def fit_group(runs: list[TimedRun], overtaking: bool, brief: bool) -> FittedTimes | Timetable:
     """Trains are held, and then overtaken, only if nothing milder fits them in."""
     fit = _fit_few if len(runs) <= FEW_RUNS else _fit_many
-    return fit(runs, list_concessions(runs, overtaking), brief) or unproved_fault(runs, brief)
+    return (
+        idle_fault(runs, overtaking)
+        or fit(runs, list_concessions(runs, overtaking), brief)
+        or unproved_fault(runs, brief)
+    )
 
 
 def _fit_few(
     runs: list[TimedRun], concessions: list[Concession], brief: bool
 ) -> FittedTimes | Timetable | None:
+    """Where both directions are tied together, CP-SAT is slow to place holds, so annealing does."""
     *milder, last = concessions
+    tied = bool(linked_turns(runs))
+    holding = [each for each in concessions if tied and each > Concession.UNEVEN_INTERVALS]
     for concession in milder:
-        if fit := _by_cp_sat(runs, concession):
+        if concession not in holding and (fit := _by_cp_sat(runs, concession)):
             return fit
-    work = TRYING_WORK if brief else FINDING_WORK
-    return _find_or_disprove(runs, last, work) or _by_annealing(runs, concessions)
+    return (
+        _by_annealing(runs, holding)
+        or _find_or_disprove(runs, last, TRYING_WORK if brief else FINDING_WORK)
+        or _by_annealing(runs, [each for each in concessions if each not in holding])
+    )
 
 
 def _fit_many(

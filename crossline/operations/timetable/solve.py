@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from crossline.network.network import Network
 from crossline.network.plan import Plan
@@ -32,6 +33,9 @@ from crossline.operations.timetable.waivers import (
     waiver_note,
 )
 from schemas.scenario import TOLERANCE, Scenario
+
+REMEMBERED = 256
+"""How many groups of runs keep their result for later plans."""
 
 
 def make_timetable(
@@ -143,12 +147,30 @@ class _GroupSolver:
     def _time(self, group: list[TimedRun]) -> dict[TimedRun, Starts] | Timetable:
         if len(group) == 1 and not crowded_berths({group[0]: even_starts(group[0])}):
             return {group[0]: even_starts(group[0])}
-        fit = next(filter(None, (earlier.mirrored(group) for earlier in self.fits)), None)
-        found = fit or fit_group(group, self.policy == "overtaking", self.brief)
+        runs = tuple(group)
+        fit = next(filter(None, (_mirrored(earlier, runs) for earlier in self.fits)), None)
+        found = fit or _fitted(runs, self.policy == "overtaking", self.brief)
         if isinstance(found, Timetable):
             return found
         self.fits.append(found)
-        return space_evenly(found.starts, found.parts, self.policy == "balanced")
+        return _spaced(found, self.policy == "balanced")
+
+
+# The plans of a run differ in a few services, so most of their groups come again. Each of these
+# gives the same for the same runs, so remembering it changes no timetable.
+@lru_cache(REMEMBERED)
+def _fitted(runs: tuple[TimedRun, ...], overtaking: bool, brief: bool) -> FittedTimes | Timetable:
+    return fit_group(list(runs), overtaking, brief)
+
+
+@lru_cache(REMEMBERED)
+def _mirrored(fit: FittedTimes, runs: tuple[TimedRun, ...]) -> FittedTimes | None:
+    return fit.mirrored(list(runs))
+
+
+@lru_cache(REMEMBERED)
+def _spaced(fit: FittedTimes, balanced: bool) -> dict[TimedRun, Starts]:
+    return space_evenly(fit.starts, fit.parts, balanced)
 
 
 def _most_held(starts: dict[TimedRun, Starts]) -> dict[str, int]:

@@ -51,7 +51,7 @@ class Stand(NamedTuple):
     clear: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class TimedRun:
     """A run with its limits. Times are seconds from its start, with no extra dwell."""
 
@@ -79,6 +79,10 @@ class TimedRun:
     stands: tuple[Stand, ...] = ()
     berths: tuple[Berths, ...] = ()
     """Those of its stands, and those in which its trains stand before they start."""
+
+    def __hash__(self) -> int:
+        """Quicker than that of all its fields, and a run is a key in the solver's inner loops."""
+        return hash((self.service, self.direction, self.trips, self.ready))
 
     @cached_property
     def drives(self) -> dict[Arc, int]:

@@ -105,6 +105,11 @@ def option_sentences(run: StoredRun, option: Row) -> list[str]:
         return []
     told = max(periods, key=lambda n: abs(c.value) if (c := periods[n].cost) else math.inf)
     sentences = lateness(periods[told], 1)
+    means = [plan_lateness(run, key._asdict()) for key in (periods[told].other, periods[told].plan)]
+    if means[0] and means[1]:
+        sentences.append(
+            f"Over all lines it goes from {means[0].mean_min:.2f} to {means[1].mean_min:.2f}."
+        )
     sentences[:1] = [f"In {told}, {each[0].lower()}{each[1:]}" for each in sentences[:1]]
     if not (cost := delay_cost(run, option)):
         return [*sentences, "So its effect on delays has no price."]

@@ -31,7 +31,8 @@ def check_berths(
     calling: dict[tuple[str, str], _Counts | int] = defaultdict(int)
     for (name, direction), own in runs.items():
         route = routes[name]
-        for (before, *_), visits in pairwise(zip(*own, strict=True)):
+        for (before, *_), calls in pairwise(zip(*own, strict=True)):
+            visits = list(calls)
             station, site = visits[0].station, stations.site(visits[0].station, before.line)
             ends = visits[0].sequence == len(own[0])
             turns = ends and not route.circular and station in stations.turnback_tracks

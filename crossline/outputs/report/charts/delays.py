@@ -30,14 +30,19 @@ def delay_charts(period: PeriodView) -> list[Chart]:
     """None, unless the run simulated delays."""
     run, (label, plan) = period.run, period.chosen
     today = key_of(period.plans[TODAY]) if TODAY in period.plans else None
-    charts, staged = [], {key_of(plan): phrase(label)}
+    charts, drawn, staged = [], [], {key_of(plan): phrase(label)}
     if sides := through_comparison(run, period.name):
-        charts = [_compared(period, sides, _TITLE, MOST_LINES, today), *_options(period, sides)]
+        charts.append(_compared(period, sides, _TITLE, MOST_LINES, today))
+        drawn = [sides.plan, sides.other] if charts[0].sheets else []
+        for option in _options(period, sides):
+            charts.append(_compared(period, option, f"{_TITLE}, {option.label} alone", 1))
+            drawn += [option.plan] if charts[-1].sheets else []
         if sides.rows("incidents")[0].height:
             staged = staged if run.runs_through(plan) else {}
             staged.setdefault(sides.plan, "the cheapest plan with through trains")
-    if run.rows("delay_status", plan).height and not any(chart.sheets for chart in charts):
-        charts.append(_chosen(period, f"{_TITLE}, in {phrase(label)}" if sides else _TITLE, today))
+    if run.rows("delay_status", plan).height and run.plan(plan) not in map(run.plan_of, drawn):
+        title = f"{_TITLE}, in {phrase(label)}" if sides else _TITLE
+        charts.insert(0, _chosen(period, title, today))
     return [*charts, *incident_charts(period, staged)]
 
 
@@ -53,13 +58,13 @@ def _chosen(period: PeriodView, title: str, today: PlanKey | None) -> Chart:
     return Chart(title, caption, sheets, _how_to_read(period) if sheets else "")
 
 
-def _options(period: PeriodView, sides: DelayComparison) -> Iterator[Chart]:
-    """Each work alone, on the line where its trains meet most others."""
+def _options(period: PeriodView, sides: DelayComparison) -> Iterator[DelayComparison]:
+    """Each work alone that has a plan of its own."""
     single = period.run.tables["appraisals"].filter(pl.col("works").list.len() == 1)
     for option in single.iter_rows(named=True):
         compared = option_comparisons(period.run, option).get(period.name)
         if compared and compared.plan not in (compared.other, sides.plan):
-            yield _compared(period, compared, f"{_TITLE}, {compared.label} alone", 1)
+            yield compared
 
 
 def _compared(

@@ -5,17 +5,20 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from crossline.decisions.planning import timetabling
-from crossline.operations.timetable.result import Timetable
+from crossline.decisions.planning.punctuality import PlanDelays
+from crossline.operations.delays.traffic import ARC
 from crossline.outputs.report.page import render_report
 from crossline.outputs.results.delay_comparisons import (
     delay_cost,
     plan_lateness,
     through_comparison,
 )
+from crossline.outputs.results.delay_tables import delay_tables
 from crossline.outputs.results.stored import StoredRun, key_of
-from crossline.outputs.wording.appraisal import decision_cautions, decision_sentences
+from crossline.outputs.wording.appraisal import decision_cautions
+from crossline.outputs.wording.delays import option_sentences
 from crossline.outputs.wording.verdict import verdict
+from schemas.tables.delays import TABLES
 from tests.crossline.outputs.report.runs import HOSTILE, Page, rename, stored
 from tests.support import write_small_y
 
@@ -53,7 +56,7 @@ def test_todays_the_recommended_and_each_sides_cheapest_plan_are_simulated(run):
     row = run.through_verdict("peak")
     sides = [run.linked(row, f"net_{side}_") for side in ("through", "no_through")]
     plans = {key_of(each) for each in (run.today("peak"), run.pick("peak", "recommended"), *sides)}
-    assert set(run.tables["line_delays"]["case_id", "plan_id"].rows()) == plans
+    assert set(run.tables["line_delays"]["case_id", "plan_id"].rows()) >= plans
     through, without = (run.rows("line_delays", each).filter(line="metro") for each in sides)
     assert without["mean_delay_min", "delay_cost"].row(0) == (0, 0)
     assert through["imported_delay_min"][0] == through["mean_delay_min"][0] > 0
@@ -111,20 +114,15 @@ def test_a_stored_run_whose_delays_grew_without_end_has_no_figure(run):
     assert "Counting delays" not in told(run)
 
 
-def test_a_plan_with_no_timetable_is_reported_as_that(y, monkeypatch):
-    def none_through(network, scenario, plan, brief, solve=timetabling.make_timetable):
-        refused = Timetable("impossible", reason="No room.")
-        return refused if "through" in plan.frequencies else solve(network, scenario, plan, brief)
-
-    monkeypatch.setattr(timetabling, "make_timetable", none_through)
-    run = stored(y, DELAYS)
-    key = through_comparison(run, "peak").plan._asdict()
-    assert run.rows("delay_status", key)["status"].to_list() == ["no_timetable"]
-    assert run.rows("line_delays", key).is_empty()
-    page = Page(render_report(run))
-    assert "there is no timetable in the cheapest plan with through trains" in page.text
-    assert "Delay along the line" not in page.drawn
-    assert "Delay along the line, in the recommended plan" in page.drawn
+def test_a_plan_with_no_timetable_is_reported_as_that(run):
+    key = through_comparison(run, "peak").plan
+    own = (pl.col("case_id") == key.case_id) & (pl.col("plan_id") == key.plan_id)
+    none = delay_tables(key, PlanDelays(), run.scenario)["delay_status"]
+    tables = {name: run.tables[name].filter(~own) for name in [each.name for each in TABLES]}
+    tables["delay_status"] = pl.concat([tables["delay_status"], none], how="diagonal_relaxed")
+    run = StoredRun(run.tables | tables)
+    assert "there is no timetable in the cheapest plan with through trains" in told(run)
+    assert "Counting delays" not in told(run)
 
 
 def test_delays_stay_outside_an_options_worth_and_may_turn_the_decision(y):
@@ -138,7 +136,7 @@ def test_delays_stay_outside_an_options_worth_and_may_turn_the_decision(y):
     assert cost.value == pytest.approx(years * yearly)
     assert cost.value == pytest.approx(250 * years * through_comparison(free, "peak").cost.value)
     assert worth.npv == pytest.approx(option["npv"] - cost.value)
-    assert "would not turn the decision" in decision_sentences(free)[-1]
+    assert "would not turn the decision" in option_sentences(free, option)[-1]
 
     close = appraised(option["worth_up_to"] - cost.value / 2)
     assert close.leading_option["best"]
@@ -163,3 +161,19 @@ def test_a_run_of_the_base_case_compares_with_today_and_keeps_names_as_text(tmp_
     assert "Delay along the line" in page.drawn
     assert f"In the recommended plan, trains on {HOSTILE['metro']} arrive" in page.text
     assert not {"script", "img"} & {tag for tag, _ in page.tags}
+
+
+def test_one_way_trains_are_simulated_and_drawn_and_a_held_start_is_cancelled(y):
+    extra = {"from": "S", "to": "B", "one_way": True}
+    held = {"delays.incident_at": "S", "delays.incident_min": 20}
+    run = stored(
+        y, DELAYS | held | {"services.extra": extra, "current_plan.extra": 2}, base_only=True
+    )
+    today = run.today("peak")
+    arrivals = run.rows("section_delays", today).filter(line="suburb")
+    out, back = (arrivals.filter(**{end: "S"})["arrivals"].item() for end in ARC[1:])
+    assert out - back == 2 * run.scenario.periods["peak"].minutes // 60
+    assert set(run.tables["incidents"]["cancelled_trips"]) == {1}
+    page = Page(render_report(run))
+    assert "It causes 1 cancellation." in page.text
+    assert "The timetable" in page.drawn

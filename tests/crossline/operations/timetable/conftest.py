@@ -1,6 +1,15 @@
 import pytest
 
 from crossline.inputs.scenario.study import load_study
+from crossline.operations.timetable import solve
+
+
+@pytest.fixture(autouse=True)
+def forget_groups():
+    """Some tests change the solver's limits, which its memory does not know of."""
+    solve._fitted.cache_clear()
+    yield
+    solve._fitted.cache_clear()
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from crossline.network.events import build_events
 from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.network.railway import Railway
-from crossline.operations.timetable import fitting
+from crossline.operations.timetable import fitting, solve
 from crossline.operations.timetable.solve import make_timetable
 from tests.crossline.operations.timetable.railways import (
     case_of,
@@ -83,6 +83,7 @@ def test_a_turning_train_holds_its_platform_until_its_next_trip_leaves():
     assert set(turns["station", "stand_s"].rows()) == {("D", 120), ("A", 240)}
     refused = make_timetable(*case(A=1, D=1))
     assert refused.status == "impossible"
+    assert "must wait 30 minutes an hour" in refused.reason
     assert "the platforms of A (1) and D (1)" in refused.reason
 
 
@@ -164,3 +165,19 @@ def random_timetable(random):
         assert most <= (platforms[station] or 99)
     assert timetable.found or timetable.reason
     return timetable
+
+
+def test_a_group_that_comes_again_is_not_solved_again(monkeypatch):
+    def timetable(other):
+        services = {
+            "long": service("AD", 5),
+            "short": service("AC", 7),
+            "other": service("EF", other),
+        }
+        return make_timetable(*case_of(railway_of(main="ABCD", side="EFA"), services))
+
+    first = timetable(4).rows
+    monkeypatch.setattr(solve, "fit_group", None)
+    again = timetable(6).rows
+    assert again.filter(line="main").equals(first.filter(line="main"))
+    assert again.filter(service="other")["trip"].max() == 6
