@@ -129,7 +129,7 @@ def _key_figures(run: StoredRun, scheme: Row, parts: Ledger) -> Iterator[KeyFigu
     notes = [f"{currency} of gains less costs, discounted to today".removeprefix(" of ").strip()]
     if scheme["npv_p10"] is not None:
         ends = f"{large(scheme['npv_p10'])} to {large(scheme['npv_p90'])}"
-        notes.append(f"From {ends} in 8 cases of 10")
+        notes.append(f"{ends} in 8 cases of 10")
     yield KeyFigure(NET, parts.said(NET), notes)
 
     form = "gains to passengers and roads, over the cost less the operators' gain"
@@ -137,7 +137,7 @@ def _key_figures(run: StoredRun, scheme: Row, parts: Ledger) -> Iterator[KeyFigu
     if delays := delay_cost(run, scheme):
         adjusted = "" if delays.worth.bcr is None else f"{signed(delays.worth.bcr, '.2f')} "
         worth = large(-delays.present.value, plus=True)
-        notes.append(f"{adjusted}with punctuality, which is worth {worth}".capitalize())
+        notes.append(f"{adjusted}with punctuality ({worth})".capitalize())
     yield KeyFigure("Benefit-cost ratio", "None" if bcr is None else signed(bcr, ".2f"), notes)
 
 
@@ -159,7 +159,7 @@ def _of_scheme(shown: Shown, scheme: Row) -> tuple[Ledger, str, str]:
     values = others.sort("npv", descending=True)["option", "npv"].rows()
     if named := first_few([f"{name} {large(npv)}" for name, npv in values], _MOST_OPTIONS):
         note += f" The net present value of other options: {'; '.join(named)}."
-    return parts, "Gains and losses" + f", {unit}" * bool(unit), note
+    return parts, "Discounted gains and losses" + f", {unit}" * bool(unit), note
 
 
 def _of_an_hour(shown: Shown, period: str) -> tuple[Ledger | None, str, str]:
@@ -245,7 +245,7 @@ def _notes(shown: Shown, tables: list[TrainsTable]) -> Iterator[str]:
     yield (
         "The tables give trains an hour each way, where the plans differ. "
         + "Two figures are for the two directions: as named, and back. " * split
-        + "Minutes and changes are for today's trips."
+        + "Loads, minutes and changes are for today's trips."
         + " Cost is passengers' time and the running of the trains." * (not shown.scheme)
         + f" The trains to run are chosen for {aim}." * (not shown.given)
     )

@@ -76,11 +76,11 @@ def relief(loads: list[Load]) -> list[Load]:
 
 def relief_sentence(loads: list[Load], most: int) -> str:
     falls = [
-        f"{load.said[1:]} off {load.section.line} between {load.section.start} and "
+        f"{load.said[1:]} on {load.section.line} between {load.section.start} and "
         f"{load.section.end}"
         for load in relief(loads)[:most]
     ]
-    return f"It takes {listed(falls)}." if falls else "It relieves no line."
+    return f"Loads fall by {listed(falls)}." if falls else "No line's load falls."
 
 
 def riders_sentences(shown: Shown, period: str) -> list[str]:

@@ -98,9 +98,8 @@ def _of_works(run: StoredRun, scheme: Row) -> Iterator[str]:
 def _judged_again(run: StoredRun, scheme: Row, way: str, opening: str) -> Iterator[str]:
     if (npv := scheme[f"{way}_npv"]) is None:
         return
-    options = run.tables["appraisals"]
-    now, then = (next(iter(options.filter(c)["option"]), None) for c in ("best", f"{way}_best"))
-    fate = "holds" if now == then else f"turns: {best_beyond(run, then).rstrip(',')}"
+    then = next(iter(run.tables["appraisals"].filter(f"{way}_best")["option"]), None)
+    fate = f"turns: {best_beyond(run, then).rstrip(',')}" if Shown(run).turns(way) else "holds"
     worth = large(npv, run.scenario.currency)
     yield f"{opening}, the net present value is {worth}, and the decision {fate}."
 

@@ -114,6 +114,11 @@ class Shown:
         feasible = run.plans.filter("feasible", own, period=period).sort("total_cost").to_dicts()
         return run.linked(run.recommendation(period), "first_choice_") or next(iter(feasible), None)
 
+    def turns(self, way: str) -> bool:
+        """Whether another option is best under the `other` model, or with the `cheapest` plans."""
+        options = self.run.tables["appraisals"]
+        return bool((options["best"] != options[f"{way}_best"]).any())
+
     def works_needed(self) -> list[str]:
         """By the trains to run, in any period."""
         plans = filter(None, map(self.proposed, self.run.periods))

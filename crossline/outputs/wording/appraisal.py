@@ -15,6 +15,7 @@ from crossline.outputs.wording.plan_words import setting_words
 from crossline.words import Grid, counted, large, listed, named_works, signed
 from schemas.scenario.works import Appraisal
 
+_RIVALS = {"other": "The other passenger model gives", "cheapest": "The cheapest trains give"}
 _TOO_LOW = (
     "A large scheme's use has been forecast too low by this method, on London's Elizabeth line. "
     "New track may carry more, and gain more, than is shown."
@@ -36,6 +37,7 @@ def decision_cautions(run: StoredRun) -> list[str]:
         *run.tables["through_verdicts"]["reason"].drop_nulls().head(1),
         *map(_doubted, scenario_doubts(run.scenario)),
         *plan_cautions(shown),
+        *(f"{who} another decision." for way, who in _RIVALS.items() if works and shown.turns(way)),
         *(shown.scheme["warnings"] if shown.scheme else ()),
         rests_on_estimate(run.scenario, run.tables["od_demand"]),
         *delay_cautions(run),

@@ -126,7 +126,10 @@ def test_a_close_call_is_in_the_headline(built):
 
 def test_it_says_plainly_when_another_model_or_the_cheapest_trains_turn_the_decision(built):
     values = {"other_npv": -2e6, "other_best": False, "cheapest_npv": 3e6, "cheapest_best": True}
-    said = " ".join(risks(Shown(altered(built, appraisals=values))))
+    run = altered(built, appraisals=values)
+    said = " ".join(risks(Shown(run)))
+    turning = [each for each in decision_cautions(run) if "another decision" in each]
+    assert turning == ["The other passenger model gives another decision."]
     assert (
         "trains, the net present value is −2 million EUR, and the decision turns: build no" in said
     )
@@ -243,7 +246,7 @@ def test_the_forecast_gives_riders_relief_and_station_use(built):
     page = Page(render_report(StoredRun(built.tables | tables)))
     for text in (
         "carry 500 trips an hour: 75 drawn from other lines and stations, and 125 new",
-        "It takes 25% off metro between A and B.",
+        "Loads fall by 25% on metro between A and B.",
         "New trips 125 (25%)",
         "S 400 500 +25.0%",
         "the forecast for the trains to run did not settle",
