@@ -83,7 +83,7 @@ class Shown:
         elif (verdict := run.through_verdict(period)) and not verdict["reason"]:
             rows = [verdict]
         plan, without = (run.linked(rows[0], each) if rows else None for each in prefixes)
-        return (plan, without) if plan and without else None
+        return (plan, without) if plan and without and plan["feasible"] else None
 
     @property
     def titles(self) -> tuple[str, str]:

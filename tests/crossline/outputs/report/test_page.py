@@ -34,6 +34,8 @@ def test_every_picture_is_drawn_and_the_contents_list_them(html):
     assert page.drawn == [
         "The network",
         "How sure the decision is",
+        "The money, year by year",
+        "The lines that it relieves",
         "The trade-off",
         "Before and after",
         "Stops and frequencies",
@@ -52,7 +54,7 @@ def test_every_picture_is_drawn_and_the_contents_list_them(html):
         "How the search converged",
         "Every row accounted for",
     ]
-    assert all(f"1.{n} {title}" in page.texts for n, title in enumerate(page.drawn[2:-1], 1))
+    assert all(f"1.{n} {title}" in page.texts for n, title in enumerate(page.drawn[4:-1], 1))
 
 
 def test_counts_are_set_against_the_model(run):
