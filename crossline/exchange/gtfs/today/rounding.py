@@ -26,7 +26,9 @@ from schemas.scenario import TOLERANCE
 
 # What a train too many or too few costs, in one direction of a section or a journey.
 _SECTION = 0.5
-_SECTION_BEYOND_ONE = 5.0
+_BEYOND_ONE = 20.0
+"""For each train past the first by which a section's busier direction is off."""
+_QUIETER_BEYOND_ONE = 1.0
 _JOURNEY = 0.075
 _CALL = 0.05
 _VARIANT = 0.25
@@ -81,9 +83,14 @@ def whole_frequencies(
     on_section, on_journey, calling = _members(variants)
 
     costs: dict[_Target, float] = defaultdict(float)
-    for target in _targets(on_section, each_way(counts.sections, direction)):
+    sections = each_way(counts.sections, direction)
+    for hop, target in zip(on_section, _targets(on_section, sections), strict=True):
         costs[target] += _SECTION
-        costs[target._replace(free=1)] += _SECTION_BEYOND_ONE
+        if (other := sections.get(hop[::-1], 0)) > target.total + TOLERANCE:
+            costs[target._replace(free=1)] += _QUIETER_BEYOND_ONE
+            costs[target._replace(total=0, free=round(other, 6) + 1)] += _BEYOND_ONE
+        else:
+            costs[target._replace(free=1)] += _BEYOND_ONE
     for target in _targets(on_journey, each_way(counts.journeys, direction)):
         costs[target] += _JOURNEY
     most_calls: dict[Stretch, float] = {side: max(both) for side, both in counts.calls.items()}
@@ -99,7 +106,7 @@ def whole_frequencies(
     stopping = {hop: on_journey[hop] for hop in on_section if hop in on_journey}
     calls = {side: both_ways(both, direction)[0] for side, both in counts.calls.items()}
     wanted = (
-        *_targets(on_section, each_way(counts.sections, direction)),
+        *_targets(on_section, sections),
         *_targets(stopping, each_way(counts.journeys, direction)),
         *_targets(calling, calls),
         _Target(tuple(index.values()), 1),
