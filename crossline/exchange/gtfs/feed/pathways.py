@@ -1,6 +1,7 @@
 """The walks inside stations that pathways.txt describes."""
 
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 
 import networkx as nx
 import polars as pl
@@ -23,25 +24,29 @@ _GATES = (6.0, 7.0)
 def platform_walks(
     feed: Feed, stops: Stops, called: Collection[str]
 ) -> Iterator[tuple[str, str, float]]:
-    """The seconds of the quickest walk from each stop that trains call at to each other one."""
+    """The seconds of the quickest walk from each stop that trains call at to each other one.
+
+    A walk whose quickest way may be over a pathway without a time is left out.
+    """
     graph: nx.DiGraph[str] = nx.DiGraph()
     for start, end, seconds, both_ways in _read(feed, stops).iter_rows():
         for ends in [(start, end), (end, start)] if both_ways else [(start, end)]:
-            if seconds < graph.get_edge_data(*ends, {"weight": float("inf")})["weight"]:
-                graph.add_edge(*ends, weight=seconds)
+            if (seconds or 0) < graph.get_edge_data(*ends, {"weight": float("inf")})["weight"]:
+                graph.add_edge(*ends, weight=seconds or 0, untimed=seconds is None)
     # A platform that has boarding areas has no pathways of its own.
     for node in list(graph):
         platform = stops.rows[node]["parent_station"]
         if platform in called and platform != stops.top(node):
             nx.add_cycle(graph, (node, platform), weight=0.0)
     for start in sorted(set(called) & set(graph)):
-        for end, seconds in nx.single_source_dijkstra_path_length(graph, start).items():
-            if end != start and end in called:
-                yield start, end, seconds
+        for end, path in nx.single_source_dijkstra_path(graph, start).items():
+            steps = [graph.edges[step] for step in pairwise(path)]
+            if steps and end in called and not any(step.get("untimed") for step in steps):
+                yield start, end, sum(step["weight"] for step in steps)
 
 
 def _read(feed: Feed, stops: Stops) -> pl.DataFrame:
-    """The two ends, the seconds and whether it goes both ways, of each pathway with a time."""
+    """The two ends, the seconds if they are known, and whether it goes both ways."""
     table = feed.optional_table(
         _NAME,
         _ENDS,
@@ -64,4 +69,4 @@ def _read(feed: Feed, stops: Stops) -> pl.DataFrame:
         pl.when(number("pathway_mode").is_in(_GATES)).then(0.0),
     )
     both_ways = number("is_bidirectional").ne_missing(0)
-    return table.select(*_ENDS, seconds=seconds, both_ways=both_ways).drop_nulls()
+    return table.select(*_ENDS, seconds=seconds, both_ways=both_ways)

@@ -21,6 +21,7 @@ from crossline.exchange.gtfs.today.counting import (
     both_ways,
     each_way,
     journeys_of,
+    one_figure,
 )
 from schemas.scenario import TOLERANCE
 
@@ -103,11 +104,16 @@ def whole_frequencies(
     if direction != "busier":
         costs |= dict.fromkeys(_train_km(counts, variants), _TRAIN_KM)
 
-    stopping = {hop: on_journey[hop] for hop in on_section if hop in on_journey}
-    calls = {side: both_ways(both, direction)[0] for side, both in counts.calls.items()}
+    # Where trains run both ways, stops that one direction has must be reached in the other too.
+    run = {hop for hop, trains in sections.items() if trains >= _RARE}
+    stopping = {hop: own for hop, own in on_journey.items() if hop in run}
+    either: Direction = "mean" if direction == "mean" else "busier"
+    calls: dict[Stretch, float] = {
+        side: one_figure(both, either) for side, both in counts.calls.items() if side in run
+    }
     wanted = (
         *_targets(on_section, sections),
-        *_targets(stopping, each_way(counts.journeys, direction)),
+        *_targets(stopping, each_way(counts.journeys, either)),
         *_targets(calling, calls),
         _Target(tuple(index.values()), 1),
     )

@@ -30,6 +30,8 @@ def test_a_change_takes_the_quickest_pathways_between_its_platforms(imported):
         link("B", "P", traversal_time=600, is_bidirectional=1),
     ]
     assert walks(imported(feed)) == [("B", "metro", "suburb", 3.5)]
+    del feed["pathways"][1]["length"]
+    assert walks(imported(feed)) == []
     feed["transfers"] = [link("B", "P", transfer_type=2, min_transfer_time=300)]
     assert walks(imported(feed)) == [("B", "metro", "suburb", 5)]
 
