@@ -8,13 +8,13 @@ import numpy as np
 from benchmarks.common import LONDON, problems_of, table
 from benchmarks.networks import works_problem
 from crossline.decisions.appraisal.options import Works, list_options, option_name
+from crossline.decisions.appraisal.valuing import Hour
 from crossline.decisions.appraisal.worth import Worth, best_option
 from crossline.decisions.planning.cases import list_cases
 from crossline.decisions.planning.deciding import Decision
 from crossline.decisions.planning.findings import single_steps
 from crossline.decisions.planning.pipeline import reach_decision
 from crossline.decisions.planning.solving import Solver
-from crossline.decisions.planning.through_verdict import hourly_gain
 from crossline.decisions.planning.workers import Workers
 from crossline.inputs.scenario.study import EXAMPLES
 from crossline.model.assignment.constraints import CONSTRAINTS
@@ -105,7 +105,7 @@ def generated() -> str:
 def priced(problem: Problem, seed: int) -> tuple[Problem, list[Worth]]:
     """With each work's cost near its worth, so that the choice is close. And every option's."""
     plans = cheapest_of_all(problem)
-    gains = {w: {"peak": hourly_gain(problem, plan, plans[()])} for w, plan in plans.items() if w}
+    gains = {w: {"peak": Hour(problem).gain(plan, plans[()])} for w, plan in plans.items() if w}
     rng, scenario = np.random.default_rng(seed), problem.scenario
     alone = {work: Worth.of(scenario, (work,), gains[work,]).worth_up_to for work in scenario.works}
     costs = {

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 from scipy.optimize import brentq
 
 from crossline.decisions.appraisal.options import Works, settings_of
@@ -14,8 +13,6 @@ from schemas.scenario import Scenario
 
 CAPITAL = "works.cost"
 """Its values are multiples of every work's cost."""
-_STEPS = 3
-"""Values that are tried between the one assumed and each end of the range."""
 
 
 class Range(NamedTuple):
@@ -68,7 +65,10 @@ def find_switches(
         return margin if _best(known[value]) == best else -margin
 
     def toward(end: float) -> Switch | None:
-        for near, far in pairwise(np.linspace(now, end, _STEPS + 1).tolist()):
+        """Each value costs a search. None between is tried if the best option only draws ahead."""
+        if ahead(end) >= ahead(now):
+            return None
+        for near, far in pairwise((now, (now + end) / 2, end)):
             if ahead(far) < 0:
                 root = float(brentq(ahead, near, far, xtol=tried.close))
                 others = (value for value in known if ahead(value) < 0)

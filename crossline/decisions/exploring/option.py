@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from crossline.decisions.appraisal.operators import revenue
+from crossline.decisions.appraisal.valuing import Hour
 from crossline.decisions.exploring.links import Link
 from crossline.decisions.exploring.narrowing import (
     ease_limits,
@@ -13,7 +14,7 @@ from crossline.decisions.exploring.narrowing import (
     with_short_turns,
 )
 from crossline.decisions.planning.improving import briefly
-from crossline.decisions.planning.through_verdict import Answer, Saving, answer_through, hourly_gain
+from crossline.decisions.planning.through_verdict import Answer, Saving, answer_through
 from crossline.model.assignment.constraints import Eased
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
@@ -170,5 +171,5 @@ def _compare(
     ]
     saving = Saving(new, old, sides[0].outcome.net_cost, sides[1].outcome.net_cost)
     answer = answer_through(problem, saving, [route])
-    gain = hourly_gain(problem, new if answer.saving.through_cheaper else old, old)
+    gain = Hour(problem).gain(new if answer.saving.through_cheaper else old, old)
     return Comparison(route, sides[0], sides[1], answer, gain)

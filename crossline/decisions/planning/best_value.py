@@ -34,8 +34,12 @@ def with_forecasts(
     plans: dict[Plan, Judged],
     kinds: Sequence[Scope],
     effort: float,
+    favourites: Sequence[Plan],
 ) -> dict[Plan, Judged]:
-    """The feasible `plans`, with the best value of each kind and the plans tried on the way."""
+    """The feasible `plans`, with the best value of each kind and the plans tried on the way.
+
+    The `favourites` are started from too, as the best of a problem much like this one.
+    """
     plain = [each for each in plans.values() if not problem.network.works_of(each.plan.frequencies)]
     baseline = min(plain, key=lambda each: each.net_cost).plan if plain else None
     forecaster = Forecaster(problem, baseline)
@@ -43,7 +47,7 @@ def with_forecasts(
         return plans
     climb = _Climb(descent, forecaster, reference, dict(plans), effort)
     for kind in kinds:
-        climb.improve(kind)
+        climb.improve(kind, [plan for plan in favourites if kind.admits(plan.frequencies)])
     return climb.plans
 
 
@@ -63,7 +67,7 @@ class _Climb:
         pairs = max(int((self._problem.demand > 0).sum()), 1)
         self._budget = max(round(effort * min(_WORK / pairs, _MOST)), _FEWEST)
 
-    def improve(self, kind: Scope) -> None:
+    def improve(self, kind: Scope, favourites: Sequence[Plan]) -> None:
         own = [each for each in self.plans.values() if kind.admits(each.plan.frequencies)]
         own.sort(key=lambda each: each.net_cost, reverse=True)
         by_set = {frozenset(each.plan.frequencies): each for each in own}
@@ -72,7 +76,7 @@ class _Climb:
         if not starts:
             return
         self._left = self._budget
-        best = min(starts, key=self._merit)
+        best = min([*starts, *favourites], key=self._merit)
         for _ in range(_ROUNDS):
             if self._merit(other := self._on_own_trips(best, kind)) >= self._merit(best):
                 break

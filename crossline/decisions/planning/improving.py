@@ -59,6 +59,7 @@ def improve(
     certified: bool,
     options: Sequence[Works] | None,
     effort: float = 1,
+    favourites: Sequence[Plan] = (),
 ) -> Found:
     """`name` is what a worker shows. Unless the fronts are `certified`, they are improved too."""
     network, scenario = problem.network, problem.scenario
@@ -81,7 +82,7 @@ def improve(
         for figures in descent.feasible(scope, _CHEAPEST_KEPT if scope in kinds else 1):
             plans.setdefault(figures[0], Judged(*figures))
     if scenario.rule == "best_value":
-        plans = with_forecasts(descent, problem, plans, kinds, effort)
+        plans = with_forecasts(descent, problem, plans, kinds, effort, favourites)
     today = next((each for each in first if each.plan == problem.today), None)
     return Found(list(plans.values()), today, bool(today and first[today]))
 

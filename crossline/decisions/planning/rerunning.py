@@ -68,10 +68,11 @@ def _searched_again(pool: Pool, options: Sequence[Works], overrides: Mapping[str
         own = sorted((p for p in pool.plans if kind.admits(p.frequencies)), key=pool.cost)
         by_set = {frozenset(plan.frequencies): plan for plan in reversed(own)}
         starts += sorted(by_set.values(), key=pool.cost)[:_SETS]
-    starts += [plan for plan in pool.plans if pool.timetabler.checked(plan)]
+    favourites = [plan for plan in pool.plans if pool.timetabler.checked(plan)]
+    starts += favourites
     if scenario.rule in FRONT_RULES:
         brief = briefly(problem, _EFFORT, scenario.search.exact_budget * _EFFORT**2)
         for kind in kinds_of(network, options, added=False):
             starts += solve(brief, kind, list(pool.front(kind))).plans
-    found = improve(problem, "", starts, certified=True, options=options, effort=_EFFORT)
+    found = improve(problem, "", starts, True, options, _EFFORT, favourites)
     return replace(pool_of(problem, found), timetabler=timetabler)

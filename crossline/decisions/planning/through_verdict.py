@@ -7,14 +7,13 @@ from typing import Literal, get_args
 
 from scipy.optimize import brentq
 
+from crossline.decisions.appraisal.valuing import Hour
 from crossline.decisions.planning.fronts import Point
 from crossline.decisions.planning.pool import Order, Pool
 from crossline.inputs.demand.crossing import cannot_tell
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.operation import Operation
 from crossline.model.assignment.problem import Problem
-from crossline.model.forecast.forecaster import Forecaster
-from crossline.model.forecast.gains import Gain, shared_gain
 from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.network.routes import Route
@@ -158,17 +157,12 @@ def judge_through(
     )
 
 
-def hourly_gain(problem: Problem, plan: Plan, reference: Plan) -> Gain:
-    forecaster = Forecaster(problem, reference)
-    return shared_gain(forecaster.forecast(plan), forecaster.forecast(reference))
-
-
 def _forecast(problem: Problem, saving: Saving) -> Saving:
     """Under `best_value`, the saving is the gain that the appraisal counts."""
     through, without, _, cost = vars(saving).values()
     if problem.scenario.rule != "best_value" or not (through and without):
         return saving
-    return replace(saving, through_cost=cost - hourly_gain(problem, through, without).total)
+    return replace(saving, through_cost=cost - Hour(problem).gain(through, without).total)
 
 
 def _costs(problem: Problem, plans: Sequence[Plan], net: bool, feasible: bool) -> dict[Plan, float]:

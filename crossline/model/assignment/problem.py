@@ -19,6 +19,7 @@ from schemas.scenario.joins import VARIED
 
 _SAME_NETWORK = (
     *("demand_factor", "joins.", "search.", "appraisal.", "recommend", "costs.fares"),
+    "new_stations",
     *("costs.value_of_time", "choice.model", "choice.transfer_extra_min"),
 )
 """Keys that are often varied, and that the network does not read."""
