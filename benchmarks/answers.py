@@ -90,7 +90,8 @@ def generated() -> str:
             varied = problem.varied({"search.seed": seed, "search.solver": "cpso"})
             appraised = decision_of(varied).appraised
             picked[appraised.to_build] += 1
-            pairs = zip(options, appraised.options, strict=True)
+            found = {each.worth.works: each for each in appraised.options}
+            pairs = [(each, found[each.works]) for each in options]
             short = max(
                 short,
                 *(abs(b.worth.worth_up_to / a.worth_up_to - 1) for a, b in pairs if a.worth_up_to),
@@ -130,7 +131,8 @@ def cheapest_of_all(problem: Problem) -> dict[Works, Plan]:
     uses = {w: genes[:, [w in r.works for r in routes]].any(axis=1) for w in problem.scenario.works}
     for works in ((), *list_options(problem.scenario, problem.network)):
         just = np.all([used == (work in works) for work, used in uses.items()], axis=0)
-        cheapest[works] = space.plan(genes[np.where(just, costs, np.inf).argmin()])
+        if np.isfinite(own := np.where(just, costs, np.inf)).any():
+            cheapest[works] = space.plan(genes[own.argmin()])
     return cheapest
 
 

@@ -11,7 +11,7 @@ from crossline.decisions.calibration.delay_rates import fit_delay_rates
 from crossline.decisions.exploring.baseline import find_baseline
 from crossline.decisions.exploring.option import screen_connection, search_connection
 from crossline.decisions.planning.assessment import assess_case
-from crossline.decisions.planning.improving import improve
+from crossline.decisions.planning.improving import first_plans, improve
 from crossline.decisions.planning.pipeline import build_problem, study_period
 from crossline.decisions.planning.punctuality import simulate_plan, timetable_fixed
 from crossline.decisions.planning.rerunning import rerun, switching_value
@@ -21,6 +21,7 @@ from tasks.options import computing
 
 _RUN_NAMES: dict[Callable[..., Any], str] = {
     build_problem: "network {period}",
+    first_plans: "start from today in {problem.period}",
     solve_case: "search {case.id}",
     improve: "improve the best plans of {name}",
     assess_case: "assign {case.id}",

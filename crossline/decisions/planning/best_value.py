@@ -15,6 +15,7 @@ from crossline.model.assignment.problem import Problem
 from crossline.model.forecast.forecast import Forecast
 from crossline.model.forecast.forecaster import Forecaster
 from crossline.model.forecast.gains import total_gain
+from crossline.network.catchments import find_catchments
 from crossline.network.plan import Plan
 from crossline.search.descent import Descent
 from crossline.search.scope import Scope
@@ -64,6 +65,11 @@ class _Climb:
         self._descent, self._forecaster, self._reference = descent, forecaster, reference
         self._evaluator = Evaluator(self._problem, hold_fixed=True)
         self._judged, self._left = set(plans), 0
+        railway = self._problem.network.railway
+        new = find_catchments(railway, self._problem.scenario).new
+        self._new = {
+            station for station, is_new in zip(railway.stations, new, strict=True) if is_new
+        }
         pairs = max(int((self._problem.demand > 0).sum()), 1)
         self._budget = max(round(effort * min(_WORK / pairs, _MOST)), _FEWEST)
 
@@ -99,7 +105,7 @@ class _Climb:
         """At every new station that it may. Today's trips give no reason to."""
         network, skips = self._problem.network, {}
         for name, passed in plan.skips.items():
-            new = network.routes[name].skippable & network.railway.unbuilt_stations
+            new = network.routes[name].skippable & self._new
             skips[name] = tuple(station for station in passed if station not in new)
         return Plan(plan.frequencies, {name: passed for name, passed in skips.items() if passed})
 

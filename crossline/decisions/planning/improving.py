@@ -15,6 +15,7 @@ from crossline.network.network import Network
 from crossline.network.plan import Plan
 from crossline.search.descent import Descent
 from crossline.search.scope import Scope
+from crossline.search.solve import Solution
 
 _CHEAPEST_KEPT = 48
 """Of each kind. They stand ready in case the very cheapest has no timetable."""
@@ -85,6 +86,14 @@ def improve(
         plans = with_forecasts(descent, problem, plans, kinds, effort, favourites)
     today = next((each for each in first if each.plan == problem.today), None)
     return Found(list(plans.values()), today, bool(today and first[today]))
+
+
+def first_plans(problem: Problem, options: Sequence[Works] | None) -> Solution:
+    """Cheap plans of each kind, reached from today's. A swarm is slow to find as good."""
+    descent, kinds = Descent(problem), kinds_of(problem.network, options, added=False)
+    descent.settle(kinds, widely=False)
+    plans = [figures[0] for kind in kinds for figures in descent.feasible(kind, 1)]
+    return Solution(plans, "descent", evaluations=0, seconds=0.0)
 
 
 def briefly(problem: Problem, share: float, exact_budget: float) -> Problem:

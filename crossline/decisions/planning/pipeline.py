@@ -11,7 +11,7 @@ from crossline.decisions.planning.cases import DECIDING, Case, options_asked
 from crossline.decisions.planning.deciding import Decision, decide, with_doubts
 from crossline.decisions.planning.findings import Findings, study_decision
 from crossline.decisions.planning.fronts import PlanKey
-from crossline.decisions.planning.pool import Pool
+from crossline.decisions.planning.pool import FRONT_RULES, Pool
 from crossline.decisions.planning.punctuality import PlanDelays, Subject, simulate_all
 from crossline.decisions.planning.sensitivity import SensitivityVerdict, sensitivity_verdicts
 from crossline.decisions.planning.shelving import shelve, timetable_shown
@@ -121,8 +121,8 @@ def plan_problems(
 
 def reach_decision(solver: Solver, cases: Sequence[Case]) -> tuple[dict[str, Pool], Decision]:
     """Each period's pool, and all that is decided from them."""
-    problems = solver.problems
-    options = options_asked(next(iter(problems.values())), cases)
+    problems, first = solver.problems, next(iter(solver.problems.values()))
+    options = options_asked(first, cases)
     deciding = [case for case in cases if case.variant in DECIDING]
     of_options = [
         Case(name, "best_option", value=option_name(works), works=works)
@@ -130,6 +130,9 @@ def reach_decision(solver: Solver, cases: Sequence[Case]) -> tuple[dict[str, Poo
         for works in (options if len(options) > 1 else ())
     ]
     now_doing("Searching for plans")
+    if first.scenario.rule not in FRONT_RULES:
+        searched = dict.fromkeys(case.period for case in deciding if case.searched)
+        solver.start_from_today([n for n in searched if problems[n].today], options or None)
     solver.search(deciding)
     now_doing("Searching for the plans of each option")
     solver.search(of_options)

@@ -13,7 +13,7 @@ from crossline.decisions.planning.case_cache import (
     problem_key,
 )
 from crossline.decisions.planning.cases import Case
-from crossline.decisions.planning.improving import Found, improve, judge_given, pool_of
+from crossline.decisions.planning.improving import Found, first_plans, improve, judge_given, pool_of
 from crossline.decisions.planning.pool import Pool
 from crossline.decisions.planning.workers import Workers
 from crossline.model.assignment.problem import Problem
@@ -39,6 +39,7 @@ class Solver:
     cases: Sequence[Case]
     """Those that the run was asked. It searches for each option besides."""
     solutions: dict[Case, Solution] = field(default_factory=dict)
+    _first: dict[str, list[Plan]] = field(default_factory=dict)
     _varied: dict[tuple[str, str], Problem] = field(default_factory=dict)
     _solved: dict[str, Solution] = field(default_factory=dict)
     _found: dict[str, Found] = field(default_factory=dict)
@@ -47,6 +48,13 @@ class Solver:
         if (key := (case.period, repr(case.overrides))) not in self._varied:
             self._varied[key] = self.problems[case.period].varied(case.overrides)
         return self._varied[key]
+
+    def start_from_today(self, periods: Sequence[str], options: Sequence[Works] | None) -> None:
+        """A swarm that is given plans ends when it stops improving, and so much sooner."""
+        jobs = {name: {"problem": self.problems[name], "options": options} for name in periods}
+        keys = {name: digest(problem_key(self.problems[name]), "first", options) for name in jobs}
+        for name, found, _ in self._recall_or_run(first_plans, Solution, jobs, keys):
+            self._first[name] = found.plans
 
     def search(self, cases: Sequence[Case]) -> None:
         """Side by side, so none of these starts from another."""
@@ -106,7 +114,8 @@ class Solver:
             (each for each in self.solutions if each.period == case.period and each.searched),
             key=repr,
         )
-        plans = (plan for each in earlier for plan in self.solutions[each].plans)
+        plans = [plan for each in earlier for plan in self.solutions[each].plans]
+        plans += self._first.get(case.period, [])
         return list(dict.fromkeys(plan for plan in plans if plan.frequencies.keys() <= services))
 
     def _note(self, case: Case, solution: Solution, effort: str) -> None:

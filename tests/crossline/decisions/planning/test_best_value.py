@@ -11,6 +11,7 @@ CROSSTOWN = EXAMPLES / "crosstown/scenario.yaml"
 @pytest.fixture
 def crosstown(any_plan_runs):
     free = {"services.cross_city.skip_stops": True, "costs.crowding": 0}
+    free["new_stations.Old Town"] = {"like": "South Terminus", "access_min": 10}
     return problem_of(CROSSTOWN, QUICK | free, "midday")
 
 

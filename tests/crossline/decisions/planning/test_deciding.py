@@ -52,17 +52,17 @@ def test_even_a_short_search_builds_the_tunnel_and_runs_the_trains_that_it_value
 def test_the_swarm_builds_what_a_listing_of_all_plans_does(seed, any_plan_runs):
     problem, options = priced(works_problem(seed, most_trains=6), seed)
     appraised, best = decision_of(problem.varied(QUICK)).appraised, best_option(options)
-    assert [each.npv for each in appraised.worths] == approx([each.npv for each in options])
+    found = {each.works: each.npv for each in appraised.worths}
+    assert [found[each.works] for each in options] == approx([each.npv for each in options])
     assert appraised.to_build == (best.works if best else ())
 
 
 def test_a_rule_s_costly_plans_are_valued_and_the_cheapest_are_set_beside_them():
     run = fault("appraised-is-not-recommended")
     (row,), (valued,) = (run.tables[name].to_dicts() for name in ("appraisals", "appraisal_plans"))
-    shown = run.linked(valued, "" if row["best"] else "reference_")
-    assert shown == run.pick("am", "recommended")
-    assert row["npv"] < 0 < row["cheapest_npv"]
-    assert (row["best"], row["cheapest_best"]) == (False, True)
+    assert run.linked(valued) == run.pick("am", "recommended")
+    assert 0 < row["npv"] < row["cheapest_npv"]
+    assert (row["best"], row["cheapest_best"]) == (True, True)
 
 
 def test_a_scheme_that_loses_is_valued_with_its_trains_running():
