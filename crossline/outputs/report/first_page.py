@@ -96,7 +96,7 @@ def first_page(run: StoredRun, busiest: str) -> FirstPage:
     tables = [_trains(shown, period, busiest) for period in run.periods if shown.columns(period)]
     return FirstPage(
         headline(run),
-        odds_sentences(scheme) if scheme and works else decision_sentences(run),
+        odds_sentences(run, scheme) if scheme and works else decision_sentences(run),
         _changed(run),
         [for_a_board(text) for text in decision_cautions(run)],
         [*_key_figures(run, scheme, parts)] if scheme and works and parts else [],

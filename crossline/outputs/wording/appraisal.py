@@ -26,7 +26,7 @@ def decision_sentences(run: StoredRun) -> list[str]:
     shown = Shown(run)
     if not shown.scheme:
         return _hourly_sentences(shown)
-    return [*odds_sentences(shown.scheme), worth_sentence(run, shown.scheme)]
+    return [*odds_sentences(run, shown.scheme), worth_sentence(run, shown.scheme)]
 
 
 def decision_cautions(run: StoredRun) -> list[str]:
@@ -63,13 +63,13 @@ def in_ten(chance: float) -> str:
     return f"{'nearly ' * (cases == 6 and chance < 0.6)}{counted(cases, 'case')} of 10"
 
 
-def odds_sentences(option: Row) -> list[str]:
+def odds_sentences(run: StoredRun, option: Row) -> list[str]:
     if (chance := option["chance_pays"]) is None or not option["works"]:
         return []
-    if option["best"]:
-        return [f"It pays in {in_ten(chance)}."]
-    but = ", but loses more when it does not" * (chance >= 0.5)
-    return [f"Building {named_works(option['works'])} would pay in {in_ten(chance)}{but}."]
+    but = ", but loses more when it does not" * (chance >= 0.5 and not option["best"])
+    who = "It pays" if option["best"] else f"Building {named_works(option['works'])} would pay"
+    certain = ["That takes the cost as certain, and so leaves out the largest risk."]
+    return [f"{who} in {in_ten(chance)}{but}.", *certain * (not settings_of(run).stage)]
 
 
 def worth_sentence(run: StoredRun, option: Row) -> str:

@@ -118,6 +118,12 @@ def test_odds_in_words(chance, words):
     assert in_ten(chance) == f"{words} of 10"
 
 
+def test_odds_with_no_stage_say_what_they_leave_out(built):
+    settings = built.tables["runs"]["settings"][0].replace('"strategic"', "null")
+    page = first_page(altered(built, runs={"settings": settings}), "peak")
+    assert page.lead[1] == "That takes the cost as certain, and so leaves out the largest risk."
+
+
 def test_a_close_call_is_in_the_headline(built):
     assert headline(altered(built, appraisals={"close_call": False})) == "Build the chord."
     close = altered(built, appraisals={"close_call": True})
