@@ -49,6 +49,7 @@ Problems = dict[str, Problem]
 
 
 def run() -> str:
+    speed = many_joins()  # First, since a child starts with its parent's peak memory.
     with TemporaryDirectory() as name:
         folder = Path(name)
         joined = [*split_bengaluru(folder), *tunnel_taps(folder)]
@@ -57,9 +58,7 @@ def run() -> str:
         chained = [row for case in (TUNNEL, RING, BENGALURU) for row in entries_alone(case, folder)]
     off = ("case", "period", "section loads off by", "changes off by")
     saving = ("case", "ridership", "period", "true saving", "not joined", "joined", "off by")
-    return "\n\n".join(
-        (table(saving, joined), table(off, totals), table(off, chained), many_joins())
-    )
+    return "\n\n".join((table(saving, joined), table(off, totals), table(off, chained), speed))
 
 
 def many_joins() -> str:
@@ -179,7 +178,8 @@ def caltrain(folder: Path) -> Iterator[list[str]]:
         return
     draft, _ = import_feed(BAY / "caltrain.gtfs.zip")
     scenario, period = write_starter(draft, folder / "caltrain").scenario, draft.first_period
-    stations = load_study(scenario).network.railway.stations
+    network = load_study(scenario).network
+    stations = network.railway.stations
     counted = pl.read_csv(BAY / "caltrain-loads.csv")
     named = {
         name: next(s for s in stations if s.startswith(name.replace("Avenue", "Ave")))
@@ -190,6 +190,10 @@ def caltrain(folder: Path) -> Iterator[list[str]]:
     )
     entry = {"path": str(BAY / "caltrain-totals.csv"), "shares": {period: 1}}
     keys = {"demand": [entry | {"mean_km": CALTRAIN_MEAN_KM}], "aliases": str(aliases)}
+    # The whole day's trips need the whole day's services.
+    keys[f"periods.{period}.current_plan"] = {
+        name: 1 for name, route in network.routes.items() if not (route.through or route.designed)
+    }
     problem = _problems(scenario, keys)[period]
     loads = _today(problem)[0] * problem.scenario.periods[period].minutes / 60
     railway = problem.network.railway

@@ -116,7 +116,9 @@ def _holds_times(table: InputTable, place: int) -> bool:
     """Columns headed from and to, or start and end, may as well hold dates or codes."""
     values = table.sample(place)
     if re.search("time|hour", word(table.header[place])):
-        return any(read_clock(value) is not None or ":" in value for value in values)
+        # A spreadsheet's serial number has the time of day as its fraction.
+        timed = re.compile(r":|^\d{5}[.,]\d")
+        return any(read_clock(value) is not None or timed.search(value) for value in values)
     # 1000 may be a code or a time, but 0700 at the start tells.
     starts = table.sample(table.columns.get("band_start", place))
     return any(re.search(r"\d:\d\d", value) for value in values) or any(
