@@ -74,7 +74,9 @@ def _seconds_a_plan(problem: Problem, plan: Plan, size: int) -> Iterator[tuple[s
     evaluator, space = Evaluator(problem, hold_fixed=True), PlanSpace(problem)
     anything = space.decode(np.random.default_rng(0).random((size, space.dimensions)))
     same_stops = anything.copy()
-    same_stops[:, : space.services] = same_stops[:, : space.services].clip(space.floor)
+    same_stops[:, : space.services] = same_stops[:, : space.services].clip(
+        space.floor, space.highest
+    )
     same_stops[:, space.services :] = space.genes(evaluator.batch([plan]))[0, space.services :]
     for work, genes in (("only frequencies change", same_stops), ("random plans", anything)):
         batch = space.batch(genes)

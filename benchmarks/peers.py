@@ -1,17 +1,23 @@
 """The same assignment, put to AequilibraE."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from aequilibrae.paths.public_transport import HyperpathGenerating
+from aequilibrae.matrix import AequilibraeMatrix
+from aequilibrae.routing.cython.demand import assignment_demand
+from aequilibrae.routing.cython.public_transport import HyperpathGenerating
 
 from crossline.model.assignment.problem import Problem
 from crossline.network.events import Dwell, ServiceRun
 from crossline.network.plan import Plan
 
 _AT_ONCE = np.inf
+
+# With its progress bar on, every assignment would take a multiple of half a second.
+os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
 
 
 class Aequilibrae:
@@ -46,11 +52,12 @@ class Aequilibrae:
             d_vert_ids=zones + len(zones),
             nodes_to_indices=np.arange(len(node)),
         )
-        origins, destinations = np.nonzero(problem.demand)
-        self._demand = origins, destinations + len(zones), problem.demand[origins, destinations]
+        matrix = AequilibraeMatrix(zones)
+        matrix["trips"] = problem.demand
+        self._demand = assignment_demand(matrix, matrix.index, transpose=True)
 
     def assign(self) -> None:
-        self._graph.assign(*self._demand, threads=1)
+        self._graph.assign(self._demand, threads=1)
 
     def boardings(self) -> dict[str, float]:
         self.assign()
@@ -78,6 +85,7 @@ class Aequilibrae:
         by_train, passed = choice.fares_by == "train", self._plan.skips.get(service, ())
         rate, fare = self._plan.frequencies[service] / (30 * minute), by_train * tariff.base_fare
         change = choice.transfer_penalty * choice.transfer_walk_min + choice.transfer_extra_min
+        after_change = max(choice.transfer_penalty, choice.wait_weight)
         start, cost, arcs = run.drives[0].start, 0.0, []
         for drive, stand in zip(run.drives, run.stands, strict=True):
             cost += minute * drive.minutes(passed)
@@ -85,8 +93,8 @@ class Aequilibrae:
             arcs.append(drive.arc.index)
             if (end := drive.end).station in passed:
                 continue
-            yield ("origin", start.station), start, fare, rate, service
-            yield ("change", start.station), start, fare, rate / choice.transfer_penalty, service
+            yield ("origin", start.station), start, fare, rate / choice.wait_weight, service
+            yield ("change", start.station), start, fare, rate / after_change, service
             self._rides[start, end] = arcs
             yield start, end, cost, _AT_ONCE, None
             yield end, ("destination", end.station), 0.0, _AT_ONCE, None

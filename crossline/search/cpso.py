@@ -164,7 +164,7 @@ def _improved(
             genes, sound = repaired(evaluator, space, wanted, rng.random(len(wanted)))
             genes = genes[sound] if len(archive.front) else genes
             genes = local.likeliest_first(genes[memory.unknown(genes)], memory.plans, archive.front)
-            memory.recall(genes[space.of_first_sets(genes, sets)], spare)
+            memory.recall(genes[space.of_first_sets(genes, sets, tuning.COMMON_SET)], spare)
             archive = best_of(archive + memory.plans[before:])
         yield Step(archive, len(memory))
         leaders = _spread_leaders(archive, particles)

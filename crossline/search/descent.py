@@ -161,14 +161,21 @@ class Descent:
         yield plan[None]
         yield self._best_by_service(plan, self._moved(plan, Tier.SETS, scope))
         yield self._descend(plan, scope, _STRICT * self._leniency(plan), batches=None)[None]
-        if widely:
-            topics = np.arange(len(Topic)).repeat(tuning.RANDOM_CHANGES)
-            plans, search = plan[None].repeat(len(topics), axis=0), self._search(scope)
-            drawn = search.drawn(plans, topics, plans, search.space.optional & ~self._locked)
-            drawn = self._repaired(drawn, scope, plan)
-            drawn = self._likeliest(drawn[self._memory.unknown(drawn)], plan)
-            drawn = drawn[search.space.of_first_sets(drawn, 2 * self._sets)][: 4 * self._at_once]
-            yield self._ranked(drawn, self._leniency(plan))
+        for _ in range(tuning.RANDOM_ROUNDS * widely):
+            yield self._drawn(plan, scope)
+
+    def _drawn(self, plan: Ints, scope: Scope) -> Ints:
+        """Any move at random, from the best plans known. The best that they lead to come first."""
+        search, known, weight = self._search(scope), self._memory.plans, self._leniency(plan)
+        known = known[search.space.admits(known.genes)]
+        best = (known.points[:, self._cost] + weight * known.violation).argsort(kind="stable")
+        topics = np.repeat(list(Topic), tuning.RANDOM_CHANGES)
+        plans, mates = known.genes[self._rng.choice(best[: tuning.RUNNERS_UP], (2, len(topics)))]
+        drawn = search.drawn(plans, topics, mates, search.space.optional & ~self._locked)
+        drawn = self._repaired(drawn, scope, plan)
+        drawn = self._likeliest(drawn[self._memory.unknown(drawn)], plan)
+        drawn = drawn[search.space.of_first_sets(drawn, self._sets)][: tuning.RANDOM_TRIED]
+        return self._ranked(drawn, weight)[:1]
 
     def _tune(self, plan: Ints, scope: Scope) -> Ints:
         """Descend without starting a service: first across the limits, and then within them."""

@@ -185,12 +185,14 @@ class PlanSpace:
         weights = np.sqrt(np.arange(self.services) + np.pi)
         return np.asarray(((genes[:, : self.services] > 0) * weights).sum(axis=1))
 
-    def of_first_sets(self, genes: Ints, count: int) -> Flags:
-        """Which plans run one of the first so many sets of services among them."""
+    def of_first_sets(self, genes: Ints, count: int, common: float = np.inf) -> Flags:
+        """Which plans run one of the first so many sets of services, or one that is so common."""
         if count >= len(genes):
             return np.ones(len(genes), bool)
-        _, first, numbers = np.unique(self.set_codes(genes), return_index=True, return_inverse=True)
-        return np.asarray(first.argsort().argsort()[numbers] < count)
+        _, first, numbers, plans = np.unique(
+            self.set_codes(genes), return_index=True, return_inverse=True, return_counts=True
+        )
+        return np.asarray(((first.argsort().argsort() < count) | (plans >= common))[numbers])
 
     def tidy(self, genes: Ints) -> Ints:
         """Clear the skips of services that do not run, so that a plan has one encoding."""

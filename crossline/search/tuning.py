@@ -52,6 +52,8 @@ OPTIMISM, OPTIMISM_HALVES = 0.5, 3
 of that set this is halved."""
 COST_NOISE, SDCMI_NOISE = 0.1, 0.005
 """So that a plan which the estimate wrongs still gets its turn."""
+COMMON_SET = 8
+"""A set of services with so many proposals is cheap for each, and so beyond `sets_at_once`."""
 STALL, LEAST_GAIN = 10, 0.003
 """A swarm that was given starts ends when so many iterations gain less than this share."""
 
@@ -62,8 +64,10 @@ WAYS_TRIED = 8
 """Of starting or stopping one service."""
 SETS_TUNED = 3
 """Of the other sets of services that are tried, so many have their frequencies improved."""
-RANDOM_CHANGES = 300
-"""Of each kind."""
+RANDOM_ROUNDS, RUNNERS_UP = 4, 20
+"""At its end, it makes random changes to so many of its best plans."""
+RANDOM_CHANGES, RANDOM_TRIED = (1000, 400, 300), 128
+"""In a round, the changes to frequencies, stops and services, and how many are assigned."""
 
 
 def plans_at_once(problem: Problem) -> int:

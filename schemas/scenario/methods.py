@@ -67,7 +67,7 @@ class Search(Settings):
     particles: int = Field(100, ge=2, le=100_000)
     """Size of the swarm."""
     iterations: int = Field(100, ge=1)
-    """Moves of the swarm. A search assigns at most `particles` x `iterations` plans."""
+    """Moves of the swarm. A search assigns at most `particles` x `iterations` new plans."""
     inertia: float = Field(0.9, ge=0)
     """The share of its velocity that a particle keeps."""
     cognitive: float = Field(2.0, ge=0)
@@ -89,7 +89,8 @@ class Search(Settings):
     local_share: float = Field(0.8, ge=0, le=1)
     """The share of assignments that local search gets, once the swarm has had a first look."""
     patience: int | None = Field(None, ge=1)
-    """Stop after so many iterations with no better plan. Default: never stop early."""
+    """Stop after so many iterations with no better plan. By default, only a search that starts
+    from the plans of earlier ones stops early."""
     exact_budget: float = Field(1e9, ge=0)
     """The work that `auto` may spend on certifying a case: plans left to assign x OD pairs."""
 
