@@ -136,7 +136,8 @@ class Descent:
         by_set = np.sort(np.unique(space.set_codes(known.genes), return_index=True)[1])[:cheapest]
         front = non_dominated(known.points[:, [_SDCMI, _TOTAL_COST]])
         rows = np.unique(np.concatenate([front, by_set, np.arange(len(known))[:cheapest]]))
-        return [(space.plan(known.genes[n]), *known.points[n].tolist()) for n in rows]
+        figures = zip(known.genes[rows], known.points[rows].tolist(), strict=True)
+        return [(space.plan(genes), sdcmi, total, net) for genes, (sdcmi, total, net) in figures]
 
     def _start_from(self, start: Ints, scope: Scope) -> None:
         if self._is_new(start, scope, "start"):

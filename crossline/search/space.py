@@ -39,7 +39,7 @@ class PlanSpace:
         self.varied = np.flatnonzero([not route.fixed for route in network.routes.values()])
         """Each of those services' column in a batch."""
         self.floor = np.array([route.floor(scenario.limits) for route in routes], np.int64)
-        self.designed = np.array([_counts_as_designed(route) for route in routes], bool)
+        self.designed: Flags = np.array([_counts_as_designed(route) for route in routes], bool)
         self.most_designed = scenario.design.max_new_services
         self._seldom = np.array([route.designed for route in routes], bool)
         """Few of these run in a good plan."""
