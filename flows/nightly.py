@@ -26,7 +26,8 @@ def _lease_that_may_lapse(*lease: Any, **options: Any) -> AbstractContextManager
 
     It has no setting against that. The lock below keeps nights apart, so a warning is enough.
     """
-    return maintain_concurrency_lease(*lease, **options | {"raise_on_lease_renewal_failure": False})
+    options["raise_on_lease_renewal_failure"] = False
+    return maintain_concurrency_lease(*lease, **options)
 
 
 vars(flow_engine)["maintain_concurrency_lease"] = _lease_that_may_lapse
