@@ -22,8 +22,13 @@ if TYPE_CHECKING:
     from crossline.interface.study import InputWarning as InputWarning
     from crossline.interface.study import Study as Study
     from crossline.interface.study import load as load
+    from crossline.model.assignment.breaches import Breach as Breach
+    from crossline.model.assignment.inspection import Inspection as Inspection
     from crossline.model.assignment.outcome import Outcome as Outcome
     from crossline.model.forecast.outcome import ForecastOutcome as ForecastOutcome
+    from crossline.network.drawing import RouteChoice as RouteChoice
+    from crossline.network.drawing import ServiceRoute as ServiceRoute
+    from crossline.operations.timetable.result import Timetable as Timetable
     from schemas.errors import InputError as InputError
     from schemas.errors import StorageError as StorageError
 
@@ -33,6 +38,11 @@ _HOMES = {
     **dict.fromkeys(["InputError", "StorageError"], "schemas.errors"),
     "Outcome": "crossline.model.assignment.outcome",
     "ForecastOutcome": "crossline.model.forecast.outcome",
+    "Breach": "crossline.model.assignment.breaches",
+    "Inspection": "crossline.model.assignment.inspection",
+    "RouteChoice": "crossline.network.drawing",
+    "ServiceRoute": "crossline.network.drawing",
+    "Timetable": "crossline.operations.timetable.result",
     "Fitted": "crossline.decisions.calibration.result",
 }
 __all__ = [*_HOMES]

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -41,11 +42,24 @@ class Run:
         """The decision in one sentence, as at the top of the report."""
         return headline(self._stored)
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """A copy of its scenario, with the defaults and overrides."""
+        return self._stored.scenario.model_dump(mode="json")
+
     def verdict(self, period: str | None = None) -> list[str]:
         """What to run in a period, by default the first, and how firm that is."""
-        if period is not None and period not in self.periods:
-            raise InputError(f"The run has no period {period!r}. {suggest(period, self.periods)}")
-        return verdict(self._stored, period or self.periods[0])
+        return verdict(self._stored, self._period(period))
+
+    def trains(
+        self, period: str | None = None
+    ) -> tuple[dict[str, int], dict[str, list[str]]] | None:
+        """The frequencies and skips that it recommends, or that a what-if was given, if any."""
+        stored, period = self._stored, self._period(period)
+        if not (row := stored.given(period) or stored.pick(period, "recommended")):
+            return None
+        plan = stored.plan(row)
+        return dict(plan.frequencies), {n: list(plan.skips.get(n, ())) for n in plan.frequencies}
 
     def write_report(self, path: str | os.PathLike[str]) -> Path:
         """By its ending: the report as .html, the workbook as .xlsx, or the map as .png."""
@@ -63,6 +77,11 @@ class Run:
             name=file.name,
             explored=self._explored,
         )
+
+    def _period(self, name: str | None) -> str:
+        if name is not None and name not in self.periods:
+            raise InputError(f"The run has no period {name!r}. {suggest(name, self.periods)}")
+        return name or self.periods[0]
 
     def __repr__(self) -> str:
         return f"<Run of {self._stored.scenario.name}: {self.answer}>"

@@ -2,11 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -17,26 +19,46 @@ from crossline.decisions.exploring.ranking import rank_connections
 from crossline.decisions.exploring.table import options_table
 from crossline.decisions.planning.cases import Case, check_cases, list_cases
 from crossline.decisions.planning.pipeline import build_problem, plan_periods
+from crossline.decisions.planning.sketching import improve_plan
+from crossline.decisions.planning.timetabling import timetable_plan
 from crossline.decisions.planning.workers import Listener, Threads, Workers
 from crossline.inputs.demand.gate import require_usable
+from crossline.inputs.demand.listing import demand_files
 from crossline.inputs.demand.ridership import Ridership, hourly_demand, read_ridership
-from crossline.inputs.scenario.study import load_study
+from crossline.inputs.scenario.loading import vary
+from crossline.inputs.scenario.study import PAPER_CASE, load_study
 from crossline.interface.run import Run
 from crossline.model.assignment.evaluator import Evaluator
+from crossline.model.assignment.inspection import Inspection, inspect
 from crossline.model.assignment.outcome import Assessment, Outcome
 from crossline.model.assignment.problem import Problem
 from crossline.model.forecast.forecaster import Forecaster
 from crossline.model.forecast.outcome import ForecastOutcome, forecast_outcome
+from crossline.network.drawing import RouteChoice, ServiceRoute, routes_between
+from crossline.network.network import build_network
 from crossline.network.plan import Plan, changed_fixed, make_plan, todays_plan
 from crossline.network.plan_text import checked_frequencies
+from crossline.operations.timetable.result import Timetable
 from crossline.outputs.results.evidence_tables import evidence_tables
 from crossline.outputs.results.ingest_tables import ingest_tables
 from crossline.outputs.results.run_tables import combine, now, run_tables, with_keys
 from crossline.outputs.results.stored import StoredRun
+from schemas.errors import InputError, suggest
 from schemas.tables import TABLES
 from warehouse.commits import new_id
 
 Names = str | Iterable[str] | None
+Skips = Mapping[str, str | Iterable[str]] | None
+
+
+class Map(NamedTuple):
+    stations: pl.DataFrame
+    """`station`, `x` and `y` from the top left corner, and whether it is a `turnback`."""
+    sections: list[tuple[str, str, str]]
+    """The line and the ends of each. A frame of `sections` has two rows for each, in this order."""
+    walks: list[tuple[str, str]]
+    note: str
+    """What a reader must know of its scale."""
 
 
 class InputWarning(UserWarning):
@@ -53,10 +75,13 @@ class Study:
     def __init__(self, path: Path | None, overrides: Mapping[str, Any], warn: Listener) -> None:
         self._path, self._overrides, self._warn = path, dict(overrides), warn
         self._setup = load_study(path, overrides)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
         self._problems: dict[str, Problem] = {}
         self._evaluators: dict[tuple[str, bool], Evaluator] = {}
         self._forecasters: dict[str, Forecaster] = {}
-        self._evaluating = Lock()
+        self._evaluating, self._forecasting = Lock(), Lock()
 
     @property
     def name(self) -> str:
@@ -75,6 +100,23 @@ class Study:
         """Those listed, and then those designed."""
         return list(self._setup.network.stated)
 
+    @cached_property
+    def routes(self) -> dict[str, ServiceRoute]:
+        """Of `services`, and of the short turns that crossline adds beside a through service."""
+        routes = self._setup.network.routes.items()
+        return {name: ServiceRoute.of(route, self._setup.scenario) for name, route in routes}
+
+    @property
+    def files(self) -> list[Path]:
+        """The scenario and the files that it names, as they are on disk now."""
+        scenario, folder = self._setup.scenario, self._setup.folder
+        named = scenario.stations, scenario.interchanges, scenario.walks, scenario.aliases
+        return [
+            (self._path or PAPER_CASE).expanduser(),
+            *(folder / os.path.expanduser(name) for name in named if name),
+            *(path for path, _ in demand_files(self._setup)),
+        ]
+
     @property
     def settings(self) -> dict[str, Any]:
         """A copy of the scenario, with its defaults and overrides."""
@@ -89,11 +131,43 @@ class Study:
         """Today's trains an hour. Empty if the scenario does not say."""
         return dict(self._setup.scenario.today(self._period(period)))
 
+    def map(self, width: float = 800, height: float = 600) -> Map:
+        """The network, laid out as in the report."""
+        from crossline.outputs.report.drawing.layout import lay_out
+
+        railway = self._setup.network.railway
+        placing, names = lay_out(railway, width, height), railway.stations
+        (x, y), turnback = placing.places.T, [name in railway.turnbacks for name in names]
+        return Map(
+            pl.DataFrame({"station": names, "x": x, "y": y, "turnback": turnback}),
+            [(section.line, section.start, section.end) for section in railway.sections],
+            [(walk.start, walk.end) for walk in railway.walks],
+            placing.note,
+        )
+
+    def routes_between(self, start: str, end: str) -> list[RouteChoice]:
+        """The tracks that a new service could take between two turnbacks, the likeliest first."""
+        return routes_between(self._setup.network, self._setup.scenario, start, end)
+
+    def with_services(self, services: Mapping[str, Mapping[str, Any]]) -> "Study":
+        """A study with further services, or with other keys for some that are listed.
+
+        Each is given by its keys, as in a scenario. The ridership is not read again.
+        """
+        setup, source = self._setup, "The changed scenario"
+        listed = setup.scenario.model_dump(mode="json", by_alias=True)["services"]
+        listed |= {name: listed.get(name, {}) | dict(keys) for name, keys in services.items()}
+        scenario = vary(setup.scenario, {"services": listed}, source)
+        network = build_network(setup.network.railway, scenario, source)
+        twin = copy(self)
+        vars(twin).pop("routes", None)
+        twin._setup = replace(setup, scenario=scenario, network=network)
+        twin._overrides = self._overrides | {"services": listed}
+        twin._start_afresh()
+        return twin
+
     def evaluate(
-        self,
-        frequencies: Mapping[str, int],
-        skips: Mapping[str, str | Iterable[str]] | None = None,
-        period: str | None = None,
+        self, frequencies: Mapping[str, int], skips: Skips = None, period: str | None = None
     ) -> Outcome:
         """Judge one plan in one period, by default the first.
 
@@ -107,23 +181,67 @@ class Study:
                 f"{name} is fixed. It is judged as you give it, but no search would change it."
             )
         with self._evaluating:
-            if (key := (period, not changed)) not in self._evaluators:
-                self._evaluators[key] = Evaluator(self._problem(period), hold_fixed=not changed)
-            return Assessment(self._evaluators[key], [plan]).outcomes()[0]
+            return Assessment(self._evaluator(period, not changed), [plan]).outcomes()[0]
+
+    def inspect(
+        self, frequencies: Mapping[str, int], skips: Skips = None, period: str | None = None
+    ) -> Inspection:
+        """As `evaluate`, with the trips' minutes, and the place and remedy of each broken limit."""
+        period = self._period(period)
+        plan, _ = self._given(frequencies, skips, period)
+        with self._evaluating:
+            return inspect(self._evaluator(period, hold_fixed=False), plan)
 
     def forecast(
         self,
         frequencies: Mapping[str, int],
-        skips: Mapping[str, str | Iterable[str]] | None = None,
+        skips: Skips = None,
         period: str | None = None,
+        against: tuple[Mapping[str, int], Skips] | None = None,
     ) -> ForecastOutcome:
-        """Who would travel under one plan, given as to `evaluate`, and its gain on today's."""
+        """Who would travel under one plan, given as to `evaluate`, and its gain on today's.
+
+        `against` is the frequencies and skips of another plan to measure the gain from.
+        """
         period = self._period(period)
         plan, _ = self._given(frequencies, skips, period)
-        with self._evaluating:
+        reference = self._given(*against, period)[0] if against else None
+        with self._forecasting:
             if period not in self._forecasters:
                 self._forecasters[period] = Forecaster(self._problem(period))
-            return forecast_outcome(self._forecasters[period], plan, self._warn)
+            return forecast_outcome(self._forecasters[period], plan, self._warn, reference)
+
+    def timetable(
+        self,
+        frequencies: Mapping[str, int],
+        skips: Skips = None,
+        period: str | None = None,
+        brief: bool = False,
+    ) -> Timetable:
+        """A plan's checked timetable, or the reason for none. If `brief`, it gives up early."""
+        period = self._period(period)
+        plan, _ = self._given(frequencies, skips, period)
+        return timetable_plan(self._problem(period), period, plan, brief)
+
+    def improve(
+        self,
+        frequencies: Mapping[str, int],
+        skips: Skips = None,
+        period: str | None = None,
+        pinned: Names = None,
+        works: Names = None,
+    ) -> Outcome | None:
+        """The best plan that a quick local search from this one finds. None if none is feasible.
+
+        `pinned` services keep their trains and stops. `works` may be used: by default, all.
+        """
+        period = self._period(period)
+        plan, _ = self._given(frequencies, skips, period)
+        held = _known(pinned, self._setup.network.routes, "service")
+        built = None if works is None else _known(works, self._setup.scenario.works, "work")
+        problem = self._problem(period)
+        found = improve_plan(problem, plan, held, built)
+        return Assessment(problem, [found]).outcomes()[0] if found else None
 
     def plan(
         self, periods: Names = None, base_only: bool = False, progress: Listener | None = None
@@ -172,11 +290,13 @@ class Study:
             self._warn(warning)
         return ridership
 
+    def _evaluator(self, period: str, hold_fixed: bool) -> Evaluator:
+        if (key := (period, hold_fixed)) not in self._evaluators:
+            self._evaluators[key] = Evaluator(self._problem(period), hold_fixed)
+        return self._evaluators[key]
+
     def _given(
-        self,
-        frequencies: Mapping[str, int],
-        skips: Mapping[str, str | Iterable[str]] | None,
-        period: str,
+        self, frequencies: Mapping[str, int], skips: Skips, period: str
     ) -> tuple[Plan, list[str]]:
         """A user's plan, and the fixed services that it changes."""
         network = self._setup.network
@@ -229,3 +349,10 @@ def load(
 def _listed(names: Names) -> list[str]:
     """One name is not a list of letters."""
     return [names] if isinstance(names, str) else list(names or ())
+
+
+def _known(names: Names, among: Collection[str], kind: str) -> list[str]:
+    for name in (given := _listed(names)):
+        if name not in among:
+            raise InputError(f"There is no {kind} {name!r}. {suggest(name, among)}")
+    return given

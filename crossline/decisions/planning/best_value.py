@@ -4,7 +4,7 @@ A forecast costs many assignments. So most of the way is gone by the plain desce
 that the best plan so far would carry, and forecasts are spent on the last single steps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,17 +36,19 @@ def with_forecasts(
     kinds: Sequence[Scope],
     effort: float,
     favourites: Sequence[Plan],
+    pinned: Mapping[str, int] | None = None,
 ) -> dict[Plan, Judged]:
     """The feasible `plans`, with the best value of each kind and the plans tried on the way.
 
-    The `favourites` are started from too, as the best of a problem much like this one.
+    The `favourites` are started from too, as the best of a problem much like this one. `pinned`
+    are the frequencies that the descent holds.
     """
     plain = [each for each in plans.values() if not problem.network.works_of(each.plan.frequencies)]
     baseline = min(plain, key=lambda each: each.net_cost).plan if plain else None
     forecaster = Forecaster(problem, baseline)
     if not (reference := forecaster.reference) or reference.unserved:
         return plans
-    climb = _Climb(descent, forecaster, reference, dict(plans), effort)
+    climb = _Climb(descent, forecaster, reference, dict(plans), effort, pinned)
     for kind in kinds:
         climb.improve(kind, [plan for plan in favourites if kind.admits(plan.frequencies)])
     return climb.plans
@@ -60,11 +62,12 @@ class _Climb:
         reference: Forecast,
         plans: dict[Plan, Judged],
         effort: float,
+        pinned: Mapping[str, int] | None,
     ) -> None:
         self.plans, self._problem, self._effort = plans, forecaster.problem, effort
         self._descent, self._forecaster, self._reference = descent, forecaster, reference
         self._evaluator = Evaluator(self._problem, hold_fixed=True)
-        self._judged, self._left = set(plans), 0
+        self._judged, self._left, self._pinned = set(plans), 0, pinned
         railway = self._problem.network.railway
         new = find_catchments(railway, self._problem.scenario).new
         self._new = {
@@ -98,7 +101,7 @@ class _Climb:
 
     def _on_own_trips(self, plan: Plan, kind: Scope) -> Plan:
         trips = self._forecaster.forecast(plan).matrix
-        descent = Descent(replace(self._problem, demand=trips), self._effort / 2)
+        descent = Descent(replace(self._problem, demand=trips), self._effort / 2, self._pinned)
         return descent.tune(plan, kind)
 
     def _calling(self, plan: Plan) -> Plan:

@@ -89,6 +89,11 @@ class Assigner:
                 self._assign(ways, batch, plans, limits, flows, (key, index))
         return flows
 
+    def ways_of(self, plan: Batch) -> list[Ways]:
+        """Those of every pair under one plan, as `assign` keeps them. Not with `hold_fixed`."""
+        (key,) = self._by_ways(plan)
+        return self._work(key, plan, 0).ways
+
     def choice_sets(self, ways: Ways, frequencies: Ints, passes: Flags) -> ChoiceSets:
         given = self.track, self.drives, self.behaviour, ways
         for scratch in self._scratches(ways):

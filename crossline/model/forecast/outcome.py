@@ -22,7 +22,7 @@ class ForecastOutcome:
     violations: list[str]
     """The load limits that these trips break."""
     gain: Gain | None
-    """On today's plan. None if there is none, or if either plan leaves trips unserved."""
+    """On today's plan, or the one given. None with neither, or if trips are left unserved."""
     sections: pl.DataFrame = field(repr=False)
     """`line`, `from`, `to` and `passengers`, with a row for each direction."""
     stations: pl.DataFrame = field(repr=False)
@@ -30,9 +30,10 @@ class ForecastOutcome:
 
 
 def forecast_outcome(
-    forecaster: Forecaster, plan: Plan, warn: Callable[[str], object]
+    forecaster: Forecaster, plan: Plan, warn: Callable[[str], object], against: Plan | None = None
 ) -> ForecastOutcome:
     found, today = forecaster.forecast(plan), forecaster.today
+    reference = forecaster.forecast(against) if against else today
     if not today:
         warn(
             "The scenario has no current_plan, so the forecast has nothing to compare with: no "
@@ -54,7 +55,7 @@ def forecast_outcome(
         unserved_trips=found.unserved,
         settled=found.settled,
         violations=found.overloaded,
-        gain=gain(found, today) if today else None,
+        gain=gain(found, reference) if reference else None,
         sections=found.sections,
         stations=found.stations,
     )
