@@ -21,6 +21,7 @@ NAMES = (
     "calibration",
     "forecast",
     "odds",
+    "sketch",
 )
 
 for name in sys.argv[1:] or NAMES:

@@ -1,6 +1,7 @@
 """The `what-if` flow: a planner's question, which displaces no official plan."""
 
 import logging
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from prefect.runtime import flow_run
 
 from crossline.decisions.planning.what_ifs import what_if_cases
 from crossline.inputs.scenario.loading import load_scenario
-from crossline.inputs.scenario.study import PAPER_CASE
+from crossline.inputs.scenario.study import PAPER_CASE, StudySetup
 from crossline.network.plan import Plan
 from crossline.network.plan_text import parse_frequencies, parse_skips
 from crossline.outputs.wording.differences import changed_settings
@@ -59,20 +60,36 @@ def what_if(
     if appraising := p.appraisal_settings(study.scenario, capital_factor, discount_rate, stage):
         study = read_scenario(p.scenario_path(scenario), changes | appraising)
 
-    periods = study.periods(p.filled(periods))
-    cases, warnings = what_if_cases(
+    stations = study.network.railway.stations
+    return answer_what_if(
         study,
-        periods,
-        _official_plans(warehouse, study.scenario.name, periods),
+        warehouse,
+        p.scenario_path(scenario),
+        name,
+        p.filled(periods),
         parse_frequencies(frequencies, "The exact plan"),
-        parse_skips(
-            p.filled(skips), study.network.railway.stations, "The list of stations to pass"
-        ),
+        parse_skips(p.filled(skips), stations, "The list of stations to pass"),
         base_only,
     )
+
+
+def answer_what_if(
+    study: StudySetup,
+    warehouse: Warehouse,
+    scenario: Path | None,
+    name: str,
+    periods: Sequence[str],
+    frequencies: Mapping[str, int],
+    skips: Mapping[str, Sequence[str]],
+    base_only: bool = False,
+) -> str:
+    """Store a study that differs from its `scenario` file, or an exact plan. Gives the run's id."""
+    periods = study.periods(periods)
+    official = _official_plans(warehouse, study.scenario.name, periods)
+    cases, warnings = what_if_cases(study, periods, official, frequencies, skips, base_only)
     for warning in warnings:
         tell(warning, logging.WARNING)
-    changed = _changes(p.scenario_path(scenario) or PAPER_CASE, study.scenario)
+    changed = _changes(scenario or PAPER_CASE, study.scenario)
     return make_run(study, cases, warehouse, "what_if", name, changes=changed)
 
 

@@ -21,6 +21,7 @@ from flows.cli.plan import plan
 from flows.cli.prune import prune
 from flows.cli.report import report
 from flows.cli.serve import serve
+from flows.cli.sketch import sketch
 from flows.cli.sql import sql
 from flows.cli.synth_taps import synth_taps
 from flows.cli.timetable import timetable
@@ -34,6 +35,7 @@ for command in (
     explore,
     ingest,
     evaluate,
+    sketch,
     calibrate,
     compare,
     sql,

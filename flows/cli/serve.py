@@ -1,6 +1,8 @@
 """`crossline serve`."""
 
+import os
 import signal
+from pathlib import Path
 from typing import Annotated
 from zoneinfo import available_timezones
 
@@ -50,13 +52,15 @@ def serve(
     path = str(scenario.expanduser().absolute()) if scenario else ""
     deployments = deployment_file(path, root, cron, zone)
     alerts = Alerts(warehouse, name, Notifier(notify) if notify else None, warn)
-    ready = False
+    ready, own_server = False, not os.environ.get("PREFECT_API_URL")
 
     def announce(api_url: str) -> None:
         nonlocal ready
         ready = True
         say(f"Serving {name}. The Prefect UI is at {api_url.removesuffix('/api')}")
         say(f"Nightly runs follow {zone} time, and plans go to {root / 'warehouse.duckdb'}")
+        if own_server:
+            say(f"The sketchpad is at {api_url.removesuffix('/api')}/sketch/")
         err.print("Press Ctrl+C to stop.")
 
     for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -64,7 +68,7 @@ def serve(
             signal.signal(stop, signal.default_int_handler)
     err.print("Starting Prefect's server and a worker. This takes about a minute.")
     try:
-        run_service(root, deployments, port, alerts, announce)
+        run_service(Path(path) if path else None, root, deployments, port, alerts, announce)
     except KeyboardInterrupt:
         err.print("Stopped.")
     except (CrosslineError, OSError):

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 import httpx
 from prefect import get_client, settings
@@ -36,7 +37,7 @@ def connected(url: str) -> Iterator[SyncPrefectClient]:
 
 
 def report_links(run_id: str) -> dict[str, str]:
-    """Where a browser opens a run's report and workbook, if the flow's server serves them."""
+    """Where a browser opens a run's report, workbook and sketch, if the flow's server has them."""
     api = settings.get_current_settings().api
     base = (api.url or "").rstrip("/").removesuffix("/api")
     if f"//{HOST}:" not in base:
@@ -50,8 +51,13 @@ def report_links(run_id: str) -> dict[str, str]:
         )
     except httpx.HTTPError:
         return {}
-    page = reply.headers.get("Content-Location")
-    return {"Report": page, "Workbook": page.removesuffix("html") + "xlsx"} if page else {}
+    if not (page := reply.headers.get("Content-Location")):
+        return {}
+    return {
+        "Report": page,
+        "Workbook": page.removesuffix("html") + "xlsx",
+        "Sketchpad": urljoin(page, f"../sketch/#run={run_id}"),
+    }
 
 
 def _refusal(url: str, status: int, has_password: bool) -> str:

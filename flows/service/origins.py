@@ -27,15 +27,15 @@ def own_origins(port: int, public_urls: Iterable[str]) -> list[str]:
 
 
 class OwnOriginOnly:
-    def __init__(self, app: ASGIApp, origins: list[str]) -> None:
-        self.app, self.origins = app, origins
+    def __init__(self, app: ASGIApp, origins: list[str], refusal: str = _REFUSAL) -> None:
+        self.app, self.origins, self.refusal = app, origins, refusal
         self.hosts = {urlsplit(origin).hostname for origin in origins}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer = self.app
         if scope["type"] != "lifespan" and not self._allows(Headers(scope=scope)):
             http = scope["type"] == "http"
-            answer = PlainTextResponse(_REFUSAL, 403) if http else WebSocketClose(1008)
+            answer = PlainTextResponse(self.refusal, 403) if http else WebSocketClose(1008)
         await answer(scope, receive, send)
 
     def _allows(self, headers: Headers) -> bool:

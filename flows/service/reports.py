@@ -20,7 +20,7 @@ def reports_route(data_dir: Path, password: str | None, public_url: str) -> Rout
     """`public_url` is the server's address as browsers reach it. A HEAD request is told it."""
 
     def report(request: Request) -> Response:
-        if password and not _carries(request, password):
+        if password and not carries(request, password):
             # The UI keeps the password in the browser's storage, where a link cannot reach it.
             page = (files("flows.service") / "sign_in.html").read_text(encoding="utf-8")
             return HTMLResponse(page, 401, _PRIVATE)
@@ -43,7 +43,7 @@ def basic(password: str) -> str:
     return "Basic " + base64.b64encode(password.encode()).decode()
 
 
-def _carries(request: Request, password: str) -> bool:
+def carries(request: Request, password: str) -> bool:
     given = request.headers.get("authorization", "")
     return hmac.compare_digest(given.encode(), basic(password).encode())
 

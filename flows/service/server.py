@@ -60,11 +60,15 @@ def free_port(wanted: int = 0) -> int | None:
 
 @contextmanager
 def starting_server(
-    home: Path, port: int, data_dir: Path | None = None, hold: Sequence[int] = ()
+    home: Path,
+    port: int,
+    data_dir: Path | None = None,
+    hold: Sequence[int] = (),
+    scenario: Path | None = None,
 ) -> Iterator[Callable[[], Process]]:
     """Start a server and point this process at it. Yields a function that waits until it is up.
 
-    Only a server for a data folder has the UI and the scheduler.
+    Only a server for a data folder has the UI, the scheduler and the `scenario`'s sketchpad.
     """
     url, log = f"http://{HOST}:{port}/api", home / "server.log"
     home.mkdir(parents=True, exist_ok=True)
@@ -72,7 +76,7 @@ def starting_server(
         filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), HOST])
     )
     os.environ.update(PREFECT_HOME=str(home), PREFECT_API_URL=url, no_proxy=no_proxy)
-    module = ["flows.service.web", str(port), *([str(data_dir)] if data_dir else [])]
+    module = ["flows.service.web", str(port), *(str(path) for path in (data_dir, scenario) if path)]
     with running(module, log, hold=hold) as process:
 
         def wait() -> Process:

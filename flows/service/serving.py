@@ -33,6 +33,7 @@ _MOST_QUICK_DEATHS = 3
 
 
 def run_service(
+    scenario: Path | None,
     data_dir: Path,
     deployments: str,
     port: int | None,
@@ -44,7 +45,8 @@ def run_service(
     with _only_service(home) as hold, ExitStack() as stack:
         server = None
         if not configured_server():
-            server = stack.enter_context(starting_server(home, _port(port), data_dir, hold))()
+            starting = starting_server(home, _port(port), data_dir, hold, scenario)
+            server = stack.enter_context(starting)()
         url = os.environ["PREFECT_API_URL"].rstrip("/")
         client = stack.enter_context(connected(url))
         _deploy(home, deployments)

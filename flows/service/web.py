@@ -1,6 +1,7 @@
-"""Prefect's server, closed to other origins: `python -m flows.service.web PORT [DATA_DIR]`.
+"""Prefect's server, closed to other origins: `python -m flows.service.web PORT [DATA [SCENARIO]]`.
 
-With a data folder it has the UI, the scheduler and that folder's reports. Without, only the API.
+With a data folder it has the UI, the scheduler, that folder's reports and the scenario's sketchpad.
+Without, only the API.
 """
 
 import gc
@@ -16,9 +17,10 @@ from flows.service.busy import AgainIfBusy
 from flows.service.origins import OwnOriginOnly, own_origins
 from flows.service.reports import reports_route
 from flows.service.server import HOST
+from flows.sketch.web import sketch_routes
 
 
-def main(port: int, data_dir: Path | None) -> None:
+def main(port: int, data_dir: Path | None = None, scenario: Path | None = None) -> None:
     gc.set_threshold(50_000)  # Starting up makes many objects, and little garbage.
     from prefect.server.api.server import create_app
 
@@ -35,7 +37,10 @@ def main(port: int, data_dir: Path | None) -> None:
         if data_dir:
             password = server.api.auth_string.get_secret_value() if server.api.auth_string else None
             public = urljoin(origins[0], server.ui.api_url or "").rstrip("/").removesuffix("/api")
-            app.router.routes.insert(0, reports_route(data_dir, password, public))
+            app.router.routes[:0] = [
+                reports_route(data_dir, password, public),
+                *sketch_routes(scenario, data_dir, password),
+            ]
         uvicorn.run(
             OwnOriginOnly(AgainIfBusy(app), origins),
             host=HOST,
@@ -46,4 +51,4 @@ def main(port: int, data_dir: Path | None) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), Path(sys.argv[2]) if sys.argv[2:] else None)
+    main(int(sys.argv[1]), *map(Path, sys.argv[2:]))

@@ -197,6 +197,28 @@ def test_dask_gives_the_same_plans_as_threads_even_if_a_worker_is_killed(service
     assert not list(tmp_path.rglob("*.parquet"))
 
 
+def test_a_run_links_to_the_sketchpad_which_asks_for_the_same_password(service, page):
+    run_id = service.trigger("what-if", frequencies="metro=13,suburb=7")
+    page.goto(f"{service.ui}/sketch/")
+    expect(page.get_by_text("Sign in to the Prefect UI first")).to_be_visible()
+    page.goto(f"{service.ui}/v2/")
+    page.locator("input[type=password]").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    page.wait_for_function("localStorage.getItem('prefect-password')")
+    service.finished(run_id)
+    page.goto(f"{service.ui}/v2/runs/flow-run/{run_id}")
+    page.goto(page.locator("a[href*='/sketch/#run=']").first.get_attribute("href"))
+    expect(page.get_by_label("Trains an hour of metro")).to_have_value("13")
+
+    page.get_by_role("button", name="Save as what-if").click()
+    page.get_by_label("Name").fill("From the page")
+    page.keyboard.press("Enter")
+    expect(page.locator("#message")).to_contain_text(re.compile("Saved as|not saved"))
+    assert query(service.data, "SELECT kind FROM runs WHERE label = 'From the page'") == [
+        ("what_if",)
+    ]
+
+
 def test_prefect_yaml_deploys_as_it_is(service):
     shutil.copy(ROOT / "prefect.yaml", service.folder)
     variables = {
