@@ -120,6 +120,5 @@ def _once_an_hour(draft: Draft, rare: DraftService, period: str) -> Draft:
 
 
 def _hourly(study: StudySetup) -> pl.DataFrame:
-    """With the estimated trips that today's plan cannot carry, so that rare trains are kept."""
     """As a run will read it: an estimate has no trips that would call for a rare train."""
     return hourly_demand(read_ridership(study), study.scenario)
