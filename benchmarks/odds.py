@@ -57,8 +57,7 @@ class _Timed(Workers):
 
 
 def run() -> str:
-    rows = [demo(), measure(EXAMPLES / "crosstown" / "scenario.yaml", 200)]
-    return table(HEADER, rows + ([measure(LONDON, 30)] if LONDON.exists() else []))
+    return table(HEADER, [demo(), *([measure(LONDON, 30)] if LONDON.exists() else [])])
 
 
 def demo() -> tuple[object, ...]:
