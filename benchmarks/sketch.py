@@ -19,14 +19,17 @@ COMMAND = sys.executable, "-m", "flows.cli"
 KEYS = ["ArrowUp"] * 3 + ["ArrowDown"] * 2
 PAUSE_MS = 600
 TIMER = """
-window.times = [];
 let pressed = null;
-addEventListener("keydown", (event) => (pressed = event.timeStamp), true);
+let painted = null;
+addEventListener("keydown", (event) => {
+  pressed = event.timeStamp;
+  window.time = new Promise((resolve) => (painted = resolve));
+}, true);
 new MutationObserver(() => {
   if (pressed === null || document.body.ariaBusy === "true") return;
   const since = pressed;
   pressed = null;
-  requestAnimationFrame(() => setTimeout(() => times.push(performance.now() - since)));
+  requestAnimationFrame(() => setTimeout(() => painted(performance.now() - since)));
 }).observe(document.body, { attributeFilter: ["aria-busy"] });
 """
 
@@ -43,14 +46,15 @@ def measure(browser: Browser, scenario: Path, data: Path) -> list[float]:
             for follower in ("#forecast table", "#timetable :is(.good, .bad)"):
                 expect(page.locator(follower)).to_be_visible(timeout=600_000)
             page.evaluate(TIMER)
+            times = []
             for field in page.locator("#services input[type=number]").all()[:4]:
+                field.focus()
                 for key in KEYS:
-                    field.press(key)
-                    expect(page.locator("body")).to_have_attribute(
-                        "aria-busy", "false", timeout=60_000
-                    )
+                    page.keyboard.press(key)
+                    times.append(page.evaluate("time"))
                     page.wait_for_timeout(PAUSE_MS)
-            return list(page.evaluate("times"))
+            page.close()
+            return times
         finally:
             server.kill()
 

@@ -12,12 +12,15 @@ function fill(element, attributes = {}, ...children) {
   return element;
 }
 
-/** A function becomes a listener, and null or false takes the attribute away. */
+/**
+ * A function becomes a listener, and null or false takes the attribute away.
+ * What is unchanged is left alone, so that the browser does not paint it again.
+ */
 export function set(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name, value);
     else if (value === null || value === false) element.removeAttribute(name);
-    else element.setAttribute(name, value);
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
   }
   return element;
 }
@@ -29,6 +32,15 @@ export function show(element, ...children) {
   if (!focused) return;
   const controls = [...element.querySelectorAll("[data-key]")];
   controls.find((control) => control.dataset.key === focused)?.focus();
+}
+
+/** As `show`, for things in no order. Those that look as before stay, and are not painted again. */
+export function patch(element, ...children) {
+  const wanted = new Map(present(children).map((child) => [child.outerHTML, child]));
+  for (const child of [...element.children]) {
+    if (!wanted.delete(child.outerHTML)) child.remove();
+  }
+  element.append(...wanted.values());
 }
 
 const present = (children) => children.flat(Infinity).filter(Boolean);

@@ -55,11 +55,10 @@ export class Room {
           const middle = [x + dx * (step + halfWidth), y + dy * (step + halfHeight)];
           if (!this.#inside(middle, halfWidth, halfHeight)) continue;
           if (this.#visit(middle, halfWidth, halfHeight - 1, (cell) => this.cells[cell] > worst)) continue;
-          const off = ([px, py]) => Math.hypot(
-            Math.max(Math.abs(px - middle[0]) - halfWidth, 0),
-            Math.max(Math.abs(py - middle[1]) - halfHeight, 0),
-          );
-          if (isName && this.stations.some((other) => off(other) < away - 0.1)) continue;
+          const nearer = (other) =>
+            Math.max(Math.abs(other[0] - middle[0]) - halfWidth, 0) ** 2 +
+            Math.max(Math.abs(other[1] - middle[1]) - halfHeight, 0) ** 2 < (away - 0.1) ** 2;
+          if (isName && this.stations.some(nearer)) continue;
           this.take(middle, halfWidth + 2, halfHeight);
           return middle;
         }

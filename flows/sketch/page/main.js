@@ -5,12 +5,13 @@ import { Drawing } from "./drawing.js";
 import { pinPlan, toggleStop, unpinPlan } from "./edits.js";
 import { NetworkMap } from "./map.js";
 import { picture } from "./picture.js";
-import { renderResults } from "./results.js";
+import { renderFollowers, renderResults } from "./results.js";
 import { fold, ServiceList } from "./services.js";
-import { addressed, ask, change, redo, replace, store, undo } from "./store.js";
+import { addressed, ask, change, forecast, redo, replace, store, timetable, undo } from "./store.js";
 
 let map, list, drawing;
 let chosen = null, pointed = null; // The names of the service that is open, and under the mouse.
+let resultsOf = null, mapOf = []; // What the figures and the map were last drawn from.
 let improving = null; // The search under way: the sketch that it began from, and how to stop it.
 
 const complain = (error) => say(error.message, { error: true });
@@ -25,19 +26,26 @@ function render() {
   byId("period").value = sketch.period;
   renderSources();
   list.render(chosen);
-  renderResults(locate);
-  if (sketch === shown.sketch) renderMap();
+  renderFollowers();
+  if (sketch !== shown.sketch) return;
+  if (shown !== resultsOf) renderResults(locate);
+  resultsOf = shown;
+  renderMap();
 }
 
+/** A large map takes a while to draw, so it is left alone if all that it shows is the same. */
 function renderMap() {
   const { services } = store.shown;
-  map.render(picture({
+  const view = {
     route: drawing.ends ? drawing.preview : services.get(pointed ?? chosen),
     chosen: !drawing.ends && services.get(chosen) || null,
     ends: drawing.ends,
     byFullness: byId("show-fullness").checked,
     withForecast: byId("show-forecast").checked,
-  }));
+  };
+  const all = [store.shown, view.withForecast && forecast.answer, timetable()?.section ?? null, ...Object.values(view)];
+  if (all.some((part, n) => part !== mapOf[n])) map.render(picture(view));
+  mapOf = all;
 }
 
 function renderSources() {

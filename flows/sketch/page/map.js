@@ -1,7 +1,7 @@
 // Draws a picture of picture.js. All is in pixels, so marks and text keep their size under zoom.
 
 import { apart, Camera } from "./camera.js";
-import { byId, classes, html, set, show, svg } from "./dom.js";
+import { byId, classes, html, patch, set, show, svg } from "./dom.js";
 import { Room } from "./labels.js";
 
 const WIDEST = [7, 18]; // Pixels: the band of the most capacity, on a dense map and on an open one.
@@ -42,9 +42,9 @@ export class NetworkMap {
     const lengths = this.sections.map(({ ends }) => apart(...ends.map((end) => this.places.get(end))));
     this.shortSection = lengths.sort((a, b) => a - b)[Math.floor(lengths.length / 4)];
 
-    [this.under, this.labels] = [svg("g"), svg("g", { "aria-hidden": "true" })];
+    [this.route, this.under, this.labels] = [svg("g"), svg("g"), svg("g", { "aria-hidden": "true" })];
     const bands = ["places", "load"].map((band) => this.sections.map((section) => section[band]));
-    show(element, this.under, bands, this.stations.map(({ group }) => group), this.labels);
+    show(element, this.route, this.under, bands, this.stations.map(({ group }) => group), this.labels);
     this.camera = new Camera(element, [...this.places.values()], () => this.#drawSoon());
     element.addEventListener("click", ({ target }) => {
       if (!this.camera.dragged) clicked(target.closest(".station")?.dataset.station);
@@ -83,18 +83,16 @@ export class NetworkMap {
     const radius = clamp(0.13 * open, 2, 4.5);
     this.#drawStations(at, radius, room);
     const points = route?.stations.map(at).join(" ");
-    show(this.under,
-      route && svg("polyline", { class: "route", points, "stroke-width": widest + 9 }),
-      faults,
-      this.walks.map((ends) => svg("line", { class: "walk", ...between(...ends.map(at)) })));
-    show(this.labels, this.#texts(at, Math.max(radius + 2, widest / 3), notes, room));
+    patch(this.route, route && svg("polyline", { class: "route", points, "stroke-width": widest + 9 }));
+    patch(this.under, faults, this.walks.map((ends) => svg("line", { class: "walk", ...between(...ends.map(at)) })));
+    patch(this.labels, this.#texts(at, Math.max(radius + 2, widest / 3), notes, room));
     set(this.element, { class: classes({ drawing }) });
   }
 
   /** Lines between the same two stations lie side by side. */
   #drawSections(at, widest, room) {
     const [faults, notes, seen] = [[], [], this.#picture.sections];
-    const pen = (passengers) => (widest * passengers) / this.#picture.widest;
+    const pen = (passengers) => Math.round((10 * widest * passengers) / this.#picture.widest) / 10;
     const band = (n) => Math.max(pen(seen[n].places), pen(seen[n].load), seen[n].places ? 2.5 : 1.5);
     for (const bundle of this.bundles.values()) {
       const [a, b] = this.sections[bundle[0]].ends.map(at);
@@ -138,7 +136,10 @@ export class NetworkMap {
 
   /** What matters most is placed first. The rest appears as the map is enlarged. */
   #texts(at, gap, notes, room) {
-    const stations = this.stations.map((station, n) => ({ ...station, ...this.#picture.stations[n] }));
+    const stations = this.stations.map(({ name, major }, n) => {
+      const { gain, weight, note, broken, active, onRoute } = this.#picture.stations[n];
+      return { name, major, gain, weight, note, broken, active, onRoute };
+    });
     const noted = new Set(stations.filter((each) => each.gain).sort((a, b) => b.weight - a.weight).slice(0, NOTES));
     const rank = (each) => 16 * each.broken + 8 * (each.active && each.major) + 4 * noted.has(each) +
       2 * Boolean(each.onRoute) + each.major;

@@ -20,6 +20,9 @@ export function renderResults(locate) {
   show(byId("figures"), figureRows(figures));
   show(byId("limits"), limits(figures.breaches, locate));
   show(byId("movers"), movers(figures.stations));
+}
+
+export function renderFollowers() {
   show(byId("forecast"), later(forecast.answer, forecastOf));
   show(byId("timetable"), later(timetable(), timetableOf));
 }

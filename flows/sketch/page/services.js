@@ -99,7 +99,7 @@ export class ServiceList {
       set(title, { "aria-expanded": String(chosen) });
       set(keep, { "aria-pressed": String(store.sketch.pinned.includes(name)) });
       const passed = edits.skipsOf(service).length;
-      facts.textContent = [
+      const text = [
         changed && `was ${was}`,
         figures && `${percent(figures.peak_load_factor)} full`,
         service.through && "through",
@@ -107,8 +107,9 @@ export class ServiceList {
         passed && `passes ${passed}`,
         !figures && service.works.length && `needs ${service.works.join(", ")}`,
       ].filter(Boolean).join(" · ");
+      if (facts.textContent !== text) facts.textContent = text;
       const scrolled = details.querySelector(".stops")?.scrollTop;
-      show(details, chosen && detailsOf(service, figures));
+      if (chosen || details.firstChild) show(details, chosen && detailsOf(service, figures));
       if (chosen && scrolled) details.querySelector(".stops").scrollTop = scrolled;
     }
     return { element, update };
