@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crossline.decisions.planning.findings import single_steps
 from crossline.decisions.planning.pool import Judged, judge
 from crossline.model.assignment.evaluator import Evaluator
 from crossline.model.assignment.problem import Problem
@@ -80,24 +81,32 @@ class _Climb:
         own = [each for each in self.plans.values() if kind.admits(each.plan.frequencies)]
         own.sort(key=lambda each: each.net_cost, reverse=True)
         by_set = {frozenset(each.plan.frequencies): each for each in own}
-        cheapest = sorted(by_set.values(), key=lambda each: each.net_cost)[:_STARTS]
+        cheapest = sorted(by_set.values(), key=lambda each: each.net_cost)
+        cheapest = cheapest[: 1 if favourites else _STARTS]
         starts = [plan for each in cheapest for plan in (each.plan, self._calling(each.plan))]
         if not starts:
             return
         self._left = self._budget
         best = min([*starts, *favourites], key=self._merit)
-        for _ in range(_ROUNDS):
+        for _ in range(1 if favourites else _ROUNDS):
             if self._merit(other := self._on_own_trips(best, kind)) >= self._merit(best):
                 break
             best = other
         while self._left > 0:
-            steps = [self._calling(best), *self._descent.neighbours(best, kind)]
+            steps = [self._calling(best), *self._steps(best, kind, briefly=bool(favourites))]
             self._judge(steps)
             to_beat = self._merit(best)
             better = (plan for plan in steps if self._left > 0 and self._merit(plan) < to_beat)
             if not (other := next(better, None)):
                 break
             best = other
+
+    def _steps(self, plan: Plan, kind: Scope, briefly: bool) -> list[Plan]:
+        """Near a plan that was best for a like problem, a train or a stop more or fewer will do."""
+        if not briefly:
+            return self._descent.neighbours(plan, kind)
+        steps = (each for _, _, each in single_steps(self._problem.network, plan))
+        return [each for each in steps if kind.admits(each.frequencies)]
 
     def _on_own_trips(self, plan: Plan, kind: Scope) -> Plan:
         trips = self._forecaster.forecast(plan).matrix

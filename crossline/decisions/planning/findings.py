@@ -50,6 +50,7 @@ def single_steps(network: Network, plan: Plan) -> Iterator[tuple[Step, str, Plan
         passed = set(plan.skips.get(name, ()))
         for station in sorted(network.routes[name].skippable):
             skips = {**plan.skips, name: network.routes[name].in_order(passed ^ {station})}
+            skips = {each: stations for each, stations in skips.items() if stations}
             yield "call" if station in passed else "skip", name, replace(plan, skips=skips)
 
 
