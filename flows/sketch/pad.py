@@ -104,7 +104,7 @@ class Pad:
     def forecast(self, sketch: Sketch) -> Answer:
         study = self._study(sketch)
         other = _reference(study, sketch)
-        given = other and (other.trains, other.skips)
+        given = (other.trains, other.skips) if other else None
         found = study.forecast(sketch.trains, sketch.skips, sketch.period, given)
         before = given and study.forecast(*given, sketch.period)
         gain, parts = found.gain, ("total", "for_passengers", "for_operators")
@@ -221,11 +221,11 @@ def _plan(study: Study, trains: dict[str, int], skips: dict[str, list[str]]) -> 
 
 def _figures(found: Inspection) -> Answer:
     outcome, sections = found.outcome, found.sections
+    varied = [each for each in outcome.services.values() if not each.fixed]
     return {
         "trip_min": found.trip_min,
         "changes": outcome.transfers,
-        "fullest_percent": 100
-        * max((s.peak_load_factor for s in outcome.services.values()), default=0),
+        "fullest_percent": 100 * max((each.peak_load_factor for each in varied), default=0),
         "crowding_cost": outcome.crowding_cost,
         "running_cost": found.running_cost,
         "total_cost": outcome.total_cost,

@@ -97,9 +97,9 @@ class _Climb:
             self._judge(steps)
             to_beat = self._merit(best)
             better = (plan for plan in steps if self._left > 0 and self._merit(plan) < to_beat)
-            if not (other := next(better, None)):
+            if not (step := next(better, None)):
                 break
-            best = other
+            best = step
 
     def _steps(self, plan: Plan, kind: Scope, briefly: bool) -> list[Plan]:
         """Near a plan that was best for a like problem, a train or a stop more or fewer will do."""

@@ -68,10 +68,16 @@ export function removeService({ name }) {
   });
 }
 
-/** Off stops the trains that need it. On starts the first service that can then run, and gives it. */
+/**
+ * Off stops the trains that need it. On starts a service that can then run, and gives it: a listed
+ * one if there is one, and the one whose stations are busiest.
+ */
 export function toggleWork(work) {
   const users = [...store.shown.services.values()].filter(({ works }) => works.includes(work));
   const works = toggled(store.sketch.works, work);
+  const trips = new Map(store.shown.figures.stations.map((each) => [each.station, each.trips]));
+  const busy = ({ stations }) => stations.reduce((sum, station) => sum + trips.get(station), 0);
+  users.sort((a, b) => a.designed - b.designed || busy(b) - busy(a));
   const first = users.find((service) => service.works.every((each) => works.includes(each)));
   change((sketch) => {
     sketch.works = works;

@@ -6,6 +6,7 @@ import { Room } from "./labels.js";
 
 const WIDEST = [7, 18]; // Pixels: the band of the most capacity, on a dense map and on an open one.
 const NOTES = 10; // So many sections, and as many stations, have their change written beside them.
+const FIRST_NOTES = 3; // Of the sections', so many come before the names of small stations.
 const CONTROLS_HIGH = 36;
 
 const SHAPES = {
@@ -153,12 +154,14 @@ export class NetworkMap {
       const words = gain ? `${each.name} ${each.note}` : each.name;
       return text(at(each.name), gap, words, style, { needed: rank(each) > 0, isName: true });
     };
+    const change = ({ middle, width, note, colour }) =>
+      text(middle, width / 2, note, { major: true, [colour]: true }, {});
     stations.sort((a, b) => rank(b) - rank(a));
     return [
       stations.filter(rank).map(name),
-      notes.slice(0, NOTES).map(({ middle, width, note, colour }) =>
-        text(middle, width / 2, note, { major: true, [colour]: true }, {})),
+      notes.slice(0, FIRST_NOTES).map(change),
       stations.filter((each) => !rank(each)).map(name),
+      notes.slice(FIRST_NOTES, NOTES).map(change),
     ];
   }
 
