@@ -6,7 +6,7 @@ from pathlib import Path
 from schemas.errors import StorageError
 from warehouse.commits import sync
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MARKER = "format.json"
 
 

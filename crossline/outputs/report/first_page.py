@@ -168,8 +168,13 @@ def _of_an_hour(shown: Shown, period: str) -> tuple[Ledger | None, str, str]:
         pair, titles = (plan, today), ("Given" if shown.given else "To run", "Today")
     if not pair or any(each["unserved_trips"] for each in pair):
         return None, "", ""
+    parts, verdict = hourly_parts(run, *pair), run.through_verdict(period)
+    if verdict and shown.pair(period) and run.scenario.rule == "best_value":
+        parts["Trips that the forecast adds and moves"] = verdict["net_saving"] - sum(
+            parts.values()
+        )
     return (
-        ledger({"Gain in all": hourly_parts(run, *pair)}, whole=True),
+        ledger({"Gain in all": parts}, whole=True),
         f"Gains and losses, {run.scenario.currency} an hour".replace(",  ", " "),
         f"'{titles[0]}' against '{titles[1]}' below, in {period}. Fares only move money from "
         "passengers to operators, so they are left out.",
@@ -226,6 +231,9 @@ def _figures(shown: Shown, plans: list[Row]) -> dict[str, list[str]]:
         ("Minutes late", ".1f"): [each.mean_min if each else None for each in delays],
         ("Cancelled", ".1%"): [round(each.cancelled_share, 3) if each else None for each in delays],
         ("Trains needed", "d"): [fleet(run, plan) + extra_trains(run, plan) for plan in plans],
+        ("Running cost an hour", ",.0f"): [
+            plan["operating_cost"] + plan["stop_cost"] for plan in plans if shown.scheme
+        ],
         ("Cost an hour", ",.0f"): [
             net_cost(plan) if served and not shown.scheme else None
             for plan, served in zip(plans, whole, strict=True)

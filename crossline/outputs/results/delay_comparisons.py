@@ -127,7 +127,10 @@ def through_comparison(run: StoredRun, period: str) -> DelayComparison | None:
     plan, other = (run.linked(row, f"net_{side}_") for side in ("through", "no_through"))
     if not (plan and other):
         return None
-    labels = "in the cheapest plan with through trains", "in the cheapest without them"
+    labels = (
+        f"in the {run.side_word} plan with through trains",
+        f"in the {run.side_word} without them",
+    )
     compared = DelayComparison(run, key_of(plan), key_of(other), *labels)
     return compared if compared.statuses else None
 

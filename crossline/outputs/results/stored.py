@@ -153,6 +153,11 @@ class StoredRun:
         """Those that the scenario lists or designs."""
         return [route for route in self.network.through_routes if not route.for_comparison]
 
+    @property
+    def side_word(self) -> str:
+        """What to call the plan that stands for one side of the through question."""
+        return "best" if self.scenario.rule == "best_value" else "cheapest"
+
     def searched_through(self, period: str) -> bool:
         """Whether one of the period's searches was held to plans with through trains."""
         return self.network.always_through or "with_through" in self.fronts(period)

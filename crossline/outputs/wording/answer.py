@@ -92,12 +92,15 @@ def _answer(run: StoredRun, row: Row) -> list[str]:
     assert plan
     assert without
     needs = bool(run.rows("plan_services", plan)["works"].list.len().sum())
+    best, figures = run.side_word, (row["net_through_cost"], row["net_no_through_cost"])
+    basis, costs = "with fares as a transfer", " ({:,.0f} against {:,.0f})".format(*figures)
+    if run.scenario.rule == "best_value":
+        basis, costs = "counting the trips that the forecast adds and moves", ""
     return [
-        f"{said}{' before the cost of works' * needs}: with fares as a transfer, the cheapest plan "
-        f"with through trains costs {more_or_less(run, saving)} than the cheapest without "
-        f"({row['net_through_cost']:,.0f} against {row['net_no_through_cost']:,.0f}). Up to "
+        f"{said}{' before the cost of works' * needs}: {basis}, the {best} plan with through "
+        f"trains costs {more_or_less(run, saving)} than the {best} without{costs}. Up to "
         f"{row['margin']:,.0f} either way is too close to call.",
-        f"The cheapest plan with them runs {describe(run, plan)}. The cheapest without runs "
+        f"The {best} plan with them runs {describe(run, plan)}. The {best} without runs "
         f"{describe(run, without)}.",
     ]
 

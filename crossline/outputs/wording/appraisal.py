@@ -99,15 +99,15 @@ def _hourly_sentences(shown: Shown) -> list[str]:
     run, through, saved = shown.run, [], []
     for period in run.periods:
         when = f" in {period}" * (len(run.periods) > 1)
-        if pair := shown.pair(period):
-            through.append(more_or_less(run, net_cost(pair[1]) - net_cost(pair[0])) + when)
+        if shown.pair(period) and (verdict := run.through_verdict(period)):
+            through.append(more_or_less(run, verdict["net_saving"]) + when)
         plan, today = shown.proposed(period), run.today(period)
         if plan and today and not (plan["unserved_trips"] or today["unserved_trips"]):
             saved.append(more_or_less(run, net_cost(today) - net_cost(plan)) + when)
     subject = "The given trains" if shown.given else "The trains to run"
     sentences = [
-        "Against the cheapest plan without through trains, the cheapest with them costs "
-        f"{listed(through)}."
+        f"Against the {run.side_word} plan without through trains, the {run.side_word} with them "
+        f"costs {listed(through)}."
     ] * bool(through)
     sentences += [f"Against today's, {subject.lower()} cost {listed(saved)}."] * bool(saved)
     if works := shown.works_needed():

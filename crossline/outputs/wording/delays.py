@@ -169,8 +169,8 @@ def _answer(run: StoredRun, answer: DelayedAnswer) -> str:
     elif answer.too_close:
         outcome += ", which is too close to call"
     return (
-        f"Counting delays {answer.turns} turn the answer: against the cheapest plan without "
-        f"through trains, the cheapest with them would {outcome}."
+        f"Counting delays {answer.turns} turn the answer: against the {run.side_word} plan "
+        f"without through trains, the {run.side_word} with them would {outcome}."
     )
 
 

@@ -39,7 +39,7 @@ def delay_charts(period: PeriodView) -> list[Chart]:
             drawn += [option.plan] if charts[-1].sheets else []
         if sides.rows("incidents")[0].height:
             staged = staged if run.runs_through(plan) else {}
-            staged.setdefault(sides.plan, "the cheapest plan with through trains")
+            staged.setdefault(sides.plan, f"the {run.side_word} plan with through trains")
     if run.rows("delay_status", plan).height and run.plan(plan) not in map(run.plan_of, drawn):
         title = f"{_TITLE}, in {phrase(label)}" if sides else _TITLE
         charts.insert(0, _chosen(period, title, today))

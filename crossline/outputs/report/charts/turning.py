@@ -38,7 +38,7 @@ def turning_chart(period: PeriodView, rows: list[Row]) -> Chart:
         sheet.text(zero + max(saving, 0) * scale + 6, y, _figure(row), size=10.5, color=colour)
         sheet.text(_LEFT + wide + 20, y, _RECOMMENDED[row["through_recommended"]])
     key = (
-        "The cheapest plan without through trains, less the cheapest with them, with fares as a "
+        "The best plan without through trains, less the best with them, with fares as a "
         "transfer. Each value is searched twice: "
         "as the scenario is written, and without through trains."
     )
