@@ -234,9 +234,10 @@ def random_problem(
 def random_plan(rng, problem):
     """Any plan at all, feasible or not, with the fixed services as today and no end skipped."""
     network = problem.network
-    frequencies = {name: rng.choice([0, 2, 3, 5, 8, 13]) for name in network.varied}
+    varied = [name for name in network.varied if name in network.stated]
+    frequencies = {name: rng.choice([0, 2, 3, 5, 8, 13]) for name in varied}
     skips = {}
-    for name in network.varied:
+    for name in varied:
         stations = network.routes[name].stations
         inner = sorted(set(stations) - {stations[0], stations[-1]})
         skips[name] = [station for station in inner if rng.random() < 0.2]

@@ -50,7 +50,7 @@ class Railway:
         self.takes, self.train, self.drive = map(cache, (self.takes, self.train, self.drive))
         self.route = {
             name: [(arc.line, arc.start, arc.end) for arc in route.arcs]
-            for name, route in problem.network.routes.items()
+            for name, route in problem.network.stated.items()
         }
         names = railway.stations
         self.demand = {

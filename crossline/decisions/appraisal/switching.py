@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
+from math import copysign
 from typing import NamedTuple
 
 from scipy.optimize import brentq
@@ -13,6 +15,7 @@ from schemas.scenario import Scenario
 
 CAPITAL = "works.cost"
 """Its values are multiples of every work's cost."""
+Appraise = Callable[[float], Sequence[Worth]]
 
 
 class Range(NamedTuple):
@@ -53,9 +56,28 @@ def ranges_of(scenario: Scenario) -> dict[str, Range]:
 
 
 def find_switches(
-    key: str, tried: Range, options: Sequence[Worth], at: Callable[[float], Sequence[Worth]]
+    key: str, tried: Range, options: Sequence[Worth], at: Appraise, surely: Appraise | None = None
 ) -> SwitchingValues:
-    """`options` are as assumed, and `at` appraises them all at another value."""
+    """`options` are as assumed, and `at` appraises them all at another value.
+
+    `surely` does the same more slowly and exactly. It checks that no switch comes sooner.
+    """
+
+    def toward(end: float) -> Switch | None:
+        switch = _switch(tried, end, options, at)
+        if not (switch and surely) or abs(switch.value - tried.assumed) <= 2 * tried.close:
+            return switch
+        before = switch.value + copysign(2 * tried.close, tried.assumed - end)
+        exactly = cache(surely)
+        if _best(exactly(before)) == _best(options):
+            return switch
+        return _switch(tried, before, options, exactly)
+
+    return SwitchingValues(key, tried, toward(tried.lowest), toward(tried.highest))
+
+
+def _switch(tried: Range, end: float, options: Sequence[Worth], at: Appraise) -> Switch | None:
+    """Each value costs a search, so none between is tried if the best option only draws ahead."""
     now, best, known = tried.assumed, _best(options), {tried.assumed: options}
 
     def ahead(value: float) -> float:
@@ -64,18 +86,14 @@ def find_switches(
         margin = max(abs(lead(best, known[value])), 1e-9)
         return margin if _best(known[value]) == best else -margin
 
-    def toward(end: float) -> Switch | None:
-        """Each value costs a search. None between is tried if the best option only draws ahead."""
-        if ahead(end) >= ahead(now):
-            return None
-        for near, far in pairwise((now, (now + end) / 2, end)):
-            if ahead(far) < 0:
-                root = float(brentq(ahead, near, far, xtol=tried.close))
-                others = (value for value in known if ahead(value) < 0)
-                return Switch(root, _best(known[min(others, key=lambda v: abs(v - root))]))
+    if ahead(end) >= ahead(now):
         return None
-
-    return SwitchingValues(key, tried, toward(tried.lowest), toward(tried.highest))
+    for near, far in pairwise((now, (now + end) / 2, end)):
+        if ahead(far) < 0:
+            root = float(brentq(ahead, near, far, xtol=tried.close))
+            others = (value for value in known if ahead(value) < 0)
+            return Switch(root, _best(known[min(others, key=lambda v: abs(v - root))]))
+    return None
 
 
 def _best(options: Sequence[Worth]) -> Works | None:

@@ -97,7 +97,7 @@ def plan_problems(
     own = {name: [assessed[case] for case in jobs if case.period == name] for name in problems}
     delayed = any(any(delay_rates(each.scenario).values()) for each in problems.values())
     timetabled(
-        lambda: [timetable_shown(pool, own[name], delayed) for name, pool in pools.items()],
+        lambda: timetable_shown(pools, own, delayed),
         (pool.timetabler for pool in pools.values()),
         workers,
     )

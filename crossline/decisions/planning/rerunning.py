@@ -2,7 +2,6 @@
 
 Plans that were held fixed would hide that the reference adapts too, and so look safer than a new
 run finds. These searches start from the pool, so they can be much shorter than a run's.
-Timetables would take most of their time, so a plan counts unless the run found none for it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,7 +21,7 @@ from crossline.decisions.planning.case_cache import problem_key
 from crossline.decisions.planning.choosing import pick_options
 from crossline.decisions.planning.improving import briefly, improve, kinds_of, pool_of
 from crossline.decisions.planning.pool import FRONT_RULES, Pool, order_of
-from crossline.decisions.planning.timetabling import Timetabler
+from crossline.decisions.planning.timetabling import Timetabler, timetabled
 from crossline.network.plan import Plan
 from crossline.search.solve import solve
 
@@ -35,23 +34,41 @@ _SETS = 6
 def switching_value(
     pools: Mapping[str, Pool], worths: Sequence[Worth], key: str
 ) -> SwitchingValues:
-    def at(value: float) -> Sequence[Worth]:
-        if key == CAPITAL:
-            return [each.costing(value) for each in worths]
-        return rerun(pools, [each.works for each in worths], {key: value})
-
-    scenario = next(iter(pools.values())).problem.scenario
-    return find_switches(key, ranges_of(scenario)[key], worths, at)
+    scenario, options = next(iter(pools.values())).problem.scenario, [w.works for w in worths]
+    tried = ranges_of(scenario)[key]
+    if key == CAPITAL:
+        return find_switches(key, tried, worths, lambda x: [each.costing(x) for each in worths])
+    return find_switches(
+        key,
+        tried,
+        worths,
+        lambda value: rerun(pools, options, {key: value}),
+        lambda value: rerun(pools, options, {key: value}, trusting=False),
+    )
 
 
 def rerun(
-    pools: Mapping[str, Pool], options: Sequence[Works], overrides: Mapping[str, Any]
+    pools: Mapping[str, Pool],
+    options: Sequence[Works],
+    overrides: Mapping[str, Any],
+    trusting: bool = True,
 ) -> list[Worth]:
-    """The overrides must change no service and no timetable."""
+    """The overrides must change no service and no timetable.
+
+    Timetables take most of the time. If `trusting`, a plan counts unless the run found none for it.
+    """
     order = order_of(next(iter(pools.values())).problem.scenario)
-    again = {name: _searched_again(pool, options, overrides) for name, pool in pools.items()}
-    problems = {name: pool.problem for name, pool in again.items()}
-    return value_options(problems, pick_options(again, options, order)[1])
+    again = {
+        name: replace(
+            _searched_again(pool, options, overrides),
+            timetabler=Timetabler(pool.problem, dict(pool.timetabler.known), trusting),
+        )
+        for name, pool in pools.items()
+    }
+    _, pairings = timetabled(
+        lambda: pick_options(again, options, order), (pool.timetabler for pool in again.values())
+    )
+    return value_options({name: pool.problem for name, pool in again.items()}, pairings)
 
 
 def _searched_again(pool: Pool, options: Sequence[Works], overrides: Mapping[str, Any]) -> Pool:
@@ -59,9 +76,8 @@ def _searched_again(pool: Pool, options: Sequence[Works], overrides: Mapping[str
     # An override within `appraisal` would make that block, and so change these two defaults.
     fares = "transfer" if scenario.fares_are_transfer else "cost"
     problem = pool.problem.varied({"recommend": scenario.rule, "costs.fares": fares, **overrides})
-    timetabler = Timetabler(problem, pool.timetabler.known, trusting=True)
     if problem_key(problem, valuing=True) == problem_key(pool.problem, valuing=True):
-        return replace(pool, problem=problem, timetabler=timetabler)
+        return replace(pool, problem=problem)
 
     starts: list[Plan] = []
     for kind in kinds_of(network, options):
@@ -75,4 +91,4 @@ def _searched_again(pool: Pool, options: Sequence[Works], overrides: Mapping[str
         for kind in kinds_of(network, options, added=False):
             starts += solve(brief, kind, list(pool.front(kind))).plans
     found = improve(problem, "", starts, True, options, _EFFORT, favourites)
-    return replace(pool_of(problem, found), timetabler=timetabler)
+    return pool_of(problem, found)

@@ -8,6 +8,8 @@ from crossline.decisions.planning.cases import DECIDING, Case
 from crossline.decisions.planning.deciding import Decision
 from crossline.decisions.planning.fronts import nearest_first, split, three_picks
 from crossline.decisions.planning.pool import Pool
+from crossline.network.network import Network
+from crossline.network.plan import Plan
 from crossline.search.scope import Scope
 from crossline.search.solve import Solution
 
@@ -60,19 +62,25 @@ def _with_front(solution: Solution, pool: Pool, scope: Scope) -> Solution:
     return replace(solution, plans=front or solution.plans)
 
 
-def timetable_shown(pool: Pool, cases: Sequence[AssessedCase], delayed: bool) -> None:
+def timetable_shown(
+    pools: Mapping[str, Pool], cases: Mapping[str, Sequence[AssessedCase]], delayed: bool
+) -> None:
     """The picks of `base` and of the through side, and today's plan if its delays are wanted.
 
     Ask it within `timetabled`.
     """
-    problem = pool.problem
+    for period, pool in pools.items():
+        for ranked in _picks(pool.problem.network, cases[period]):
+            pool.timetabler.first_runnable(ranked, for_comparison=True)
+        if delayed and pool.problem.today:
+            pool.timetabler.first_runnable([pool.problem.today])
+
+
+def _picks(network: Network, cases: Sequence[AssessedCase]) -> list[list[Plan]]:
+    """Each with the rest of its front, from which a substitute may come."""
     fronts = {each.case.variant: each.front for each in cases if each.case.variant in DECIDING}
     picked = [fronts["base"]]
     if "with_through" in fronts:
         plans = {plan: point for front in fronts.values() for plan, point in front.items()}
-        picked.append(split(plans, lambda plan: problem.network.runs_through(plan.frequencies))[0])
-    for front in picked:
-        for plan in three_picks(front).values():
-            pool.timetabler.first_runnable(nearest_first(front, plan), for_comparison=True)
-    if delayed and problem.today:
-        pool.timetabler.first_runnable([problem.today])
+        picked.append(split(plans, lambda plan: network.runs_through(plan.frequencies))[0])
+    return [nearest_first(front, plan) for front in picked for plan in three_picks(front).values()]

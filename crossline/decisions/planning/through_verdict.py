@@ -47,7 +47,7 @@ class Saving:
             )
             for side in (True, False)
         )
-        return cls(through, without, through and costs[through], without and costs[without])
+        return cls(through, without, *(costs[p] if p else None for p in (through, without)))
 
     @property
     def plans(self) -> list[Plan]:
@@ -171,7 +171,7 @@ def _costs(problem: Problem, plans: Sequence[Plan], net: bool, feasible: bool) -
     evaluator = Evaluator(problem)
     judged = evaluator.evaluate(evaluator.batch(plans))
     costs = (judged.operation.net_cost if net else judged.total_cost).tolist()
-    broken = judged.violations.any(axis=1) & feasible
+    broken = (judged.violations.sum(axis=1) > 0) & feasible
     return {plan: costs[row] for row, plan in enumerate(plans) if not broken[row]}
 
 

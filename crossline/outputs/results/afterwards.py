@@ -63,12 +63,12 @@ def _findings(run: StoredRun, period: str) -> Tables:
         costs = {plan: row["total_cost"] - row["fares"] for plan, row in feasible.items()}
         answer = answer_through(problem, Saving.of(run.network, costs))
     if run.tables["recommendations"].height:
-        verdict = answer and judge_through(problem, answer, points)
+        verdict = judge_through(problem, answer, points) if answer else None
         return {"through_verdicts": through_verdict_rows(period, verdict, keys)}
 
-    row, sides = run.pick(period, "recommended"), run.sides(period)
-    chosen = run.plan(row) if row else None
-    keys |= {run.plan(row): key_of(row)} if row else {}
+    picked, sides = run.pick(period, "recommended"), run.sides(period)
+    chosen = run.plan(picked) if picked else None
+    keys |= {run.plan(picked): key_of(picked)} if picked else {}
     first = choose(merge(sides.without, sides.through), "balanced")
     shown = [*filter(None, [problem.today]), chosen or plans[0][0]]
     findings = study_decision(problem, chosen, answer, points, shown, None)

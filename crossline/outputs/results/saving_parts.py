@@ -45,7 +45,7 @@ def present_parts(run: StoredRun, option: Row) -> tuple[dict[str, float], dict[s
     if flows.is_empty():
         # Formats 1 to 3 paid all at the start, and discounted every gain alike.
         years = option["worth_up_to"] / (sum(option[name] for name in _YEARLY) or 1)
-        pv = dict.fromkeys(("capital", "building"), option["capital_cost"])
+        pv = {"capital": option["capital_cost"], "building": option["capital_cost"]}
         pv |= {"fares": years * option["revenue_change"], "upkeep": 0}
         pv["operators"] = pv["fares"] + years * option["operating_saving"]
     else:

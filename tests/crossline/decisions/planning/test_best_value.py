@@ -11,7 +11,7 @@ CROSSTOWN = EXAMPLES / "crosstown/scenario.yaml"
 @pytest.fixture
 def crosstown(any_plan_runs):
     free = {"services.cross_city.skip_stops": True, "costs.crowding": 0}
-    free["new_stations.Old Town"] = {"like": "South Terminus", "access_min": 10}
+    free["new_stations.Old Town"] = {"like": "Central", "access_min": 30, "use": 0.7}
     return problem_of(CROSSTOWN, QUICK | free, "midday")
 
 

@@ -54,7 +54,7 @@ def assert_as_the_reference(problem, plan):
         assert walkers == approx(reference.walkers[*ends], abs=1e-6)
     revenue = [reference.revenue[operator] for operator in problem.scenario.operators]
     assert found.way_revenue == approx(revenue, abs=1e-6)
-    routes = problem.network.routes
+    routes = problem.network.stated
     assert [routes[name].through for name in routes] == list(map(reference.is_through, routes))
 
 

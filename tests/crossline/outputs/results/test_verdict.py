@@ -32,9 +32,8 @@ def paper_run():
 
 def test_on_the_paper_case_through_running_does_not_pay(paper_run):
     text = " ".join(verdict(paper_run, "am_peak"))
-    assert text.startswith(
-        "Run 17 trains an hour on urt and 11 on sr. Against today's plan: SDCMI 17.1% lower"
-    )
+    assert text.startswith("Run 17 trains an hour on urt and 11 on sr.")
+    assert "Against today's plan: SDCMI 17.1% lower" in text
     assert "Through running does not pay" in text
     assert "Through trains do reach the lowest SDCMI." in text
     assert "The front is certified" in text
