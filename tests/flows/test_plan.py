@@ -24,10 +24,11 @@ def stored(data):
 
 
 def test_plan_stores_every_case_and_prints_the_decision(small_y, data):
-    shown = crossline("plan", small_y, "--set=sensitivity.train.capacity=[80]", "--data-dir", data)
+    varied = "--set=sensitivity.train.capacity=[80]"
+    shown = crossline("plan", small_y, varied, "--verbose", "--data-dir", data)
     for label in ("Today", "No through trains", "Balanced", "Recommended", "Through running"):
         assert label in shown
-    assert query(data, "SELECT case_id, value FROM cases") == [
+    assert query(data, "SELECT case_id, value FROM cases WHERE solver <> 'descent'") == [
         ("peak/base", None),
         ("peak/no_through", None),
         ("peak/balanced_headway", None),

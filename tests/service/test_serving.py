@@ -33,7 +33,7 @@ def test_a_run_started_through_the_api_is_found_in_sql(service):
     service.finished(run_id)
     value = "SELECT settings ->> '$.costs.value_of_time' FROM runs NATURAL JOIN recommended_plans"
     assert query(service.data, value) == [("0.9",)]
-    named = {"network peak", "search peak/base", "assign peak/no_through", "decide peak"}
+    named = {"network peak", "search peak/base", "assign peak/no_through", "appraise"}
     assert wait_for(lambda: named <= service.task_names(run_id), 60)
 
 
