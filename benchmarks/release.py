@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.common import BENGALURU, LONDON, table
 from crossline.inputs.scenario.study import PAPER_CASE
 
-RELEASE = "5bc9560"
+RELEASE = "8b1604c"
 ROOT = Path(__file__).parents[1]
 SEPTA = LONDON.parents[2] / "samples" / "septa-2025.gtfs.zip"
 

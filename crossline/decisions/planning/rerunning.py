@@ -90,5 +90,7 @@ def _searched_again(pool: Pool, options: Sequence[Works], overrides: Mapping[str
         brief = briefly(problem, _EFFORT, scenario.search.exact_budget * _EFFORT**2)
         for kind in kinds_of(network, options, added=False):
             starts += solve(brief, kind, list(pool.front(kind))).plans
-    found = improve(problem, "", starts, True, options, _EFFORT, favourites)
+    found = improve(
+        problem, "", starts, certified=True, options=options, effort=_EFFORT, favourites=favourites
+    )
     return pool_of(problem, found)
