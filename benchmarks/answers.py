@@ -25,6 +25,7 @@ from crossline.model.assignment.problem import Problem
 from crossline.model.forecast.forecaster import Forecaster
 from crossline.model.forecast.gains import total_gain
 from crossline.network.plan import Plan
+from crossline.operations.timetable.solve import make_timetable
 from crossline.search.scope import Scope
 from crossline.search.space import PlanSpace
 
@@ -56,17 +57,21 @@ def best_value() -> str:
 def best_single_step(problem: Problem, plan: Plan, works: Works) -> float:
     """What a train or a stop more or fewer gains at most, as a share of the plan's own gain.
 
-    The step must keep the limits, and the works in use.
+    The step must keep the limits and the works in use, and have a timetable.
     """
     network, forecaster = problem.network, Forecaster(problem, None if problem.today else plan)
     scope = Scope.of(network, None, works, network.works_of(plan.frequencies), added=True)
     steps = [each for _, _, each in single_steps(network, plan) if scope.admits(each.frequencies)]
     feasible = (each for each, o in zip(steps, assess(problem, steps), strict=True) if o.feasible)
     forecasts = [each for each in map(forecaster.forecast, feasible) if not each.overloaded]
-    own, *others = (
-        total_gain(each, forecaster.reference) for each in (forecaster.forecast(plan), *forecasts)
+    own = total_gain(forecaster.forecast(plan), forecaster.reference)
+    more = {each.plan: total_gain(each, forecaster.reference) - own for each in forecasts}
+    runnable = (
+        more[each]
+        for each in sorted(more, key=more.get, reverse=True)
+        if more[each] > 0 and make_timetable(network, problem.scenario, each).found
     )
-    return (max([own, *others]) - own) / max(abs(own), 1)
+    return next(runnable, 0) / max(abs(own), 1)
 
 
 def london() -> str:
