@@ -42,6 +42,7 @@ def best_value() -> str:
     studies = {"crosstown": list(problems_of(EXAMPLES / "crosstown/scenario.yaml").values())}
     for number in UNSEEN[:3]:
         responding = {"recommend": "best_value", "appraisal.elasticity": -1.1}
+        responding["current_plan"] = dict.fromkeys(("metro", "north", "south"), 6)
         studies[f"generated {number}"] = [works_problem(number).varied(responding)]
     rows = []
     for name, periods in studies.items():
@@ -59,7 +60,7 @@ def best_single_step(problem: Problem, plan: Plan, works: Works) -> float:
 
     The step must keep the limits and the works in use, and have a timetable.
     """
-    network, forecaster = problem.network, Forecaster(problem, None if problem.today else plan)
+    network, forecaster = problem.network, Forecaster(problem)
     scope = Scope.of(network, None, works, network.works_of(plan.frequencies), added=True)
     steps = [each for _, _, each in single_steps(network, plan) if scope.admits(each.frequencies)]
     feasible = (each for each, o in zip(steps, assess(problem, steps), strict=True) if o.feasible)
