@@ -22,7 +22,7 @@ from warehouse.commits import new_id
 
 
 @flow(persist_result=False)
-@remedy_first()
+@remedy_first
 def explore(
     scenario: p.ScenarioPath = "",
     periods: p.Periods = [],  # noqa: B006

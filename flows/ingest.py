@@ -29,7 +29,7 @@ class Ingested:
 
 
 @flow(persist_result=False)
-@remedy_first()
+@remedy_first
 def ingest(
     scenario: p.ScenarioPath = "",
     overrides: p.Overrides = [],  # noqa: B006

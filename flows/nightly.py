@@ -34,7 +34,7 @@ vars(flow_engine)["maintain_concurrency_lease"] = _lease_that_may_lapse
 
 
 @flow(persist_result=False)
-@remedy_first()
+@remedy_first
 def nightly(
     scenario: p.ScenarioPath = "",
     overrides: p.Overrides = [],  # noqa: B006

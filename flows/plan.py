@@ -10,7 +10,7 @@ from tasks.ingest import read_scenario
 
 
 @flow(persist_result=False)
-@remedy_first()
+@remedy_first
 def plan(
     scenario: p.ScenarioPath = "",
     periods: p.Periods = [],  # noqa: B006

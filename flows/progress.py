@@ -2,10 +2,14 @@
 
 import logging
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 from schemas.errors import CrosslineError
+
+Given = ParamSpec("Given")
+Result = TypeVar("Result")
 
 terminal = logging.getLogger("crossline.progress")
 terminal.propagate = False
@@ -29,16 +33,23 @@ def pin(message: str) -> None:
     _put_first(message, logging.INFO)
 
 
-@contextmanager
-def remedy_first() -> Iterator[None]:
-    """Decorate a flow with this, so that its log opens on the error and not on the traceback."""
-    started = time.monotonic()
-    try:
-        yield
-    except CrosslineError as error:
-        # A page that has yet to see the run start needs one more turn.
-        _put_first(str(error), logging.ERROR, max(0, started + _UI_ASKS_S - time.monotonic()))
-        raise
+def remedy_first(flow: Callable[Given, Result]) -> Callable[Given, Result]:
+    """Decorate a flow with this, so that its log opens on the error and not on the traceback.
+
+    Dask pickles the flow, which it could not do with a context manager as the decorator.
+    """
+
+    @wraps(flow)
+    def run(*arguments: Given.args, **named: Given.kwargs) -> Result:
+        started = time.monotonic()
+        try:
+            return flow(*arguments, **named)
+        except CrosslineError as error:
+            # A page that has yet to see the run start needs one more turn.
+            _put_first(str(error), logging.ERROR, max(0, started + _UI_ASKS_S - time.monotonic()))
+            raise
+
+    return run
 
 
 def _put_first(message: str, level: int, longer_s: float = 0) -> None:

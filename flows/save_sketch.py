@@ -11,7 +11,7 @@ from tasks.ingest import read_scenario
 
 
 @flow(name="sketch", flow_run_name="{label}", persist_result=False)
-@remedy_first()
+@remedy_first
 def save_sketch(
     label: str,
     scenario: str,

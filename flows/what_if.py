@@ -29,7 +29,7 @@ def _run_name() -> str:
 
 
 @flow(name="what-if", flow_run_name=_run_name, persist_result=False)
-@remedy_first()
+@remedy_first
 def what_if(
     name: p.Name = "",
     demand_factor: p.DemandFactor = 0,
