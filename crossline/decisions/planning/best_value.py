@@ -78,22 +78,24 @@ class _Climb:
         self._budget = max(round(effort * min(_WORK / pairs, _MOST)), _FEWEST)
 
     def improve(self, kind: Scope, favourites: Sequence[Plan]) -> None:
+        # Only the descent's own moves keep to pins.
+        briefly = bool(favourites) and self._pinned is None
         own = [each for each in self.plans.values() if kind.admits(each.plan.frequencies)]
         own.sort(key=lambda each: each.net_cost, reverse=True)
         by_set = {frozenset(each.plan.frequencies): each for each in own}
         cheapest = sorted(by_set.values(), key=lambda each: each.net_cost)
-        cheapest = cheapest[: 1 if favourites else _STARTS]
+        cheapest = cheapest[: 1 if briefly else _STARTS]
         starts = [plan for each in cheapest for plan in (each.plan, self._calling(each.plan))]
         if not starts:
             return
         self._left = self._budget
         best = min([*starts, *favourites], key=self._merit)
-        for _ in range(1 if favourites else _ROUNDS):
+        for _ in range(1 if briefly else _ROUNDS):
             if self._merit(other := self._on_own_trips(best, kind)) >= self._merit(best):
                 break
             best = other
         while self._left > 0:
-            steps = [self._calling(best), *self._steps(best, kind, briefly=bool(favourites))]
+            steps = [self._calling(best), *self._steps(best, kind, briefly)]
             self._judge(steps)
             to_beat = self._merit(best)
             better = (plan for plan in steps if self._left > 0 and self._merit(plan) < to_beat)
